@@ -1,0 +1,1 @@
+"""A synthetic sample book and the seeded simulator that made it."""

@@ -1,0 +1,1 @@
+"""Prefect flows: the close, fanned out over lines and segments."""

@@ -1,0 +1,92 @@
+"""The book as the steps of the close see it: segments of triangles on one calendar."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints, Months
+from capecod.triangle import Triangle
+
+Basis = Literal["paid", "reported"]
+BASES: tuple[Basis, ...] = ("paid", "reported")
+
+
+class Key(NamedTuple):
+    """Names a segment, or a whole line when `segment` is None."""
+
+    line: str
+    segment: str | None = None
+
+    def __str__(self) -> str:
+        return self.line if self.segment is None else f"{self.line}/{self.segment}"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The calendar that every segment shares. Valuations step back from the as-of date."""
+
+    origin_months: int
+    development_months: int
+    newest_origin: np.datetime64  # the month that starts the origin holding the as-of date
+    newest_age: int  # that origin's age on the as-of date
+
+    def ages(self, through: int) -> Ints:
+        """Every age on the grid, up to the first that is at least `through`."""
+        step = self.development_months
+        return np.arange((self.newest_age - 1) % step + 1, through + step, step)
+
+    def age_of(self, origins: Months) -> Ints:
+        """The origins' ages on the as-of date."""
+        return (self.newest_origin - origins).astype(np.int64) + self.newest_age
+
+    def label(self, origin: np.datetime64) -> str:
+        """An origin as an actuary writes it: 2024, 2024Q3 or, failing those, its first month."""
+        year, month = divmod(int(origin.astype(np.int64)), 12)
+        if self.origin_months == 12 and month == 0:
+            return str(1970 + year)
+        if self.origin_months == 3 and month % 3 == 0:
+            return f"{1970 + year}Q{month // 3 + 1}"
+        return str(origin)
+
+    def labels(self, origins: Months) -> str:
+        """Some origins, named for a message."""
+        named = ", ".join(self.label(origin) for origin in origins[:6])
+        return named if len(origins) <= 6 else f"{named} and {len(origins) - 6} more"
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """One segment's data, from its first origin to its last with none skipped.
+
+    The triangles' ages are `grid.ages(age of the first origin)`. There is one for each basis
+    on which the segment has a balance, or for each basis of the book if it has none at all.
+    """
+
+    key: Key
+    grid: Grid
+    origins: Months
+    premium: Floats  # earned by the as-of date; NaN where missing
+    triangles: Mapping[Basis, Triangle]
+
+    @property
+    def ages(self) -> Ints:
+        """Each origin's age on the as-of date."""
+        return self.grid.age_of(self.origins)
+
+    @property
+    def earned(self) -> Floats:
+        """The share of each origin period that has passed: 1 for all but a part-earned one."""
+        return np.minimum(self.ages / self.grid.origin_months, 1.0)
+
+    @property
+    def full_premium(self) -> Floats:
+        """Premium grossed up to whole periods, to match a pattern; NaN unless positive."""
+        return np.where(self.premium > 0, self.premium / self.earned, np.nan)
+
+
+def generator(seed: int, *names: object) -> np.random.Generator:
+    """Random draws that depend on the config's seed and these names, and on nothing else."""
+    return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])

@@ -1,0 +1,50 @@
+"""Settings of the methods. Each holds for the book unless a line or a segment overrides it."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Method = Literal["kalman_cape_cod", "chain_ladder", "cape_cod", "clark_ldf", "clark_cape_cod"]
+
+
+class Section(BaseModel):
+    """A table of the config file. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Development(Section):
+    curve: Literal["weibull", "loglogistic"] = "weibull"
+    form: Literal["ldf", "cape_cod"] = "ldf"
+    pattern: Literal["blend", "own", "benchmark"] = "blend"
+    truncation_age: int | None = Field(None, gt=0, le=2400)
+
+
+class GivenCurve(Section):
+    shape: float = Field(gt=0)
+    scale: float = Field(gt=0)
+
+
+class BenchmarkSettings(Section):
+    paid: GivenCurve | None = None
+    reported: GivenCurve | None = None
+    alpha: float = Field(10.0, gt=0)
+
+
+class Kalman(Section):
+    variance_power: float = Field(1.67, ge=0, le=2)
+    bags: int = Field(50, ge=0, le=1000)
+
+
+class Selection(Section):
+    method: Method = "kalman_cape_cod"
+    paid_weight: float = Field(0.5, ge=0, le=1)
+
+
+class Settings(Section):
+    """Everything that one line or segment is computed with."""
+
+    development: Development = Development()
+    benchmark: BenchmarkSettings = BenchmarkSettings()
+    kalman: Kalman = Kalman()
+    selection: Selection = Selection()

@@ -1,0 +1,1 @@
+"""The result tables: their declarations, and the rows that fill them."""
