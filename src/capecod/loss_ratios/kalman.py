@@ -1,0 +1,199 @@
+"""The Kalman filter and smoother of Korn (2016), weighted by used premium.
+
+A loss ratio Y on used premium w has mean X and variance (R / w) X^p, and the level X takes a step
+of variance Q X² each period. The recursions carry variances in units of X^p:
+
+    predict:  P += Q X^(2 − p)
+    update:   K = P / (P + R / w),   X += K (Y − X),   P = K R / w
+    smooth:   J = P(t|t) / P(t+1|t),   X(t|T) = X(t|t) + J (X(t+1|T) − X(t|t))
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from capecod.arrays import Flags, Floats
+from capecod.newton import compiled
+
+FLOOR = 0.05  # of the average loss ratio: the lowest level at which a variance is evaluated
+TINY = 1e-9
+
+
+@dataclass(frozen=True)
+class Variances:
+    """The filter's parameters: `drift` is Q, `noise` is R and `power` is p.
+
+    Without `multiplicative` the prediction adds Q alone, which at power 0 is the textbook local
+    level model.
+    """
+
+    drift: float
+    noise: float
+    power: float = 1.67
+    multiplicative: bool = True
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.drift < np.inf and 0 < self.noise < np.inf and 0 <= self.power <= 2):
+            raise ValueError(f"{self} needs drift >= 0, noise > 0 and a power from 0 to 2.")
+
+    @property
+    def drift_power(self) -> float:
+        """The power of the level that multiplies Q in the prediction."""
+        return 2.0 - self.power if self.multiplicative else 0.0
+
+
+class Prior(NamedTuple):
+    """What a pool says of a segment's ending level: its mean and the between variance."""
+
+    mean: float
+    between: float
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """Per period: the level, its variance, and the weight in it of the period's own ratio."""
+
+    loss_ratio: Floats
+    variance: Floats
+    credibility: Floats
+
+
+def informative(observed: ArrayLike, used_premium: ArrayLike) -> tuple[Floats, Floats]:
+    """One series as the recursions take it, with 0 in both arrays where a period says nothing."""
+    ratios, weights = np.asarray(observed, float), np.asarray(used_premium, float)
+    if ratios.ndim != 1 or ratios.shape != weights.shape:
+        raise ValueError(
+            "observed and used_premium need one value per period each, "
+            f"but have shapes {ratios.shape} and {weights.shape}."
+        )
+    known = np.isfinite(ratios) & np.isfinite(weights) & (weights > 0)
+    return np.where(known, ratios, 0.0), np.where(known, weights, 0.0)
+
+
+def lowest_level(observed: Floats, weights: Floats) -> float:
+    """A small share of the series' average, with negative ratios counted as 0."""
+    return FLOOR * float((np.maximum(observed, 0) * weights).sum() / weights.sum())
+
+
+@compiled
+def forward(
+    observed: Floats,
+    weights: Floats,
+    drift: float,
+    noise: float,
+    drift_power: float,
+    floor: float,
+    start: float,
+) -> tuple[Floats, Floats, Floats]:
+    """Filter: X(t|t), P(t|t) and what drift added to P on the way into each period.
+
+    A `start` of NaN is diffuse, and leaves the level NaN until the first period with weight.
+    """
+    count = len(observed)
+    levels, spreads, steps = np.empty(count), np.empty(count), np.zeros(count)
+    level, spread = start, 0.0
+    for t in range(count):
+        if t > 0 and not np.isnan(level):
+            steps[t] = drift * max(level, floor) ** drift_power
+            spread += steps[t]
+        if weights[t] > 0:
+            own = noise / weights[t]
+            if np.isnan(level):
+                level, spread = observed[t], own
+            else:
+                gain = spread / (spread + own)
+                level, spread = level + gain * (observed[t] - level), gain * own
+        levels[t], spreads[t] = level, spread
+    return levels, spreads, steps
+
+
+@compiled
+def _paths(
+    observed: Floats,
+    weights: Floats,
+    drifts: Floats,
+    noises: Floats,
+    drift_power: float,
+    floor: float,
+    start: float,
+    prior_mean: float,
+    prior_spread: float,
+) -> tuple[Floats, Floats, Floats]:
+    """X(t|T), P(t|T) and credibility, for each row of weights with its own Q and R."""
+    paths, spreads = np.empty(weights.shape), np.empty(weights.shape)
+    credibility = np.empty(weights.shape)
+    last = len(observed) - 1
+    for row in range(len(weights)):
+        levels, filtered, steps = forward(
+            observed, weights[row], drifts[row], noises[row], drift_power, floor, start
+        )
+        complement = filtered[last] / (filtered[last] + prior_spread)
+        level = levels[last] + complement * (prior_mean - levels[last])
+        spread = filtered[last] / (1 + filtered[last] / prior_spread)
+        for t in range(last, -1, -1):
+            if np.isnan(levels[t]):
+                spread += drifts[row] * max(level, floor) ** drift_power
+            elif t < last:
+                ahead = filtered[t] + steps[t + 1]
+                pull = filtered[t] / ahead if ahead > 0 else 0.0
+                level = levels[t] + pull * (level - levels[t])
+                spread = pull * steps[t + 1] + pull**2 * spread
+            paths[row, t], spreads[row, t] = level, spread
+            credibility[row, t] = min(spread * weights[row, t] / noises[row], 1.0)
+    return paths, spreads, credibility
+
+
+@dataclass(frozen=True, eq=False)
+class Bags:
+    """One row per bag: the periods that it keeps, and the Q and R fitted to it."""
+
+    kept: Flags
+    drift: Floats
+    noise: Floats
+
+
+def smooth_loss_ratios(
+    observed: ArrayLike,
+    used_premium: ArrayLike,
+    variances: Variances,
+    *,
+    start: float | None = None,
+    prior: Prior | None = None,
+    bags: Bags | None = None,
+) -> Smoothed:
+    """Smooth one segment's chain-ladder loss ratios, given for consecutive periods.
+
+    A period with no positive used premium or no finite ratio takes its level from its neighbours.
+    `start` fixes the first period's level, as in the paper; without it the start is diffuse.
+    `prior` credibility-weights the ending level, and through it the earlier ones.
+    With `bags` the level and credibility are averages over the bags, and the variance is the
+    unbagged one plus the squared distance between the two levels.
+    """
+    ratios, weights = informative(observed, used_premium)
+    if not weights.any():
+        raise ValueError("No period has both a loss ratio and positive used premium.")
+    mean, between = prior or (0.0, np.inf)
+    if not between > 0:
+        raise ValueError(f"The prior's between variance must be positive, not {between}.")
+    floor = max(lowest_level(ratios, weights), FLOOR * mean, TINY)
+    rows, drifts, noises = weights[None], [variances.drift], [variances.noise]
+    if bags is not None:
+        rows = np.vstack([rows, bags.kept * weights])
+        drifts, noises = [*drifts, *bags.drift.tolist()], [*noises, *bags.noise.tolist()]
+    paths, spreads, credibility = _paths(
+        ratios,
+        rows,
+        np.array(drifts, float),
+        np.array(noises, float),
+        variances.drift_power,
+        floor,
+        np.nan if start is None else float(start),
+        float(mean),
+        between / max(mean, TINY) ** variances.power,
+    )
+    averaged = slice(1 if len(rows) > 1 else 0, None)
+    level = paths[averaged].mean(axis=0)
+    variance = spreads[0] * np.maximum(paths[0], floor) ** variances.power + (level - paths[0]) ** 2
+    return Smoothed(level, variance, credibility[averaged].mean(axis=0))

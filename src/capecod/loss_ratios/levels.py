@@ -1,0 +1,64 @@
+"""The mean and between variance of a pool's ending levels, by Bühlmann-Straub."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from capecod.arrays import Floats
+from capecod.loss_ratios.kalman import FLOOR, TINY, Prior, Variances, forward, informative
+
+REACH = 5.0  # standard deviations from the median, beyond which a level is pulled in
+MAX_ROUNDS = 200
+
+
+@dataclass(frozen=True)
+class LevelFit:
+    """The prior for a pool's ending levels. `floored`: they differ by no more than noise."""
+
+    prior: Prior
+    floored: bool
+
+
+def _buhlmann_straub(levels: Floats, precision: Floats) -> float:
+    """The unbiased between variance of levels whose sampling variances are 1 / precision."""
+    total = precision.sum()
+    scatter = (precision * (levels - np.average(levels, weights=precision)) ** 2).sum()
+    # This is total − Σ precision² / total, in a form that survives one dominant segment.
+    divisor = 2 * (precision[1:] * np.cumsum(precision)[:-1]).sum() / total
+    return float((scatter - (len(levels) - 1)) / divisor)
+
+
+def fit_levels(
+    observed: Sequence[ArrayLike], used_premium: Sequence[ArrayLike], variances: Variances
+) -> LevelFit | None:
+    """Estimate how the series' ending levels spread around their credibility-weighted mean.
+
+    The between variance is at least the sampling variance of that mean. Returns None unless two
+    series hold information and the mean is positive.
+    """
+    series = [informative(*pair) for pair in zip(observed, used_premium, strict=True)]
+    series = [(ratios, weights) for ratios, weights in series if weights.any()]
+    if len(series) < 2:
+        return None
+    all_ratios, all_weights = map(np.concatenate, zip(*series, strict=True))
+    floor = max(FLOOR * float(np.average(np.maximum(all_ratios, 0), weights=all_weights)), TINY)
+    model = float(variances.drift), float(variances.noise), variances.drift_power, floor, np.nan
+    filtered = [forward(ratios, weights, *model) for ratios, weights in series]
+    levels, spreads = np.array([(level[-1], spread[-1]) for level, spread, _ in filtered]).T
+
+    # Grow the between variance from nothing, so that a wild level cannot vouch for itself.
+    median = float(np.quantile(levels, 0.5, weights=1 / spreads, method="inverted_cdf"))
+    mean, between, floored = median, 0.0, True
+    for _ in range(MAX_ROUNDS):
+        sampling = spreads * max(mean, floor) ** variances.power
+        reach = REACH * np.sqrt(between + sampling)
+        pulled_in = np.clip(levels, median - reach, median + reach)
+        estimate = _buhlmann_straub(pulled_in, 1 / sampling)
+        least = float(1 / (1 / sampling).sum())
+        previous, between, floored = between, max(estimate, least), estimate < least
+        mean = float(np.average(pulled_in, weights=1 / (between + sampling)))
+        if abs(between - previous) < 1e-10 * between:
+            break
+    return LevelFit(Prior(mean, between), floored) if mean > TINY else None

@@ -1,0 +1,123 @@
+"""The likelihood of the filter's one-step predictions."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from capecod.arrays import Flags, Floats, Ints
+from capecod.loss_ratios.kalman import TINY, Variances, forward, informative
+from capecod.newton import compiled
+
+LOG_TWO_PI = math.log(2 * math.pi)
+
+
+class Sample(NamedTuple):
+    """Series laid end to end: number i runs from `edges[i]` to `edges[i + 1]`."""
+
+    observed: Floats
+    log_observed: Floats
+    weights: Floats
+    kept: Flags  # a period that is not kept is scored, but does not update the level
+    edges: Ints
+    power: float
+    drift_power: float
+    outlier: float  # the deviance beyond which a period's cost grows only logarithmically
+
+
+@njit(inline="always")
+def _log_gamma_at_mean(shape: float) -> float:
+    """The log density at 1 of a gamma with mean 1. Stirling's series is faster and steadier."""
+    if shape < 6:
+        return shape * (math.log(shape) - 1) - math.lgamma(shape)
+    inverse = 1 / shape
+    square = inverse * inverse
+    series = 1 / 12 - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square / 1188)))
+    return (math.log(shape) - LOG_TWO_PI) / 2 - inverse * series
+
+
+@compiled
+def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
+    """Gamma errors of variance f X^p, or normal at power 0, after each series' first kept period.
+
+    This repeats the forward recursion without storing it, because a close runs it over every
+    period about a thousand times.
+    """
+    observed, log_observed, weights, kept, edges, power, drift_power, outlier = sample
+    total = 0.0
+    for series in range(len(edges) - 1):
+        first, end = edges[series], edges[series + 1]
+        while first < end and not kept[first]:
+            first += 1
+        if first == end:
+            continue
+        level, spread = observed[first], noise / weights[first]
+        log_level = step = scale = 0.0
+        moved = True
+        for t in range(first + 1, end):
+            if moved:
+                log_level = math.log(max(level, TINY))
+                scale = math.exp((2 - power) * log_level)
+                step = drift * scale if drift_power > 0 else drift
+            spread += step
+            moved = kept[t]
+            if weights[t] == 0:
+                continue
+            own = noise / weights[t]
+            precision, error = 1 / (spread + own), observed[t] - level
+            if power == 0:
+                deviance = error**2 * precision
+                total += (math.log(precision) - LOG_TWO_PI) / 2
+            else:
+                shape = scale * precision
+                deviance = 2 * shape * (error / level - log_observed[t] + log_level)
+                total += _log_gamma_at_mean(shape) - log_observed[t]
+            if deviance > outlier:
+                deviance = outlier * (1 + math.log(deviance / outlier))
+            total -= deviance / 2
+            if moved:
+                gain = spread * precision
+                level, spread = level + gain * error, gain * own
+    return total
+
+
+def log_likelihood(
+    observed: ArrayLike,
+    used_premium: ArrayLike,
+    variances: Variances,
+    *,
+    start: float | None = None,
+    dispersion: float = 1.0,
+) -> float:
+    """The log-likelihood of one series, whose ratios must be positive unless the power is 0.
+
+    Without `start` it is the diffuse form. With it, it is the paper's mixture: p/2 of a gamma
+    with squared coefficient of variation f × `dispersion`, and the rest a normal of variance f.
+    """
+    ratios, weights = informative(observed, used_premium)
+    drift, noise, power = float(variances.drift), float(variances.noise), float(variances.power)
+    known = weights > 0
+    if power > 0 and (ratios[known] <= 0).any():
+        raise ValueError(
+            "A gamma likelihood needs positive loss ratios; raise them or use power 0."
+        )
+    logs = np.log(np.maximum(ratios, TINY))
+    if start is None:
+        edges = np.array([0, len(ratios)])
+        sample = Sample(ratios, logs, weights, known, edges, power, variances.drift_power, np.inf)
+        return diffuse_log_likelihood(drift, noise, sample)
+
+    levels, spreads, steps = forward(
+        ratios, weights, drift, noise, variances.drift_power, TINY, float(start)
+    )
+    predicted = np.append(start, levels[:-1])[known]
+    spread = (np.append(0.0, spreads[:-1]) + steps)[known] + noise / weights[known]
+    normal = -(LOG_TWO_PI + np.log(spread) + (ratios[known] - predicted) ** 2 / spread).sum() / 2
+    if power == 0:
+        return float(normal)
+    shape, relative = 1 / (spread * dispersion), ratios[known] / predicted
+    gamma = sum(map(_log_gamma_at_mean, shape))
+    gamma -= (shape * (relative - 1 - np.log(relative)) + logs[known]).sum()
+    return float(power / 2 * gamma + (1 - power / 2) * normal)
