@@ -1,0 +1,86 @@
+"""The methods that stand beside the main one, each on the segment's own development alone."""
+
+import numpy as np
+
+from capecod.arrays import Flags, Floats
+from capecod.book import Basis, Segment
+from capecod.development import CurveFit, cape_cod, clark_reserve, fit_curve
+from capecod.development.curves import CurveName
+from capecod.results.rows import Rows
+from capecod.steps.curve_rows import curve_parameters
+
+
+def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, Floats]:
+    """Ultimates by chain ladder and Cape Cod."""
+    triangle = segment.triangles[basis]
+    result = cape_cod(triangle, segment.full_premium, segment.ages)
+    ladder = result.chain_ladder
+    rows.parameters("cape_cod", basis, loss_ratio=result.loss_ratio)
+
+    def factors(which: Flags) -> str:
+        ages = triangle.ages[:-1][which].tolist()
+        more = f" and {len(ages) - 6} more" if len(ages) > 6 else ""
+        return f"The {basis} factor from age {', '.join(map(str, ages[:6]))}{more}"
+
+    if ladder.assumed.any() and triangle.latest[triangle.latest_column >= 0].any():
+        rows.finding(
+            "info",
+            "factor_assumed",
+            f"{factors(ladder.assumed)} is 0 over 0. chain_ladder and cape_cod take it as 1, "
+            "and so leave out any development there.",
+            basis,
+        )
+    unusable = ~(ladder.factors > 0)
+    if unusable.any():
+        rows.finding(
+            "info",
+            "factor_unusable",
+            f"{factors(unusable)} is undefined, zero or negative. For the origins that pass "
+            "through it, chain_ladder and cape_cod have no estimate or one not to rely on.",
+            basis,
+        )
+    return {"chain_ladder": ladder.ultimates, "cape_cod": result.ultimates}
+
+
+def clark_fits(segment: Segment, basis: Basis, curve: CurveName) -> dict[str, CurveFit | None]:
+    """The segment's free curve in each form, by method."""
+    triangle = segment.triangles[basis]
+    return {
+        "clark_ldf": fit_curve(triangle, curve=curve),
+        "clark_cape_cod": fit_curve(triangle, segment.full_premium, curve=curve),
+    }
+
+
+def clark_ultimates(
+    segment: Segment, basis: Basis, fits: dict[str, CurveFit | None], through: int, rows: Rows
+) -> dict[str, Floats]:
+    """Ultimates at the age `through`, from each fit that converged."""
+    ultimates, unfitted = {}, []
+    for method, fit in fits.items():
+        if fit and fit.converged:
+            result = clark_reserve(fit, through, segment.ages)
+            ultimates[method] = result.ultimates
+            rows.parameters(
+                method,
+                basis,
+                True,
+                **curve_parameters(fit),
+                reserve=result.reserve,
+                process_standard_error=result.process_standard_error,
+                parameter_standard_error=result.parameter_standard_error,
+            )
+            continue
+        ultimates[method] = np.full(len(segment.origins), np.nan)
+        unfitted.append(method)
+        if fit:
+            rows.parameters(method, basis, False, shape=fit.curve.shape, scale=fit.curve.scale)
+    # A segment with no losses has one finding that says so, in place of this one.
+    if unfitted and any(fits.values()):
+        rows.finding(
+            "info",
+            "curve_not_fitted",
+            f"The segment's {basis} data do not fix a curve of their own, so there is no "
+            f"estimate by {' or '.join(unfitted)}.",
+            basis,
+        )
+    return ultimates

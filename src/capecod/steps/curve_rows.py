@@ -1,0 +1,32 @@
+"""What a fitted curve adds to the result tables."""
+
+import math
+from collections.abc import Iterable
+
+from capecod.book import Basis
+from capecod.development import CurveFit
+from capecod.results.rows import Rows
+
+
+def curve_parameters(fit: CurveFit) -> dict[str, float]:
+    """The fit's values, under their names in the parameters table."""
+    values = {
+        "shape": fit.curve.shape,
+        "scale": fit.curve.scale,
+        "shape_standard_error": math.sqrt(fit.covariance[0, 0]),
+        "scale_standard_error": math.sqrt(fit.covariance[1, 1]),
+        "dispersion": fit.dispersion,
+    }
+    return values if fit.premium is None else values | {"loss_ratio": fit.loss_ratio}
+
+
+def note_netting(fits: Iterable[CurveFit | None], basis: Basis, rows: Rows) -> None:
+    """Say so if any of these fits met a fall in losses."""
+    if any(fit and fit.netted for fit in fits):
+        rows.finding(
+            "info",
+            "negative_development",
+            f"In total, {basis} losses fall at some age. A growth curve only rises, so it nets "
+            "the fall against earlier development and projects none. Compare with chain_ladder.",
+            basis,
+        )
