@@ -72,7 +72,7 @@ def fit_curve(
         starts=starts,
         ends=ends,
         shares=amounts / amounts.sum(),
-        weights=np.bincount(columns, weights / weights.sum(), len(ages)),
+        weights=np.bincount(columns, weights, len(ages)) / float(weights.sum()),
     )
     point, hessian, converged = likelihood.search(movements, float(shape or math.nan))
     best = GrowthCurve(shape or math.exp(point[0]), math.exp(point[1]), ALPHAS[curve])

@@ -55,7 +55,8 @@ def clark_ultimates(
     segment: Segment, basis: Basis, fits: dict[str, CurveFit | None], through: int, rows: Rows
 ) -> dict[str, Floats]:
     """Ultimates at the age `through`, from each fit that converged."""
-    ultimates, unfitted = {}, []
+    losses = np.nansum(np.abs(segment.triangles[basis].latest))
+    ultimates, unfitted, uncertain = {}, [], []
     for method, fit in fits.items():
         if fit and fit.converged:
             result = clark_reserve(fit, through, segment.ages)
@@ -69,6 +70,8 @@ def clark_ultimates(
                 process_standard_error=result.process_standard_error,
                 parameter_standard_error=result.parameter_standard_error,
             )
+            if not result.parameter_standard_error <= losses:
+                uncertain.append(method)
             continue
         ultimates[method] = np.full(len(segment.origins), np.nan)
         unfitted.append(method)
@@ -81,6 +84,14 @@ def clark_ultimates(
             "curve_not_fitted",
             f"The segment's {basis} data do not fix a curve of their own, so there is no "
             f"estimate by {' or '.join(unfitted)}.",
+            basis,
+        )
+    if uncertain:
+        rows.finding(
+            "info",
+            "curve_uncertain",
+            f"Do not rely on {' or '.join(uncertain)} here, nor on the segment's own curve: the "
+            f"reserve's standard error is unknown or exceeds all {basis} losses to date.",
             basis,
         )
     return ultimates
