@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
-from capecod.loss_ratios.kalman import TINY, Variances, informative, lowest_level
+from capecod.loss_ratios.kalman import TINY, Variances, informative, lowest_level, size_of
 from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
 from capecod.newton import compiled, minimise
 
@@ -19,6 +20,8 @@ LOWER, UPPER = np.array([-25.0, -16.0]), np.array([25.0, 16.0])
 STARTING_LOGITS = (-6.0, -2.0, 2.0)
 # In units of log-likelihood, in which one standard error costs 0.5.
 TOLERANCE, BAG_TOLERANCE, FLAT = 1e-7, 0.05, 0.5
+SIZE_POWERS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+SIZE_EVIDENCE = 5.0  # the gain in log-likelihood that admits a size power
 
 
 @dataclass(frozen=True)
@@ -77,67 +80,93 @@ def draw_bags(
     return kept
 
 
+class _Best(NamedTuple):
+    point: Floats
+    log_likelihood: float
+    converged: bool
+    sample: Sample  # with weights scaled to a mean of 1
+    unit: float  # what they were divided by
+    size_power: float
+
+
+def _maximise(sample: Sample, sizes: Floats, size_power: float, starts: list[Floats]) -> _Best:
+    """The best search from these starts. A tie goes to the earlier one."""
+    weights = sample.weights / sizes**size_power
+    unit = size_of(weights)
+    sample = sample._replace(weights=weights / unit)
+    best, *others = (_search(sample, start, TOLERANCE) for start in starts)
+    for other in others:
+        if other[1] > best[1] + 100 * TOLERANCE:
+            best = other
+    point, log_likelihood, converged = best
+    return _Best(point, log_likelihood, converged, sample, unit, size_power)
+
+
+def _fit(sample: Sample, sizes: Floats, by_size: bool) -> _Best:
+    """Maximise with one R for all, then let R grow with size if the data insist."""
+    starts = [np.array([-3.0, logit]) for logit in STARTING_LOGITS]
+    plain = best = _maximise(sample, sizes, 0.0, starts)
+    for size_power in SIZE_POWERS if by_size else ():
+        trial = _maximise(sample, sizes, size_power, [_off_the_flat(best.point, best.sample)])
+        if not trial.log_likelihood > best.log_likelihood + 100 * TOLERANCE:
+            break
+        best = trial
+    return best if best.log_likelihood > plain.log_likelihood + SIZE_EVIDENCE else plain
+
+
 def fit_variances(
     observed: Sequence[ArrayLike],
     used_premium: Sequence[ArrayLike],
     power: float = 1.67,
     *,
     multiplicative: bool = True,
+    by_size: bool = False,
     kept: Sequence[Flags] | None = None,
 ) -> VarianceFit | None:
     """Fit one Q and R to some series, each with its own level and a diffuse start.
 
-    `kept` holds each series' `draw_bags`, and asks for a fit to every bag as well. Series with
-    no losses are left out, low ratios are raised to a floor, and outliers count for less.
-    Returns None if fewer than four periods can be predicted from earlier ones.
+    `by_size` fits a size power too. `kept` holds each series' `draw_bags`, and asks for a fit to
+    every bag as well. Series with no losses are left out, very low ratios are censored, and
+    outliers count for less. Returns None if fewer than four periods follow an earlier one.
     """
     drift_power = Variances(0.0, 1.0, power, multiplicative).drift_power
-    used, all_ratios, all_weights, predictions = [], [], [], 0
+    used, columns, predictions = [], [], 0
     for index, series in enumerate(zip(observed, used_premium, strict=True)):
         ratios, weights = informative(*series)
-        known = np.count_nonzero(weights)
+        known = int(np.count_nonzero(weights))
         if known > 1 and (floor := lowest_level(ratios, weights)) > TINY:
+            raised = np.maximum(ratios, floor) if power > 0 else ratios
+            columns.append(
+                (raised, ratios <= floor, weights, np.full(len(weights), size_of(weights)))
+            )
             used.append(index)
-            all_ratios.append(np.maximum(ratios, floor) if power > 0 else ratios)
-            all_weights.append(weights)
-            predictions += int(known) - 1
+            predictions += known - 1
     if predictions < FEWEST_PREDICTIONS:
         return None
-    ratios, weights = np.concatenate(all_ratios), np.concatenate(all_weights)
-    unit = float(weights[weights > 0].mean())
+    ratios, censored, weights, sizes = map(np.concatenate, zip(*columns, strict=True))
+    edges = np.cumsum([0, *(len(column[0]) for column in columns)])
+    logs = np.log(np.maximum(ratios, TINY))
     sample = Sample(
-        ratios,
-        np.log(np.maximum(ratios, TINY)),
-        weights / unit,
-        weights > 0,
-        np.cumsum([0, *map(len, all_ratios)]),
-        float(power),
-        drift_power,
-        OUTLIER,
+        ratios, logs, weights, censored, weights > 0, edges, float(power), drift_power, OUTLIER
     )
-
-    searches = [_search(sample, np.array([-3.0, logit]), TOLERANCE) for logit in STARTING_LOGITS]
-    point, best, converged = searches[0]
-    for search in searches[1:]:
-        if search[1] > best + 100 * TOLERANCE:  # a tie goes to the start with less drift
-            point, best, converged = search
-    if not np.isfinite(best):
+    best = _fit(sample, sizes, by_size)
+    if not np.isfinite(best.log_likelihood):
         return None
-    drift, noise = _drift_and_noise(point)
 
     bags = []
     if kept is not None:
-        start = _off_the_flat(point, sample)
+        start = _off_the_flat(best.point, best.sample)
         bags = [
-            _search(sample._replace(kept=bag & sample.kept), start, BAG_TOLERANCE)
+            _search(best.sample._replace(kept=bag & sample.kept), start, BAG_TOLERANCE)
             for bag in np.hstack([kept[index] for index in used])
         ]
-    fitted = [_drift_and_noise(bag[0]) for bag in bags]
+    drift, noise = _drift_and_noise(best.point)
+    fitted = [_drift_and_noise(point) for point, _, _ in bags]
     return VarianceFit(
-        Variances(drift, noise * unit, power, multiplicative),
-        best,
-        converged,
+        Variances(drift, noise * best.unit, power, multiplicative, best.size_power),
+        best.log_likelihood,
+        best.converged,
         tuple(drift for drift, _ in fitted),
-        tuple(noise * unit for _, noise in fitted),
-        sum(not bag[2] for bag in bags),
+        tuple(noise * best.unit for _, noise in fitted),
+        sum(not converged for _, _, converged in bags),
     )

@@ -26,13 +26,14 @@ class Variances:
     """The filter's parameters: `drift` is Q, `noise` is R and `power` is p.
 
     Without `multiplicative` the prediction adds Q alone, which at power 0 is the textbook local
-    level model.
+    level model. A segment's own R is `noise` times its average used premium to the `size_power`.
     """
 
     drift: float
     noise: float
     power: float = 1.67
     multiplicative: bool = True
+    size_power: float = 0.0
 
     def __post_init__(self) -> None:
         if not (0 <= self.drift < np.inf and 0 < self.noise < np.inf and 0 <= self.power <= 2):
@@ -42,6 +43,10 @@ class Variances:
     def drift_power(self) -> float:
         """The power of the level that multiplies Q in the prediction."""
         return 2.0 - self.power if self.multiplicative else 0.0
+
+    def for_size(self, weights: Floats) -> float:
+        """What R is multiplied by in a series with these weights."""
+        return size_of(weights) ** self.size_power
 
 
 class Prior(NamedTuple):
@@ -70,6 +75,11 @@ def informative(observed: ArrayLike, used_premium: ArrayLike) -> tuple[Floats, F
         )
     known = np.isfinite(ratios) & np.isfinite(weights) & (weights > 0)
     return np.where(known, ratios, 0.0), np.where(known, weights, 0.0)
+
+
+def size_of(weights: Floats) -> float:
+    """The average used premium of the periods that have any."""
+    return float(weights.sum() / max(np.count_nonzero(weights), 1))
 
 
 def lowest_level(observed: Floats, weights: Floats) -> float:
@@ -182,11 +192,13 @@ def smooth_loss_ratios(
     if bags is not None:
         rows = np.vstack([rows, bags.kept * weights])
         drifts, noises = [*drifts, *bags.drift.tolist()], [*noises, *bags.noise.tolist()]
+        if not (len(rows) == len(drifts) == len(noises) and rows.any(axis=1).all()):
+            raise ValueError("Each bag needs a drift, a noise and a period with used premium.")
     paths, spreads, credibility = _paths(
         ratios,
         rows,
         np.array(drifts, float),
-        np.array(noises, float),
+        np.array(noises, float) * variances.for_size(weights),
         variances.drift_power,
         floor,
         np.nan if start is None else float(start),

@@ -21,13 +21,25 @@ class LevelFit:
     floored: bool
 
 
-def _buhlmann_straub(levels: Floats, precision: Floats) -> float:
-    """The unbiased between variance of levels whose sampling variances are 1 / precision."""
-    total = precision.sum()
+def _ending(levels: Floats, spreads: Floats, steps: Floats) -> tuple[float, float, float]:
+    """A filtered series' last level, its variance, and the drift that it has yet to follow.
+
+    The last is the covariance of the true level with what the estimate misses of it: all of the
+    variance but the part left over from the first period.
+    """
+    first = int(np.isnan(levels).sum())
+    remembered = np.prod(spreads[first + 1 :] / (spreads[first:-1] + steps[first + 1 :]))
+    return levels[-1], spreads[-1], spreads[-1] - spreads[first] * remembered
+
+
+def _buhlmann_straub(levels: Floats, sampling: Floats, lag: Floats) -> float:
+    """The unbiased between variance, where a level's variance is between + sampling − 2 lag."""
+    precision = 1 / sampling
     scatter = (precision * (levels - np.average(levels, weights=precision)) ** 2).sum()
-    # This is total − Σ precision² / total, in a form that survives one dominant segment.
-    divisor = 2 * (precision[1:] * np.cumsum(precision)[:-1]).sum() / total
-    return float((scatter - (len(levels) - 1)) / divisor)
+    # Summing the others' precision directly survives one dominant segment.
+    before, after = np.cumsum(precision[:-1]), np.cumsum(precision[:0:-1])[::-1]
+    leverage = precision * (np.append(0, before) + np.append(after, 0)) / precision.sum()
+    return float((scatter - (leverage * (sampling - 2 * lag)).sum()) / leverage.sum())
 
 
 def fit_levels(
@@ -45,17 +57,20 @@ def fit_levels(
     all_ratios, all_weights = map(np.concatenate, zip(*series, strict=True))
     floor = max(FLOOR * float(np.average(np.maximum(all_ratios, 0), weights=all_weights)), TINY)
     model = float(variances.drift), float(variances.noise), variances.drift_power, floor, np.nan
-    filtered = [forward(ratios, weights, *model) for ratios, weights in series]
-    levels, spreads = np.array([(level[-1], spread[-1]) for level, spread, _ in filtered]).T
+    filtered = [
+        forward(ratios, weights / variances.for_size(weights), *model) for ratios, weights in series
+    ]
+    levels, spreads, lags = np.array([_ending(*each) for each in filtered]).T
 
     # Grow the between variance from nothing, so that a wild level cannot vouch for itself.
     median = float(np.quantile(levels, 0.5, weights=1 / spreads, method="inverted_cdf"))
     mean, between, floored = median, 0.0, True
     for _ in range(MAX_ROUNDS):
-        sampling = spreads * max(mean, floor) ** variances.power
+        scale = max(mean, floor) ** variances.power
+        sampling = spreads * scale
         reach = REACH * np.sqrt(between + sampling)
         pulled_in = np.clip(levels, median - reach, median + reach)
-        estimate = _buhlmann_straub(pulled_in, 1 / sampling)
+        estimate = _buhlmann_straub(pulled_in, sampling, lags * scale)
         least = float(1 / (1 / sampling).sum())
         previous, between, floored = between, max(estimate, least), estimate < least
         mean = float(np.average(pulled_in, weights=1 / (between + sampling)))

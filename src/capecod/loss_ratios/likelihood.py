@@ -20,6 +20,7 @@ class Sample(NamedTuple):
     observed: Floats
     log_observed: Floats
     weights: Floats
+    censored: Flags  # known only to be at or below the observed value
     kept: Flags  # a period that is not kept is scored, but does not update the level
     edges: Ints
     power: float
@@ -39,13 +40,25 @@ def _log_gamma_at_mean(shape: float) -> float:
 
 
 @compiled
+def _log_lower_tail(shape: float, scaled: float) -> float:
+    """The log of F(y) / (y f(y)) for a gamma, where `scaled` is y times its rate."""
+    term = total = 1.0
+    for count in range(1, 200):
+        term *= scaled / (shape + count)
+        total += term
+        if term < 1e-13:
+            break
+    return math.log(total / shape)
+
+
+@compiled
 def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
     """Gamma errors of variance f X^p, or normal at power 0, after each series' first kept period.
 
     This repeats the forward recursion without storing it, because a close runs it over every
     period about a thousand times.
     """
-    observed, log_observed, weights, kept, edges, power, drift_power, outlier = sample
+    observed, log_observed, weights, censored, kept, edges, power, drift_power, outlier = sample
     total = 0.0
     for series in range(len(edges) - 1):
         first, end = edges[series], edges[series + 1]
@@ -73,7 +86,11 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
             else:
                 shape = scale * precision
                 deviance = 2 * shape * (error / level - log_observed[t] + log_level)
-                total += _log_gamma_at_mean(shape) - log_observed[t]
+                total += _log_gamma_at_mean(shape)
+                if censored[t]:
+                    total += _log_lower_tail(shape, shape * observed[t] / level)
+                else:
+                    total -= log_observed[t]
             if deviance > outlier:
                 deviance = outlier * (1 + math.log(deviance / outlier))
             total -= deviance / 2
@@ -97,7 +114,10 @@ def log_likelihood(
     with squared coefficient of variation f × `dispersion`, and the rest a normal of variance f.
     """
     ratios, weights = informative(observed, used_premium)
-    drift, noise, power = float(variances.drift), float(variances.noise), float(variances.power)
+    if not weights.any():
+        return 0.0
+    drift, power = float(variances.drift), float(variances.power)
+    noise = variances.noise * variances.for_size(weights)
     known = weights > 0
     if power > 0 and (ratios[known] <= 0).any():
         raise ValueError(
@@ -105,8 +125,10 @@ def log_likelihood(
         )
     logs = np.log(np.maximum(ratios, TINY))
     if start is None:
-        edges = np.array([0, len(ratios)])
-        sample = Sample(ratios, logs, weights, known, edges, power, variances.drift_power, np.inf)
+        edges, censored = np.array([0, len(ratios)]), np.zeros_like(known)
+        sample = Sample(
+            ratios, logs, weights, censored, known, edges, power, variances.drift_power, np.inf
+        )
         return diffuse_log_likelihood(drift, noise, sample)
 
     levels, spreads, steps = forward(

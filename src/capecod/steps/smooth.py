@@ -50,6 +50,7 @@ class PoolFit:
     between: float | None = None  # None: ending levels are not credibility-weighted
     drift: float = 0.0
     noise: float | None = None  # None: too little data for Q and R, so segments get Cape Cod
+    size_power: float = 0.0
     bag_drift: tuple[float, ...] = ()
     bag_noise: tuple[float, ...] = ()
 
@@ -79,7 +80,7 @@ def fit_pool(
     observed = [each.observed for each in segments]
     used_premium = [each.used_premium for each in segments]
     kept = [_kept(each, bags, seed) for each in segments]
-    fit = fit_variances(observed, used_premium, power, kept=kept)
+    fit = fit_variances(observed, used_premium, power, by_size=True, kept=kept)
     ratios, weights = informative(np.concatenate(observed), np.concatenate(used_premium))
     mean = max(float(np.average(ratios, weights=weights)), 0.0)
     if fit is None:
@@ -92,7 +93,7 @@ def fit_pool(
         return PoolFit(power, mean)
 
     _report_convergence(fit, basis, rows)
-    drift, noise = fit.variances.drift, fit.variances.noise
+    drift, noise, size_power = fit.variances.drift, fit.variances.noise, fit.variances.size_power
     between = None
     levels = fit_levels(observed, used_premium, fit.variances)
     if levels is None:
@@ -117,11 +118,12 @@ def fit_pool(
         variance_power=power,
         drift=drift,
         noise=noise,
+        size_power=size_power,
         log_likelihood=fit.log_likelihood,
         mean=mean,
         **({} if between is None else {"between": between}),
     )
-    return PoolFit(power, mean, between, drift, noise, fit.bag_drift, fit.bag_noise)
+    return PoolFit(power, mean, between, drift, noise, size_power, fit.bag_drift, fit.bag_noise)
 
 
 def _report_convergence(fit: VarianceFit, basis: Basis, rows: Rows) -> None:
@@ -153,7 +155,8 @@ def smooth(
     smoothed = smooth_loss_ratios(
         experience.observed,
         experience.used_premium,
-        Variances(pool.drift, pool.noise or 1.0, pool.power),  # without drift, R cancels
+        # A pool with no R has no drift either, and then R cancels.
+        Variances(pool.drift, pool.noise or 1.0, pool.power, size_power=pool.size_power),
         prior=Prior(pool.mean, pool.between) if pool.mean and pool.between else None,
         bags=Bags(
             _kept(experience, count, seed),
