@@ -1,1 +1,40 @@
-"""DuckDB SQL."""
+"""DuckDB SQL, and the one way that this package connects and quotes."""
+
+import glob
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(database: str | Path = ":memory:", read_only: bool = False) -> Connection:
+    """A connection that never downloads an extension or reads Python variables as tables."""
+    connection = duckdb.connect(
+        database,
+        read_only=read_only,
+        config={"autoinstall_known_extensions": False, "python_enable_replacements": False},
+    )
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
+def script(name: str) -> str:
+    """The text of one of this folder's SQL files."""
+    return (files(__name__) / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def literal(text: object) -> str:
+    """Any text as an SQL string."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    """Any text as the name of a column or table."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def exact_path(path: str | Path) -> str:
+    """A path as an SQL string that DuckDB will not take for a pattern."""
+    return literal(glob.escape(str(path)))

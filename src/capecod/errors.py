@@ -15,3 +15,18 @@ class InputError(CapecodError):
 
 class StoreError(CapecodError):
     """The results store cannot be read or written."""
+
+
+class SourceBusy(InputError):
+    """A source is locked for the moment, so the read is worth another try."""
+
+
+class PartialRun(CapecodError):
+    """A run was published, but some of its segments failed."""
+
+    def __init__(self, run_id: str, failed: int) -> None:
+        super().__init__(run_id, failed)
+        self.run_id, self.failed = run_id, failed
+
+    def __str__(self) -> str:
+        return f"Run {self.run_id} was published without {self.failed} failed segment(s)."

@@ -1,1 +1,30 @@
-"""."""
+"""The `capecod` command. Each command imports what it needs, so that queries start at once."""
+
+import sys
+
+import typer
+
+from capecod.cli import closing, queries
+from capecod.errors import CapecodError
+
+app = typer.Typer(
+    help="Quarter-close loss reserving. Start with: capecod demo",
+    epilog="Exit status: 0 complete, 1 error and nothing published, 2 wrong usage, "
+    "3 published with failed segments.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (closing.demo, closing.close, queries.runs, queries.sql):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app(prog_name="capecod")
+    except CapecodError as error:
+        from capecod.cli.terminal import printable
+
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(1)

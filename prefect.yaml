@@ -1,0 +1,6 @@
+name: capecod
+pull: []
+deployments:
+  - name: quarter-close
+    entrypoint: capecod.flows.close.close
+    work_pool: {name: reserving}

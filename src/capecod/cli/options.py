@@ -1,0 +1,19 @@
+"""Arguments that several commands share."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_STORE = Path("results")
+
+ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The close's TOML file.")]
+AsOf = Annotated[
+    datetime,
+    typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="The month end, like 2025-12-31."),
+]
+StorePath = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the results store.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="How many segments to compute at once.")
+]

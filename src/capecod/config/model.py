@@ -1,0 +1,91 @@
+"""The whole config, and the settings that it gives each line and segment."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from typing import Any, Self
+
+from pydantic import Field, field_serializer, model_validator
+
+from capecod.book import Key
+from capecod.config.settings import Section, Settings
+from capecod.config.sources import Calendar, Losses, Premiums
+from capecod.errors import ConfigError
+
+# Fitted once for a whole line, so one segment cannot have its own.
+LINE_WIDE = {"development": ("truncation_age",)}
+POOLED_SECTIONS = ("benchmark", "kalman")
+
+
+class LineSettings(Settings):
+    segments: dict[str, Settings] = {}  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _segments_share_pooled_settings(self) -> Self:
+        for name, settings in self.segments.items():
+            for section, given in _given(settings).items():
+                for key in given:
+                    if section in POOLED_SECTIONS or key in LINE_WIDE.get(section, ()):
+                        raise ValueError(
+                            f"{section}.{key} is shared by the whole line, so set it for the "
+                            f"line and not for segment {name}"
+                        )
+        return self
+
+
+class Compute(Section):
+    workers: int | None = Field(None, ge=1)
+
+
+class Config(Settings):
+    losses: Losses
+    premiums: Premiums
+    calendar: Calendar
+    seed: int = Field(0, ge=0, lt=2**63)
+    compute: Compute = Compute()
+    lines: dict[str, LineSettings] = {}  # noqa: RUF012
+
+    @field_serializer("lines")
+    def _overrides_only(self, lines: dict[str, LineSettings]) -> dict[str, Any]:
+        # A default written out for a line would override the book's setting when read back.
+        return {
+            name: line.model_dump(mode="json", exclude_unset=True) for name, line in lines.items()
+        }
+
+    def settings_for(self, key: Key) -> Settings:
+        """The book's settings, overridden by the line's and then by the segment's."""
+        line = self.lines.get(key.line)
+        if line is None:
+            return self
+        merged = _given(self)
+        for layer in (line, line.segments.get(key.segment or "", Settings())):
+            for section, given in _given(layer).items():
+                merged[section] = merged.get(section, {}) | given
+        return Settings.model_validate(merged)
+
+    def check_names(self, keys: Collection[Key]) -> None:
+        """Refuse settings for a line or segment that the data lack: they would do nothing."""
+        lines = {key.line for key in keys}
+        for line, settings in self.lines.items():
+            if line not in lines:
+                raise ConfigError(
+                    f"The config has settings for line '{line}', which the data do not hold by "
+                    f"the as-of date.{suggest(line, lines)} Correct or remove them."
+                )
+            segments = {str(key.segment) for key in keys if key.line == line}
+            for segment in sorted(settings.segments.keys() - segments):
+                raise ConfigError(
+                    f"The config has settings for segment '{segment}', which line '{line}' does "
+                    f"not hold by the as-of date.{suggest(segment, segments)} "
+                    "Correct or remove them."
+                )
+
+
+def _given(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(include=set(Settings.model_fields), exclude_unset=True)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence offering the nearest choice, or nothing if none is near."""
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word.casefold(), folded, n=1)
+    return f" Did you mean '{folded[nearest[0]]}'?" if nearest else ""

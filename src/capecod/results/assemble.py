@@ -1,0 +1,94 @@
+"""Turn the steps' rows into Arrow tables of the declared shape."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from capecod.book import Key
+from capecod.results.rows import Rows
+from capecod.results.tables import TABLES, Column
+
+# Text is held as a dictionary: a few names repeat over millions of rows.
+TEXT = pa.dictionary(pa.int32(), pa.string())
+ARROW = {
+    "VARCHAR": TEXT,
+    "DOUBLE": pa.float64(),
+    "INTEGER": pa.int32(),
+    "BIGINT": pa.int64(),
+    "BOOLEAN": pa.bool_(),
+    "DATE": pa.date32(),
+    "TIMESTAMP": pa.timestamp("us"),
+}
+
+
+def assemble(contributions: Iterable[tuple[Key, str, Rows]]) -> dict[str, pa.Table]:
+    """The tables that these rows fill. Each contribution is whose rows, from which step."""
+    blocks = defaultdict(list)
+    for key, step, rows in contributions:
+        whose = {"line": key.line, "segment": key.segment, "step": step}
+        for table, columns in rows.blocks:
+            blocks[table].append(whose | columns)
+    return {name: _table(name, found) for name, found in blocks.items()}
+
+
+def _table(name: str, blocks: list[dict[str, Any]]) -> pa.Table:
+    declared = [column for column in TABLES[name].columns if column.name != "run_id"]
+    if unknown := set().union(*blocks) - {column.name for column in declared} - {"step"}:
+        raise ValueError(f"{name} has no column {unknown}")
+    lengths = [
+        next((len(value) for value in block.values() if isinstance(value, np.ndarray | list)), 1)
+        for block in blocks
+    ]
+    return pa.table(
+        {
+            column.name: _column(column, [block.get(column.name) for block in blocks], lengths)
+            for column in declared
+        }
+    )
+
+
+def _column(column: Column, values: Sequence[Any], lengths: Sequence[int]) -> pa.Array:
+    if column.type == "DOUBLE":
+        numbers = _joined(values, lengths, np.float64)
+        return pa.array(numbers, mask=~np.isfinite(numbers))
+    if column.type == "DATE":
+        return pa.array(_joined(values, lengths, "datetime64[D]"))
+    if any(isinstance(value, np.ndarray | list) for value in values):
+        dtype = np.int32 if column.type == "INTEGER" else object
+        return pa.array(_joined(values, lengths, dtype), ARROW[column.type])
+    return pa.array(values, ARROW[column.type]).take(np.repeat(np.arange(len(values)), lengths))
+
+
+def _joined(values: Sequence[Any], lengths: Sequence[int], dtype: Any) -> np.ndarray:
+    joined, start = np.empty(sum(lengths), dtype), 0
+    for value, length in zip(values, lengths, strict=True):
+        joined[start : start + length] = value
+        start += length
+    return joined
+
+
+def conform(name: str, parts: Iterable[pa.Table], run_id: str) -> pa.Table:
+    """One table in the declared shape. A column that a part lacks is NULL."""
+    schema = pa.schema((column.name, ARROW[column.type]) for column in TABLES[name].columns)
+    shaped = [schema.empty_table()]
+    for part in parts:
+        columns = [pa.repeat(pa.scalar(run_id, TEXT), len(part))]
+        for field in list(schema)[1:]:
+            present = field.name in part.column_names
+            columns.append(
+                part[field.name].cast(field.type) if present else pa.nulls(len(part), field.type)
+            )
+        shaped.append(pa.table(columns, schema=schema))
+    return pa.concat_tables(shaped)
+
+
+def to_frame(table: pa.Table) -> Any:
+    """A DataFrame with the types that DuckDB would give."""
+    plain = pa.schema(
+        (field.name, pa.string() if field.type == TEXT else field.type) for field in table.schema
+    )
+    frame = table.cast(plain).to_pandas(date_as_object=False)
+    return frame.astype({f.name: "datetime64[us]" for f in plain if f.type == pa.date32()})

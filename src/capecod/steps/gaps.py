@@ -1,0 +1,64 @@
+"""Findings about what a segment's data lack."""
+
+import numpy as np
+
+from capecod.arrays import Flags
+from capecod.book import Segment
+from capecod.results.rows import Rows, Severity
+
+
+def note_gaps(segment: Segment, rows: Rows) -> None:
+    def note(
+        severity: Severity, code: str, where: Flags, message: str, basis: str | None = None
+    ) -> None:
+        if where.any():
+            origins = segment.grid.labels(segment.origins[where])
+            rows.finding(severity, code, f"Origin {origins}: {message}", basis)
+
+    latest = np.array([triangle.latest for triangle in segment.triangles.values()])
+    no_balance, has_losses = np.isnan(latest).all(axis=0), (np.abs(latest) > 0).any(axis=0)
+    no_premium = ~(segment.premium > 0)
+    note(
+        "warning",
+        "no_premium",
+        no_premium & has_losses,
+        "premium is missing, zero or negative, so losses to date are developed by the pattern "
+        "alone. Correct the premium to reserve by loss ratio.",
+    )
+    note(
+        "info",
+        "no_exposure",
+        no_premium & ~has_losses,
+        "no positive premium and no losses, so the reserve is zero.",
+    )
+    note(
+        "warning",
+        "no_balance",
+        no_balance & ~no_premium,
+        "premium but no loss balance. Losses to date are taken as zero for the reserve, and "
+        "the origin is left out of the fits. Add its balances, even if they are zero.",
+    )
+    for basis, triangle in segment.triangles.items():
+        known = triangle.latest_column >= 0
+        note(
+            "warning",
+            "stale_balance",
+            known & (triangle.ages[triangle.latest_column] < segment.ages),
+            f"no {basis} balance on the as-of date. It is projected from the last one known, "
+            "so its reserve includes whatever has moved since.",
+            basis,
+        )
+        note(
+            "warning",
+            "basis_unknown",
+            ~known & ~no_balance,
+            f"no {basis} balance, so the ultimate rests on the other basis.",
+            basis,
+        )
+    if segment.origins[-1] < segment.grid.newest_origin:
+        rows.finding(
+            "warning",
+            "origins_end_early",
+            f"There is no premium and no loss after origin {segment.grid.label(segment.origins[-1])}"
+            ", so nothing is reserved for later ones. Check that the segment is in run-off.",
+        )

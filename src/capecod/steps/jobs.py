@@ -1,0 +1,55 @@
+"""One step for one line or segment, and the plain way to run many."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from capecod.book import Key
+from capecod.errors import CapecodError
+from capecod.results.rows import Rows
+
+# Faults of the machine rather than of the segment, which another try may not meet.
+PASSING_FAULTS = (OSError, MemoryError)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A call of `function(*arguments, rows)`."""
+
+    key: Key
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    value: Any
+    rows: Rows
+    error: str | None = None
+
+
+Runner = Callable[[str, Sequence[Job]], list[Outcome]]
+"""Runs the jobs of the named step, and returns their outcomes in the same order."""
+
+
+def failure(error: BaseException) -> Outcome:
+    message = str(error) if isinstance(error, CapecodError) else f"{type(error).__name__}: {error}"
+    return Outcome(None, Rows(), message)
+
+
+def attempt(job: Job, raising: tuple[type[Exception], ...] = ()) -> Outcome:
+    """Run a job. Its crash is its own outcome, unless the caller means to retry that kind."""
+    rows = Rows()
+    try:
+        return Outcome(job.function(*job.arguments, rows), rows)
+    except raising:
+        raise
+    except Exception as error:
+        logging.getLogger("capecod").info("%s failed", job.key, exc_info=True)
+        return failure(error)
+
+
+def run_here(step: str, jobs: Sequence[Job]) -> list[Outcome]:
+    """The runner that needs no Prefect."""
+    return [attempt(job) for job in jobs]

@@ -1,0 +1,144 @@
+"""One segment's reserve: the methods side by side, the selection, and the payments to come."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from capecod.arrays import Flags, Floats
+from capecod.book import Basis, Segment
+from capecod.config.settings import Settings
+from capecod.errors import InputError
+from capecod.results.rows import Rows
+from capecod.steps.gaps import note_gaps
+from capecod.steps.indication import indicate
+from capecod.steps.pattern import Pattern
+from capecod.steps.pooling import LineFit, experience_of
+from capecod.steps.projection import project_payments
+from capecod.steps.smooth import Smoothed, smooth
+
+MAIN_METHOD = "kalman_cape_cod"
+
+
+def reserve(
+    segment: Segment,
+    patterns: Mapping[Basis, Pattern],
+    line: LineFit,
+    settings: Settings,
+    seed: int,
+    rows: Rows,
+) -> None:
+    note_gaps(segment, rows)
+    experience = experience_of(segment, patterns)
+    balances = latest_balances(segment)
+    chosen = {}
+    for basis, pattern in patterns.items():
+        smoothed = smooth(experience[basis], basis, line.pools[basis], settings, seed, rows)
+        _add_loss_ratios(segment, basis, pattern, smoothed, rows)
+        main = bornhuetter_ferguson(
+            balances[basis], segment.premium, pattern.emerged, smoothed.loss_ratio
+        )
+        ultimates = {MAIN_METHOD: main} | pattern.ultimates
+        for method, ultimate in ultimates.items():
+            found = np.isfinite(ultimate + balances[basis])
+            rows.add(
+                "estimates",
+                origin=segment.origins[found],
+                basis=basis,
+                method=method,
+                ultimate=ultimate[found],
+            )
+        chosen[basis] = _choose(segment, basis, ultimates, settings.selection.method, rows)
+
+    ultimate = _weigh_bases(chosen, settings.selection.paid_weight)
+    if not np.isfinite(ultimate).all():
+        origins = segment.grid.labels(segment.origins[~np.isfinite(ultimate)])
+        raise InputError(f"No finite ultimate for origin {origins}. Check its amounts.")
+    paid, reported = balances.get("paid", np.nan), balances.get("reported", np.nan)
+    rows.add(
+        "reserves",
+        origin=segment.origins,
+        premium=segment.premium,
+        paid=paid,
+        reported=reported,
+        ultimate=ultimate,
+        ibnr=ultimate - reported,
+        unpaid=ultimate - paid,
+    )
+    if "paid" in patterns:
+        _note_recoveries(segment, ultimate < paid - 1e-9 * np.abs(paid), rows)
+        project_payments(segment, patterns["paid"], balances["paid"], ultimate, rows)
+    # Reported ratios are nearer their ultimate, so they make the better history.
+    history: Basis = "reported" if "reported" in patterns else "paid"
+    indicate(experience[history], history, line.credibility[history], rows)
+
+
+def latest_balances(segment: Segment) -> dict[Basis, Floats]:
+    """Each origin's latest balance. One with no balance on any basis has no losses yet."""
+    latest = {basis: triangle.latest for basis, triangle in segment.triangles.items()}
+    no_losses = np.isnan(list(latest.values())).all(axis=0)
+    return {basis: np.where(no_losses, 0.0, amounts) for basis, amounts in latest.items()}
+
+
+def bornhuetter_ferguson(
+    latest: Floats, premium: Floats, emerged: Floats, a_priori: Floats
+) -> Floats:
+    """Losses to date plus the expected losses still to emerge.
+
+    Without a premium or an a priori, positive losses to date are developed by the pattern.
+    """
+    expected = np.where(premium > 0, premium * a_priori, np.nan)
+    expected = np.where(np.isnan(expected), np.maximum(latest, 0) / emerged, expected)
+    return latest + expected * (1 - emerged)
+
+
+def _add_loss_ratios(
+    segment: Segment, basis: Basis, pattern: Pattern, smoothed: Smoothed, rows: Rows
+) -> None:
+    used = pattern.used_premium.sum()
+    rows.add(
+        "loss_ratios",
+        basis=basis,
+        origin=segment.origins,
+        used_premium=pattern.used_premium,
+        observed=pattern.observed,
+        cape_cod=np.nansum(pattern.observed * pattern.used_premium) / used if used else np.nan,
+        kalman=smoothed.loss_ratio,
+        kalman_variance=smoothed.variance,
+        credibility=smoothed.credibility,
+    )
+
+
+def _choose(
+    segment: Segment, basis: Basis, ultimates: Mapping[str, Floats], method: str, rows: Rows
+) -> Floats:
+    """The selected method's ultimates, and the main method's where it has none."""
+    main = ultimates[MAIN_METHOD]
+    lacking = np.isnan(ultimates[method]) & np.isfinite(main)
+    if lacking.any():
+        rows.finding(
+            "warning",
+            "method_unavailable",
+            f"{method} has no answer for origin {segment.grid.labels(segment.origins[lacking])}, "
+            f"so {MAIN_METHOD} is selected there.",
+            basis,
+        )
+    return np.where(lacking | np.isnan(main), main, ultimates[method])
+
+
+def _weigh_bases(ultimates: Mapping[Basis, Floats], paid_weight: float) -> Floats:
+    """One ultimate from both bases, or from the only one that an origin has."""
+    if len(ultimates) == 1:
+        return next(iter(ultimates.values()))
+    paid, reported = ultimates["paid"], ultimates["reported"]
+    both = reported + paid_weight * (paid - reported)
+    return np.where(np.isnan(both), np.fmax(paid, reported), both)
+
+
+def _note_recoveries(segment: Segment, negative: Flags, rows: Rows) -> None:
+    if negative.any():
+        rows.finding(
+            "warning",
+            "negative_unpaid",
+            f"The ultimate of origin {segment.grid.labels(segment.origins[negative])} is below "
+            "what has been paid. Check that recoveries are expected.",
+        )

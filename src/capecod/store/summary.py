@@ -1,0 +1,40 @@
+"""What a run came to, for the terminal and for Prefect."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from capecod.sql import script
+from capecod.store.catalog import open_results
+from capecod.store.layout import Store
+
+MOST_FINDINGS = 10
+
+
+@dataclass(frozen=True)
+class Summary:
+    run_id: str
+    as_of: date
+    status: str
+    columns: list[str]
+    lines: list[tuple[Any, ...]]
+    findings: list[str]
+
+
+def summarise(store: Store, run_id: str) -> Summary:
+    which = {"run_id": run_id}
+    with open_results(store) as db:
+        [(as_of, status)] = db.execute(
+            "select as_of, status from runs where run_id = $run_id", which
+        ).fetchall()
+        lines = db.execute(script("summaries/lines"), which).fetchall()
+        columns = [column[0] for column in db.description]
+        found = db.execute(script("summaries/findings"), which).fetchall()
+    findings = [
+        f"{'FAILED' if severity == 'error' else code}: {place or 'the book'}"
+        f"{f' and {places - 1} more' if places > 1 else ''}. {message}"
+        for severity, code, places, place, message in found[:MOST_FINDINGS]
+    ]
+    if len(found) > MOST_FINDINGS:
+        findings.append(f"{len(found) - MOST_FINDINGS} more are in the findings table.")
+    return Summary(run_id, as_of, status, columns, lines, findings)

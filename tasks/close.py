@@ -1,0 +1,44 @@
+"""The tasks of a close."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from capecod.config.model import Config
+from capecod.errors import SourceBusy
+from capecod.inputs.extract import Extract, extract
+from capecod.steps.jobs import PASSING_FAULTS, Job, Outcome, attempt
+from capecod.steps.run import Run, publish_run
+from capecod.store.layout import Store
+
+
+def _is_passing(task: Any, task_run: Any, state: Any) -> bool:
+    """Bad data would fail again, so only a busy source or a fault of the machine is retried."""
+    return isinstance(state.result(raise_on_failure=False), (SourceBusy, *PASSING_FAULTS))
+
+
+# Results are arrays that the store keeps; hashing or persisting them would only cost time.
+PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+RETRIED = PLAIN | {
+    "retries": 5,
+    "retry_delay_seconds": [2, 4, 8, 16, 32],
+    "retry_condition_fn": _is_passing,
+}
+
+
+@task(name="extract", task_run_name="extract", **RETRIED)
+def extract_book(config: Config, as_of: date) -> Extract:
+    return extract(config, as_of)
+
+
+@task(**RETRIED | {"retries": 2})
+def run_jobs(jobs: Sequence[Job]) -> list[Outcome]:
+    return [attempt(job, raising=PASSING_FAULTS) for job in jobs]
+
+
+@task(name="publish", task_run_name="publish", **PLAIN)
+def publish(store: Store, run: Run) -> None:
+    publish_run(store, run)
