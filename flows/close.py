@@ -6,7 +6,6 @@ from typing import Any
 
 from prefect import flow
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from capecod.config.loading import load_config
 from capecod.errors import PartialRun
@@ -22,10 +21,10 @@ def close(config: str, as_of: date, store: str = "results") -> str:
     """Close the book of a config file, publish the run to the store and return its id."""
     settings, results = load_config(config), Store(store)
     progress.get()("extract", 0, 1)
-    extract = extract_book(quote(settings), parse_as_of(as_of))
+    extract = extract_book(settings, parse_as_of(as_of))
     run = run_close(settings, Path(config).absolute(), extract, fan_out)
     progress.get()("publish", 0, 1)
-    publish(quote(results), quote(run))
+    publish(results, run)
     if run.failures:
         raise PartialRun(run.run_id, len(run.failures))
     return run.run_id

@@ -32,8 +32,8 @@ def prefect_runtime() -> Iterator[None]:
     from prefect.server.api.server import SubprocessASGIServer
 
     # A company proxy must not be asked for our own machine.
-    bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")  # noqa: SIM112
-    os.environ["no_proxy"] = f"{bypass},127.0.0.1".lstrip(",")  # noqa: SIM112
+    bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    os.environ["no_proxy"] = f"{bypass},127.0.0.1".lstrip(",")
     with settings.temporary_settings(TEMPORARY_SERVER):
         server = SubprocessASGIServer()
         try:

@@ -22,19 +22,19 @@ def _is_passing(task: Any, task_run: Any, state: Any) -> bool:
 
 # Results are arrays that the store keeps; hashing or persisting them would only cost time.
 PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
-RETRIED = PLAIN | {
-    "retries": 5,
+RETRIED: dict[str, Any] = {
+    **PLAIN,
     "retry_delay_seconds": [2, 4, 8, 16, 32],
     "retry_condition_fn": _is_passing,
 }
 
 
-@task(name="extract", task_run_name="extract", **RETRIED)
+@task(name="extract", task_run_name="extract", retries=5, **RETRIED)
 def extract_book(config: Config, as_of: date) -> Extract:
     return extract(config, as_of)
 
 
-@task(**RETRIED | {"retries": 2})
+@task(retries=2, **RETRIED)
 def run_jobs(jobs: Sequence[Job]) -> list[Outcome]:
     return [attempt(job, raising=PASSING_FAULTS) for job in jobs]
 

@@ -146,14 +146,6 @@ def test_a_search_that_stops_short_is_named(monkeypatch):
     assert "pool_not_converged" in close(pool, UNBAGGED)[2]
 
 
-def test_a_segment_cannot_change_its_pools_power():
-    only, rows = segment("a", HISTORY), Rows()
-    fit, [expected], _ = close([only])
-    smoothed = smooth(only, "paid", fit, Settings(kalman=Kalman(variance_power=1)), 1, rows)
-    assert (smoothed.loss_ratio == expected.loss_ratio).all()
-    assert rows.blocks[0][1]["code"] == "pool_settings_used"
-
-
 @pytest.mark.parametrize("power", [0, 1, 1.67, 2])
 def test_untidy_pools_always_get_an_answer(power):
     draws = np.random.default_rng(5)

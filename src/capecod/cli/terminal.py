@@ -32,7 +32,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], null: 
 
 def _number_style(numbers: Sequence[float | Decimal]) -> str:
     """Whole units for large amounts, and more places the smaller a column's values are."""
-    sizes = sorted(abs(number) for number in numbers if number) or [1]
+    sizes = sorted(abs(float(number)) for number in numbers if number) or [1.0]
     if sizes[-1] < 0.01:
         return ".3e"
     typical = sizes[len(sizes) // 4]

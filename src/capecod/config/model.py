@@ -33,14 +33,14 @@ class LineSettings(Settings):
 
 
 class Compute(Section):
-    workers: int | None = Field(None, ge=1)
+    workers: int | None = Field(default=None, ge=1)
 
 
 class Config(Settings):
     losses: Losses
     premiums: Premiums
     calendar: Calendar
-    seed: int = Field(0, ge=0, lt=2**63)
+    seed: int = Field(default=0, ge=0, lt=2**63)
     compute: Compute = Compute()
     lines: dict[str, LineSettings] = {}  # noqa: RUF012
 

@@ -17,7 +17,7 @@ class Development(Section):
     curve: Literal["weibull", "loglogistic"] = "weibull"
     form: Literal["ldf", "cape_cod"] = "ldf"
     pattern: Literal["blend", "own", "benchmark"] = "blend"
-    truncation_age: int | None = Field(None, gt=0, le=2400)
+    truncation_age: int | None = Field(default=None, gt=0, le=2400)
 
 
 class GivenCurve(Section):
@@ -28,17 +28,17 @@ class GivenCurve(Section):
 class BenchmarkSettings(Section):
     paid: GivenCurve | None = None
     reported: GivenCurve | None = None
-    alpha: float = Field(10.0, gt=0)
+    alpha: float = Field(default=10.0, gt=0)
 
 
 class Kalman(Section):
-    variance_power: float = Field(1.67, ge=0, le=2)
-    bags: int = Field(50, ge=0, le=1000)
+    variance_power: float = Field(default=1.67, ge=0, le=2)
+    bags: int = Field(default=50, ge=0, le=1000)
 
 
 class Selection(Section):
     method: Method = "kalman_cape_cod"
-    paid_weight: float = Field(0.5, ge=0, le=1)
+    paid_weight: float = Field(default=0.5, ge=0, le=1)
 
 
 class Settings(Section):

@@ -57,7 +57,7 @@ class Premiums(Source):
 class Calendar(Section):
     origin: Grain
     development: Grain
-    year_end: int = Field(12, ge=1, le=12)
+    year_end: int = Field(default=12, ge=1, le=12)
 
     @model_validator(mode="after")
     def _development_is_no_coarser(self) -> Self:

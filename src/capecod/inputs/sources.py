@@ -127,6 +127,5 @@ def _from_database(db: Connection, view: str, files: list[Path], source: Source)
     problem = (
         f"has no table '{source.table}'" if wanted else "needs 'table' or 'query' in the config"
     )
-    raise InputError(
-        f"{files[0]} {problem}.{suggest(wanted, tables)} It holds: {', '.join(tables) or 'nothing'}."
-    )
+    held = ", ".join(tables) or "nothing"
+    raise InputError(f"{files[0]} {problem}.{suggest(wanted, tables)} It holds: {held}.")

@@ -54,11 +54,11 @@ class Staged:
                 f"select capecod_row, {identifier(field.column)}::varchar "
                 f"from (select row_number() over () as capecod_row, * from {self.raw}) "
                 f"where {field.unreadable} limit 1"
-            ).fetchone()
-            if found:
-                value = "is empty" if found[1] is None else f"holds '{found[1]}'"
+            ).fetchall()
+            for row, text in found:
+                value = "is empty" if text is None else f"holds '{text}'"
                 return InputError(
-                    f"{self.source.source}, data row {found[0]}: column '{field.column}' {value}, "
+                    f"{self.source.source}, data row {row}: column '{field.column}' {value}, "
                     f"where {EXPECTED[KINDS[field.name]]} belongs. Correct the row."
                 )
         return InputError(f"{self.source.source} changed while it was read. Run again.")

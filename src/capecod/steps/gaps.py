@@ -59,6 +59,6 @@ def note_gaps(segment: Segment, rows: Rows) -> None:
         rows.finding(
             "warning",
             "origins_end_early",
-            f"There is no premium and no loss after origin {segment.grid.label(segment.origins[-1])}"
-            ", so nothing is reserved for later ones. Check that the segment is in run-off.",
+            f"There is no premium or loss after origin {segment.grid.label(segment.origins[-1])}, "
+            "so nothing is reserved for later ones. Check that the segment is in run-off.",
         )

@@ -33,7 +33,7 @@ def project_payments(
 
 
 def _part_earned(ages: Ints, selected: Floats, origin_months: int, earned_months: int) -> Floats:
-    """The pattern of the exposure earned so far, whose accidents are older than a whole period's."""
+    """The pattern of the exposure earned so far, whose average accident comes early."""
 
     def since_accident(months: int) -> Floats:
         return ages - np.minimum(ages, months) / 2

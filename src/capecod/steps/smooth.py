@@ -145,13 +145,6 @@ def smooth(
     if not experience.informs:
         return _from_pool(len(experience.origins), basis, pool, rows)
 
-    power, count = settings.kalman.variance_power, min(settings.kalman.bags, len(pool.bag_drift))
-    if pool.noise is not None and (power != pool.power or count < settings.kalman.bags):
-        message = (
-            f"This segment is smoothed with its pool's variance_power of {pool.power:g} and "
-            f"{count} bags, not its own settings. Set these for the whole line."
-        )
-        rows.finding("warning", "pool_settings_used", message, basis)
     smoothed = smooth_loss_ratios(
         experience.observed,
         experience.used_premium,
@@ -159,9 +152,9 @@ def smooth(
         Variances(pool.drift, pool.noise or 1.0, pool.power, size_power=pool.size_power),
         prior=Prior(pool.mean, pool.between) if pool.mean and pool.between else None,
         bags=Bags(
-            _kept(experience, count, seed),
-            np.array(pool.bag_drift[:count]),
-            np.array(pool.bag_noise[:count]),
+            _kept(experience, len(pool.bag_drift), seed),
+            np.array(pool.bag_drift),
+            np.array(pool.bag_noise),
         ),
     )
     if pool.noise is None:

@@ -51,7 +51,7 @@ def _attach(store: Store, views: str) -> Connection | None:
     db = connect()
     try:
         db.execute(f"attach {literal(store.catalog)} as results (read_only); use results")
-        if db.execute("from internal.stamp").fetchone() == (_stamp(views),):
+        if db.execute("from internal.stamp").fetchall() == [(_stamp(views),)]:
             return db
     except duckdb.Error as error:
         if "Could not set lock" in str(error):

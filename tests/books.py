@@ -1,0 +1,114 @@
+"""Small books on disk, and ways to close and compare them."""
+
+import json
+import os
+import subprocess
+import sys
+import urllib.request
+from datetime import date
+
+import duckdb
+import pandas as pd
+
+from capecod.config.loading import load_config
+from capecod.data.simulate import Line
+from capecod.inputs.extract import extract
+from capecod.steps.jobs import run_here
+from capecod.steps.run import publish_run, run_close
+from capecod.store.layout import Store
+
+AS_OF = "2025-12-31"
+SMALL = (
+    Line("auto", {"north": 9e6, "south": 4e6, "west": 1e6}),
+    Line("home", {"north": 5e6, "007": 2e6}, report_months=3, settle_months=9),
+)
+RUN_COLUMNS = ["run_id", "computed_in_run"]
+
+
+def write_book(
+    folder, losses, premiums, amounts="cumulative", origin="year", development=None, more=""
+):
+    """Write a book as Parquet with its config, and return the config's path."""
+    folder.mkdir(parents=True, exist_ok=True)
+    losses.to_parquet(folder / "losses.parquet", index=False)
+    premiums.to_parquet(folder / "premiums.parquet", index=False)
+    (folder / "close.toml").write_text(
+        f'[losses]\nsource = "losses.parquet"\namounts = "{amounts}"\n'
+        '[premiums]\nsource = "premiums.parquet"\n'
+        f'[calendar]\norigin = "{origin}"\ndevelopment = "{development or origin}"\n{more}\n'
+    )
+    return folder / "close.toml"
+
+
+def edit(config, old, new):
+    text = config.read_text()
+    assert old in text
+    config.write_text(text.replace(old, new, 1))
+    return config
+
+
+def increments(losses):
+    ordered = losses.sort_values("valuation")
+    amounts = [name for name in ("paid", "reported") if name in losses]
+    earlier = ordered.groupby(["line", "segment", "origin"])[amounts].shift(fill_value=0)
+    return ordered.assign(**(ordered[amounts] - earlier))
+
+
+def with_conflict(losses, line="auto", segment="south"):
+    """The losses with a second, different balance in one cell of a segment."""
+    row = losses[(losses.line == line) & (losses.segment == segment)].iloc[[3]]
+    return pd.concat([losses, row.assign(paid=row.paid + 1000)], ignore_index=True)
+
+
+def close_here(config, store, as_of=AS_OF, runner=run_here):
+    """Close and publish without Prefect, and return the run's id."""
+    settings = load_config(config)
+    run = run_close(settings, config, extract(settings, date.fromisoformat(as_of)), runner)
+    publish_run(Store(store), run)
+    return run.run_id
+
+
+def query(store, sql):
+    """Read the store as a plain DuckDB client does."""
+    options = {"autoinstall_known_extensions": False}
+    with duckdb.connect(str(store / "results.duckdb"), read_only=True, config=options) as db:
+        return db.sql(sql).df()
+
+
+def stored_tables(store, run_id, names):
+    return {name: query(store, f"from {name} where run_id = '{run_id}'") for name in names}
+
+
+def assert_same_results(left, right, but=("runs",)):
+    """Every figure is identical to the last bit, in whatever order the rows come."""
+
+    def comparable(frame):
+        frame = frame.drop(columns=RUN_COLUMNS, errors="ignore").astype(object)
+        frame = frame.where(frame.notna(), None)
+        return sorted(frame.itertuples(index=False, name=None), key=repr)
+
+    assert left.keys() == right.keys()
+    assert len(left["reserves"])
+    for name in left.keys() - set(but):
+        assert comparable(left[name]) == comparable(right[name]), name
+
+
+def capecod_command(*arguments, server=None, cwd=None, stdin=None):
+    """Run the command line in a process of its own."""
+    return subprocess.run(
+        [sys.executable, "-m", "capecod", *map(str, arguments)],
+        env=os.environ | ({"PREFECT_API_URL": server} if server else {}),
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        input=stdin,
+        timeout=600,
+    )
+
+
+def ask_prefect(server, path, body=None):
+    request = urllib.request.Request(
+        f"{server}/{path}", json.dumps(body or {}).encode(), {"Content-Type": "application/json"}
+    )
+    with urllib.request.urlopen(request) as response:
+        return json.load(response)

@@ -1,0 +1,77 @@
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+import pytest
+from books import SMALL, write_book
+
+import capecod.tasks  # noqa: F401  (switches Prefect's telemetry off)
+from capecod.data.simulate import simulate
+
+for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
+    del os.environ[name]  # never a developer's own server
+
+
+@pytest.fixture(scope="session", autouse=True)
+def prefect_home(tmp_path_factory):
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+    os.environ["no_proxy"] = "127.0.0.1"
+
+
+@pytest.fixture(scope="session")
+def schedule_p():
+    """The folder of the CAS loss reserving database's six *_pos.csv files."""
+    folder = Path(os.environ.get("CAPECOD_SCHEDULE_P", ""))
+    if not (folder / "ppauto_pos.csv").is_file():
+        pytest.skip("CAPECOD_SCHEDULE_P does not name a folder of the CAS Schedule P files")
+    return folder
+
+
+@pytest.fixture
+def book():
+    """Two lines and five segments, for the accident years 2018-2025."""
+    return simulate(SMALL, origins=8, months=12)
+
+
+@pytest.fixture
+def config(tmp_path, book):
+    return write_book(tmp_path, book.losses, book.premiums)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    """The URL of a real Prefect server on loopback."""
+    home, port = tmp_path_factory.mktemp("server"), free_port()
+    url = f"http://127.0.0.1:{port}/api"
+    command = f"-m prefect server start --host 127.0.0.1 --port {port} --no-ui --analytics-off"
+    environment = os.environ | {
+        "PREFECT_HOME": str(home),
+        "PREFECT_API_URL": url,
+        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    }
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, *command.split()], env=environment, stdout=log, stderr=log
+        )
+    try:
+        for _ in range(900):
+            assert server.poll() is None, (home / "log").read_text()
+            try:
+                urllib.request.urlopen(f"{url}/health").close()
+                break
+            except OSError:
+                time.sleep(0.2)
+        yield url
+    finally:
+        server.terminate()
+        server.wait(60)
