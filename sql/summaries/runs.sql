@@ -8,8 +8,10 @@ select
     sum(failed_segments)::integer as failed_segments,
     fsum(ultimate) as ultimate,
     whole_sum(unpaid) as unpaid,
-    parent_run_id
+    parent_run_id,
+    approved_by
 from runs
 inner join line_totals using (run_id)
+left join (select run_id, approved_by from approved_runs) using (run_id)
 group by all
 order by created_at desc

@@ -44,3 +44,19 @@ inner join reserves using (run_id);
 create view newest_line_totals as
 from line_totals
 semi join newest_runs using (run_id);
+
+-- The run approved last for each as-of date.
+create view approved_runs as
+select run_id, as_of, created_at, approved_at, approved_by, reason
+from approvals
+inner join runs using (run_id)
+qualify row_number() over (partition by as_of order by approved_at desc) = 1;
+
+create view approved_reserves as
+select run_id, as_of, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid
+from approved_runs
+inner join reserves using (run_id);
+
+create view approved_line_totals as
+from line_totals
+semi join approved_runs using (run_id);

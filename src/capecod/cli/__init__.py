@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from capecod.cli import closing, queries
+from capecod.cli import audit, closing, queries
 from capecod.errors import CapecodError
 
 app = typer.Typer(
@@ -16,7 +16,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (closing.demo, closing.close, queries.runs, queries.sql):
+for command in (
+    closing.demo,
+    closing.close,
+    closing.rerun,
+    queries.runs,
+    queries.sql,
+    audit.diff,
+    audit.approve,
+    audit.verify,
+):
     app.command()(command)
 
 

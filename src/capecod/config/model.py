@@ -7,13 +7,10 @@ from typing import Any, Self
 from pydantic import Field, field_serializer, model_validator
 
 from capecod.book import Key
-from capecod.config.settings import Section, Settings
+from capecod.config.compute import Compute
+from capecod.config.settings import Settings, is_pooled
 from capecod.config.sources import Calendar, Losses, Premiums
 from capecod.errors import ConfigError
-
-# Fitted once for a whole line, so one segment cannot have its own.
-LINE_WIDE = {"development": ("truncation_age",)}
-POOLED_SECTIONS = ("benchmark", "kalman")
 
 
 class LineSettings(Settings):
@@ -24,16 +21,12 @@ class LineSettings(Settings):
         for name, settings in self.segments.items():
             for section, given in _given(settings).items():
                 for key in given:
-                    if section in POOLED_SECTIONS or key in LINE_WIDE.get(section, ()):
+                    if is_pooled(section, key):
                         raise ValueError(
                             f"{section}.{key} is shared by the whole line, so set it for the "
                             f"line and not for segment {name}"
                         )
         return self
-
-
-class Compute(Section):
-    workers: int | None = Field(default=None, ge=1)
 
 
 class Config(Settings):

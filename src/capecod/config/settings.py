@@ -1,6 +1,6 @@
 """Settings of the methods. Each holds for the book unless a line or a segment overrides it."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -48,3 +48,21 @@ class Settings(Section):
     benchmark: BenchmarkSettings = BenchmarkSettings()
     kalman: Kalman = Kalman()
     selection: Selection = Selection()
+
+    def methods(self) -> dict[str, Any]:
+        """These settings alone, without the rest of a config."""
+        return self.model_dump(include=set(Settings.model_fields))
+
+    def pooled(self) -> dict[str, Any]:
+        """Those that the line's shared fits depend on."""
+        return {
+            f"{section}.{key}": value
+            for section, values in self.methods().items()
+            for key, value in values.items()
+            if is_pooled(section, key)
+        }
+
+
+def is_pooled(section: str, key: str) -> bool:
+    """Whether a setting is used once for a whole line, so that one segment cannot have its own."""
+    return section in ("benchmark", "kalman") or key == "truncation_age"

@@ -6,12 +6,16 @@ from datetime import date
 
 import pyarrow as pa
 
+from capecod.book import Key
 from capecod.config.model import Config
 from capecod.errors import InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.sources import fingerprints, reading
 from capecod.inputs.staging import stage
 from capecod.sql import Connection, connect, literal, script
+
+# With its findings, these are all that a run needs to be computed again.
+EXTRACTED = ("triangles", "premiums")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,8 @@ def extract(config: Config, as_of: date) -> Extract:
         with reading(config.premiums.source):
             premiums.run(db, script("extract/premiums"))
         _require_premiums(db, config, as_of)
+        keys = db.sql("select distinct line, segment from origins").fetchall()
+        config.check_names([Key(*key) for key in keys])
         db.execute(script("extract/triangles"))
         db.execute(script("extract/findings"))
         cumulative = config.losses.amounts == "cumulative"

@@ -85,10 +85,13 @@ def conform(name: str, parts: Iterable[pa.Table], run_id: str) -> pa.Table:
     return pa.concat_tables(shaped)
 
 
+def plain(table: pa.Table) -> pa.Table:
+    """The table with its text spelled out."""
+    fields = ((f.name, pa.string() if f.type == TEXT else f.type) for f in table.schema)
+    return table.cast(pa.schema(fields))
+
+
 def to_frame(table: pa.Table) -> Any:
     """A DataFrame with the types that DuckDB would give."""
-    plain = pa.schema(
-        (field.name, pa.string() if field.type == TEXT else field.type) for field in table.schema
-    )
-    frame = table.cast(plain).to_pandas(date_as_object=False)
-    return frame.astype({f.name: "datetime64[us]" for f in plain if f.type == pa.date32()})
+    dates = {field.name: "datetime64[us]" for field in table.schema if field.type == pa.date32()}
+    return plain(table).to_pandas(date_as_object=False).astype(dates)

@@ -1,6 +1,6 @@
 """The docs' page on the result tables, written from their declarations."""
 
-from capecod.results.tables import TABLES
+from capecod.results.tables import APPROVALS, TABLES
 
 PREAMBLE = """\
 # Result tables
@@ -14,7 +14,7 @@ the currency of the inputs, losses are cumulative, and no number is NaN or infin
 
 def reference() -> str:
     sections = [PREAMBLE]
-    for table in TABLES.values():
+    for table in (*TABLES.values(), APPROVALS):
         key = ", ".join(f"`{name}`" for name in table.key)
         columns = "".join(f"| `{c.name}` | {c.type} | {c.meaning} |\n" for c in table.columns)
         sections.append(

@@ -54,6 +54,7 @@ _DECLARED = (
             Column("as_of", "DATE", "The date of the close"),
             Column("created_at", "TIMESTAMP", "When the run was published, in UTC"),
             text("status", "`complete`, or `partial` if a segment failed"),
+            text("kind", "`close`, `rerun` of some segments, or `repool` of them all"),
             text("parent_run_id", "The run that this one re-ran"),
             Column("seed", "BIGINT", "The seed of every random draw"),
             text("config_path", "The config file"),
@@ -168,3 +169,17 @@ _DECLARED = (
 )
 
 TABLES = {table.name: table for table in _DECLARED}
+
+# Kept beside the runs, because it grows after they are published.
+APPROVALS = Table(
+    "approvals",
+    "Every sign-off. The last one for an as-of date is in force.",
+    ("run_id", "approved_at"),
+    (
+        RUN_ID,
+        Column("approved_at", "TIMESTAMP", "When it was approved, in UTC"),
+        text("approved_by", "Who approved it"),
+        text("reason", "Why"),
+        text("manifest_sha256", "The hash of the run's list of file hashes at that moment"),
+    ),
+)

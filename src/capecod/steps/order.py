@@ -102,5 +102,6 @@ def compute(
             for s in live()
         ),
     )
-    done.rows = [rows for rows in done.rows if rows[0] not in done.failures]
+    # What failed leaves no rows, so that a re-run can add them all.
+    done.rows = [r for r in done.rows if r[0] not in done.failures and r[0].line in done.fits]
     return done

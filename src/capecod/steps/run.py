@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
-from pydantic import TypeAdapter
+import pyarrow.parquet as pq
+from pydantic import TypeAdapter, ValidationError
 
 from capecod.book import Key, Segment
 from capecod.config.model import Config
+from capecod.errors import StoreError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract
 from capecod.inputs.segments import fingerprint, split_segments
@@ -26,77 +29,160 @@ from capecod.steps.order import Failure, compute
 from capecod.steps.pooling import LineFit
 from capecod.store.layout import Store
 from capecod.store.publish import publish
+from capecod.store.reading import require_whole
 
 LIBRARIES = ("capecod", "duckdb", "numba", "numpy", "pyarrow", "scipy")
 FITS = TypeAdapter(dict[str, LineFit], config={"ser_json_inf_nan": "constants"})
 FITS_FILE = "fits.json"
+
+Tables = Mapping[str, pa.Table]
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     run_id: str
     tables: dict[str, pa.Table]
-    fits: dict[str, LineFit]
-    failures: dict[Key, Failure]
+    fits_json: bytes
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """Its row of `runs`."""
+        return self.tables["runs"].to_pylist()[0]
+
+    @property
+    def config(self) -> Config:
+        return Config.model_validate_json(self.record["config"])
+
+    @property
+    def segments(self) -> dict[Key, dict[str, Any]]:
+        """Each segment's row of `segment_status`."""
+        rows = self.tables["segment_status"].to_pylist()
+        return {Key(row["line"], row["segment"]): row for row in rows}
+
+    @property
+    def failures(self) -> dict[Key, Failure]:
+        return {
+            key: Failure(row["step"], row["error"])
+            for key, row in self.segments.items()
+            if row["status"] == "failed"
+        }
+
+    @property
+    def fits(self) -> dict[str, LineFit]:
+        try:
+            return FITS.validate_json(self.fits_json)
+        except ValidationError:
+            raise StoreError(
+                f"The pooled fits of run {self.run_id} come from another version of capecod. "
+                "Re-run it with --repool."
+            ) from None
 
 
-def run_close(config: Config, config_path: Path, extract: Extract, runner: Runner) -> Run:
+def run_close(
+    config: Config, config_path: Path, extract: Extract, runner: Runner, parent: str | None = None
+) -> Run:
     """Compute every segment of an extract."""
-    segments = split_segments(extract.tables, grid_for(config.calendar, extract.as_of))
-    config.check_names([segment.key for segment in segments])
-    computed = compute(segments, config, runner, _bad_data(extract), fits={})
+    run_id = new_run_id(extract)
+    computed, fits = compute_tables(
+        segments_of(config, extract), config, extract, runner, {}, run_id
+    )
+    record = {"kind": "repool" if parent else "close", "parent_run_id": parent}
+    return seal(run_id, config, config_path, extract, [extract.tables, computed], fits, record)
 
+
+def new_run_id(extract: Extract) -> str:
     # Starts with a letter, or DuckDB would read the folder's name as a number.
-    run_id = f"r{extract.as_of:%Y%m%d}-{secrets.token_hex(3)}"
-    parts = defaultdict(list)
-    status = _status_rows(segments, computed.failures, run_id)
-    for tables in (extract.tables, assemble(computed.rows + status)):
-        for name, table in tables.items():
-            parts[name].append(table)
-    record = {
-        "as_of": extract.as_of,
-        "created_at": datetime.now(UTC).replace(tzinfo=None),
-        "status": "partial" if computed.failures else "complete",
-        "seed": config.seed,
-        "config_path": str(config_path),
-        "config": config.model_dump_json(),
-        "inputs": json.dumps(extract.fingerprints),
-        "versions": json.dumps(
-            {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
-        ),
-    }
-    parts["runs"] = [pa.Table.from_pylist([record])]
-    tables = {name: conform(name, parts[name], run_id) for name in TABLES}
-    return Run(run_id, tables, computed.fits, computed.failures)
+    return f"r{extract.as_of:%Y%m%d}-{secrets.token_hex(3)}"
 
 
-def _bad_data(extract: Extract) -> dict[Key, Failure]:
-    return {
+def segments_of(config: Config, extract: Extract) -> list[Segment]:
+    return split_segments(extract.tables, grid_for(config.calendar, extract.as_of))
+
+
+def compute_tables(
+    segments: Sequence[Segment],
+    config: Config,
+    extract: Extract,
+    runner: Runner,
+    fits: Mapping[str, LineFit],
+    run_id: str,
+) -> tuple[Tables, dict[str, LineFit]]:
+    """The result rows and the status of these segments, and the pooled fits behind them."""
+    bad_data = {
         Key(row["line"], row["segment"]): Failure("extract", row["message"])
         for row in extract.tables["findings"].to_pylist()
         if row["severity"] == "error"
     }
-
-
-def _status_rows(
-    segments: Sequence[Segment], failures: Mapping[Key, Failure], run_id: str
-) -> list[tuple[Key, str, Rows]]:
-    contributions = []
+    done = compute(segments, config, runner, bad_data, fits)
     for segment in segments:
-        rows, failure = Rows(), failures.get(segment.key)
-        rows.add(
-            "segment_status",
-            status="failed" if failure else "ok",
-            step=failure and failure.step,
-            error=failure and failure.error,
-            computed_in_run=run_id,
-            fingerprint=fingerprint(segment),
-        )
-        if failure and failure.step != "extract":
-            rows.finding("error", "step_failed", failure.error)
-        contributions.append((segment.key, failure.step if failure else "reserve", rows))
-    return contributions
+        failure = done.failures.get(segment.key)
+        rows = status_rows(failure, run_id, fingerprint(segment))
+        done.rows.append((segment.key, failure.step if failure else "reserve", rows))
+    return assemble(done.rows), done.fits
+
+
+def status_rows(failure: Failure | None, run_id: str, data_hash: str | None) -> Rows:
+    rows = Rows()
+    rows.add(
+        "segment_status",
+        status="failed" if failure else "ok",
+        step=failure and failure.step,
+        error=failure and failure.error,
+        computed_in_run=run_id,
+        fingerprint=data_hash,
+    )
+    if failure and failure.step != "extract":
+        rows.finding("error", "step_failed", failure.error)
+    return rows
+
+
+def seal(
+    run_id: str,
+    config: Config,
+    config_path: Path,
+    extract: Extract,
+    sources: Sequence[Tables],
+    fits: dict[str, LineFit],
+    record: Mapping[str, Any],
+) -> Run:
+    """Join the rows from each source into one run, and record how it came about."""
+    parts = defaultdict(list)
+    for source in sources:
+        for name, table in source.items():
+            parts[name].append(table)
+    tables = {name: conform(name, parts[name], run_id) for name in TABLES}
+    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    row = {
+        "as_of": extract.as_of,
+        "created_at": datetime.now(UTC).replace(tzinfo=None),
+        "status": "partial"
+        if "failed" in tables["segment_status"]["status"].to_pylist()
+        else "complete",
+        "seed": config.seed,
+        "config_path": str(config_path),
+        "config": config.model_dump_json(),
+        "inputs": json.dumps(extract.fingerprints),
+        "versions": json.dumps(versions),
+        **record,
+    }
+    tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
+    return Run(run_id, tables, FITS.dump_json(fits))
 
 
 def publish_run(store: Store, run: Run) -> None:
-    publish(store, run.run_id, run.tables, {FITS_FILE: FITS.dump_json(run.fits)})
+    publish(store, run.run_id, run.tables, {FITS_FILE: run.fits_json})
+
+
+def load_run(store: Store, run_id: str) -> Run:
+    """A published run, in today's shape of tables."""
+    require_whole(store, run_id)
+    folder, tables = store.run_folder(run_id), {}
+    for name, table in TABLES.items():
+        path, parts = folder / f"{name}.parquet", []
+        if path.exists():
+            text = [column.name for column in table.columns if column.type == "VARCHAR"]
+            with path.open("rb") as file:
+                text = [column for column in pq.read_schema(file).names if column in text]
+                parts.append(pq.ParquetFile(file, read_dictionary=text).read())
+        tables[name] = conform(name, parts, run_id)
+    return Run(run_id, tables, (folder / FITS_FILE).read_bytes())

@@ -2,19 +2,32 @@
 
 import glob
 import hashlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 
 from capecod.errors import StoreError
-from capecod.results.tables import TABLES, Table
+from capecod.results.tables import APPROVALS, TABLES, Table
 from capecod.sql import Connection, connect, identifier, literal, script
 from capecod.store.layout import RUN_PREFIX, Store, commit
 
 
-def open_results(store: Store) -> Connection:
-    """A connection on which the store's views can be read and the store cannot be changed."""
+@contextmanager
+def open_results(store: Store) -> Iterator[Connection]:
+    """A read-only connection to the store's views."""
+    try:
+        with _open(store) as db:
+            yield db
+    except duckdb.Error as error:
+        raise StoreError(
+            f"Cannot read the store {store.folder}: {str(error).splitlines()[0]} "
+            "Restore that run's folder from a backup, or move it out of the store."
+        ) from None
+
+
+def _open(store: Store) -> Connection:
     if not store.run_ids():
         raise StoreError(
             f"{store.folder} holds no runs. Run `capecod close` or `capecod demo` first, "
@@ -30,10 +43,7 @@ def open_results(store: Store) -> Connection:
         if db := _attach(store, views):
             return db
     db = connect()
-    try:
-        db.execute(views)
-    except duckdb.Error as error:
-        raise StoreError(f"A file of the store {store.folder} is damaged: {error}") from None
+    db.execute(views)
     return db
 
 
@@ -80,6 +90,10 @@ def _views(store: Store) -> str:
         name = f"{table.name}.parquet"
         written = any((store.run_folder(run_id) / name).exists() for run_id in run_ids)
         statements.append(_view(store, table, f"runs/{RUN_PREFIX}*/{name}" if written else None))
+    approvals = "approvals/*.parquet"
+    statements.append(
+        _view(store, APPROVALS, approvals if any(store.folder.glob(approvals)) else None)
+    )
     return "\n".join([*statements, script("views/totals")])
 
 

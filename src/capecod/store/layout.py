@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import duckdb
+
 from capecod.errors import StoreError
 
 FORMAT = 1
 RUN_PREFIX = "run_id="
+MANIFEST = "manifest.json"
 
 
 class Store:
@@ -19,6 +22,7 @@ class Store:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder).expanduser().resolve()
         self.runs = self.folder / "runs"
+        self.approvals = self.folder / "approvals"
         self.catalog = self.folder / "results.duckdb"
         self.marker = self.folder / "store.json"
         self._check_format()
@@ -75,9 +79,9 @@ class Store:
                     yield staging
                 finally:
                     shutil.rmtree(staging, ignore_errors=True)
-        except OSError as error:
+        except (OSError, duckdb.IOException) as error:
             raise StoreError(
-                f"Cannot write to the store {self.folder}: {error.strerror or error}. "
+                f"Cannot write to the store {self.folder}: {error}. "
                 "Earlier runs are untouched. Check the folder's space and permissions."
             ) from None
 

@@ -1,25 +1,24 @@
 """Commit a run to the store, whole or not at all."""
 
-import hashlib
 import json
 import logging
 from collections.abc import Mapping
-from pathlib import Path
 
 import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from capecod.store.approvals import open_approvals
 from capecod.store.catalog import mend_catalog
-from capecod.store.layout import Store, commit
-
-MANIFEST = "manifest.json"
+from capecod.store.layout import MANIFEST, Store, commit
+from capecod.store.reading import sha256
 
 
 def publish(
     store: Store, run_id: str, tables: Mapping[str, pa.Table], files: Mapping[str, bytes]
 ) -> None:
     with store.writing() as staging:
+        open_approvals(store, staging)
         folder = staging / run_id
         folder.mkdir()
         for name, table in tables.items():
@@ -35,8 +34,3 @@ def publish(
         except (OSError, duckdb.Error):
             # The run has landed, and the next command tries the catalog again.
             logging.getLogger("capecod").info("The catalog was not rebuilt", exc_info=True)
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

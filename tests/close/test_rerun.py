@@ -1,0 +1,154 @@
+"""Re-runs, and reproducing a run from what it keeps."""
+
+import pandas as pd
+import pytest
+from books import (
+    AS_OF,
+    assert_same_results,
+    close_here,
+    edit,
+    query,
+    stored_tables,
+    with_conflict,
+    write_book,
+)
+
+import capecod
+from capecod.book import Key
+from capecod.inputs.extract import extract
+from capecod.results.tables import TABLES
+from capecod.steps.jobs import attempt, failure, run_here
+from capecod.steps.replay import recompute
+from capecod.steps.rerun import plan_rerun, run_rerun
+from capecod.steps.run import publish_run
+from capecod.store.layout import Store
+
+SOUTH = Key("auto", "south")
+
+
+def rerun(store, segments=(), repool=False, runner=run_here):
+    plan = plan_rerun(Store(store), "latest", segments, repool)
+    run = run_rerun(plan, extract(plan.config, plan.as_of), runner)
+    publish_run(Store(store), run)
+    return run.run_id
+
+
+def dying(step_to_kill, key):
+    def runner(step, jobs):
+        return [
+            failure(MemoryError("killed"))
+            if (step, job.key) == (step_to_kill, key)
+            else attempt(job)
+            for job in jobs
+        ]
+
+    return runner
+
+
+def others(store, run_id):
+    tables = stored_tables(store, run_id, TABLES.keys() - {"runs"})
+    return {name: rows[rows.segment != "south"] for name, rows in tables.items()}
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "results"
+
+
+@pytest.fixture
+def partial(tmp_path, book, store):
+    """A run in which auto/south failed, with its source since mended."""
+    run_id = close_here(write_book(tmp_path, with_conflict(book.losses), book.premiums), store)
+    write_book(tmp_path, book.losses, book.premiums)
+    return run_id
+
+
+def test_only_the_failed_segment_is_computed(store, partial):
+    ran = []
+    child = rerun(store, runner=lambda step, jobs: ran.extend(jobs) or run_here(step, jobs))
+    assert {job.key for job in ran} == {SOUTH}
+    assert_same_results(others(store, partial), others(store, child))
+    tables = stored_tables(store, child, TABLES)
+    assert tables["runs"][["status", "parent_run_id"]].values.tolist() == [["complete", partial]]
+    assert tables["segment_status"].query("computed_in_run == @child").segment.tolist() == ["south"]
+    assert len(tables["reserves"]) == 40
+    assert "error" not in set(tables["findings"].severity)
+    assert plan_rerun(Store(store), "latest", (), repool=False) is None
+
+
+def test_a_named_segment_with_the_same_data_keeps_its_figures(store, config):
+    parent = close_here(config, store)
+    child = rerun(store, ["auto/south", "home"])
+    assert_same_results(stored_tables(store, parent, TABLES), stored_tables(store, child, TABLES))
+
+
+def test_repool_is_a_clean_close(tmp_path, store, partial):
+    clean = capecod.estimate(tmp_path / "close.toml", AS_OF)
+    assert_same_results(stored_tables(store, rerun(store, repool=True), clean), clean)
+
+
+def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, partial, book):
+    losses = book.losses[book.losses.segment != "007"].copy()
+    losses.loc[losses.segment == "west", "paid"] *= 2
+    losses = pd.concat([losses, losses[losses.segment == "west"].assign(segment="east")])
+    more = "[lines.home.selection]\npaid_weight = 0.9"
+    write_book(tmp_path, losses, book.premiums[book.premiums.segment != "007"], more=more)
+    for child in (rerun(store), rerun(store, ["auto/south"])):
+        notes = query(store, f"from findings where run_id = '{child}' and step = 'rerun'")
+        assert dict(zip(notes.segment, notes.message.str[:22], strict=True)) == {
+            "007": "The sources no longer ",
+            "east": "It is new in the sourc",
+            "north": "Its settings have chan",
+            "west": "Its source data have c",
+        }
+        assert_same_results(others(store, partial), others(store, child), but=["findings"])
+    assert recompute(Store(store), child) == []
+
+
+def test_a_failed_segment_that_vanishes_stays_failed(tmp_path, store, partial, book):
+    write_book(tmp_path, *(rows[rows.segment != "south"] for rows in (book.losses, book.premiums)))
+    status = query(store, f"from segment_status where run_id = '{rerun(store)}' and status != 'ok'")
+    assert "no longer hold" in status.error.item()
+
+
+def test_changed_pooled_settings_need_a_repool(tmp_path, store, partial):
+    edit(tmp_path / "close.toml", "[calendar]", "[kalman]\nbags = 5\n[calendar]")
+    with pytest.raises(capecod.CapecodError, match=r"line auto shares have changed.*--repool"):
+        rerun(store)
+
+
+def test_an_unknown_segment_is_refused(store, partial):
+    with pytest.raises(capecod.CapecodError, match="Did you mean 'auto/south'"):
+        rerun(store, ["auto/suoth"])
+
+
+@pytest.mark.parametrize("step", ["benchmark", "smooth"])
+def test_a_failed_pool_fails_its_segments_and_a_rerun_fits_it(store, config, step):
+    close_here(config, store, runner=dying(step, Key("auto")))
+    failed = query(store, "from segment_status where status = 'failed'")
+    assert failed.segment.tolist() == ["north", "south", "west"]
+    assert failed.error.str.contains(f"{step} step of line auto failed.*killed").all()
+    child = rerun(store, ["auto/west"])
+    clean = capecod.estimate(config, AS_OF)
+    assert_same_results(stored_tables(store, child, clean), clean)
+    assert recompute(Store(store), child) == []
+
+
+@pytest.mark.parametrize("step", ["pattern", "reserve"])
+def test_runs_reproduce_without_their_sources(tmp_path, store, config, step):
+    close_here(config, store, runner=dying(step, SOUTH))
+    child = rerun(store)
+    for name in ("close.toml", "losses.parquet", "premiums.parquet"):
+        (tmp_path / name).unlink()
+    assert recompute(Store(store), child) == []
+
+
+def test_a_wrong_figure_does_not_reproduce(store, config):
+    def tampering(step, jobs):
+        outcomes = run_here(step, jobs)
+        if step == "reserve":
+            dict(outcomes[0].rows.blocks)["reserves"]["ultimate"][-1] *= 1.0001
+        return outcomes
+
+    [problem] = recompute(Store(store), close_here(config, store, runner=tampering))
+    assert "reserves: 1 of 40 rows differ, first at auto, north, 2025-01-01" in problem
