@@ -35,6 +35,8 @@ class LossColumns(Section):
     valuation: str | None = None
     paid: str | None = None
     reported: str | None = None
+    claim_count: str | None = None
+    claim: str | None = None
 
 
 class PremiumColumns(Section):
@@ -42,6 +44,14 @@ class PremiumColumns(Section):
     segment: str | None = None
     origin: str | None = None
     premium: str | None = None
+    on_level_factor: str | None = None
+
+
+class RateChangeColumns(Section):
+    line: str | None = None
+    segment: str | None = None
+    effective: str | None = None
+    change: str | None = None
 
 
 class Losses(Source):
@@ -52,6 +62,10 @@ class Losses(Source):
 
 class Premiums(Source):
     columns: PremiumColumns = PremiumColumns()
+
+
+class RateChanges(Source):
+    columns: RateChangeColumns = RateChangeColumns()
 
 
 class Calendar(Section):

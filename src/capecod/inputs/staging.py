@@ -1,13 +1,16 @@
 """Give a source's columns our names and types, and refuse any value that cannot be read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
 import duckdb
 
-from capecod.config.model import suggest
+from capecod.config.model import Config, suggest
 from capecod.config.sources import Losses, Premiums
 from capecod.errors import InputError
-from capecod.inputs.sources import open_source
+from capecod.inputs.sources import fingerprints, open_source, reading
 from capecod.sql import Connection, identifier
 
 UNREADABLE = "capecod: unreadable value"
@@ -20,6 +23,11 @@ KINDS = {
     "paid": "amount",
     "reported": "amount",
     "premium": "amount",
+    "claim_count": "amount",
+    "claim": "text",
+    "on_level_factor": "amount",
+    "effective": "date",
+    "change": "amount",
 }
 
 
@@ -39,7 +47,22 @@ class Staged:
     raw: str
     fields: list[Field]
 
+    @property
+    def name(self) -> str:
+        return str(self.source.source)
+
+    @property
+    def findings(self) -> list[tuple[str, str, str]]:
+        return []
+
+    def fingerprints(self) -> dict[str, str]:
+        return fingerprints(self.source)
+
     def run(self, db: Connection, sql: str) -> None:
+        with reading(self.source.source):
+            self._run(db, sql)
+
+    def _run(self, db: Connection, sql: str) -> None:
         """Run SQL that reads the staged rows. The bad row is sought only once one is met."""
         try:
             db.execute(sql)
@@ -64,6 +87,15 @@ class Staged:
         return InputError(f"{self.source.source} changed while it was read. Run again.")
 
 
+def stage_book(
+    db: Connection, config: Config, as_of: date, frames: Mapping[str, Any]
+) -> dict[str, Staged]:
+    """Create the views `loss_rows`, `premium_rows` and, if configured, `rate_change_rows`."""
+    views = {"losses": "loss_rows", "premiums": "premium_rows", "rate_changes": "rate_change_rows"}
+    sources = {section: getattr(config, section, None) for section in views}
+    return {name: stage(db, views[name], source) for name, source in sources.items() if source}
+
+
 def stage(db: Connection, view: str, source: Losses | Premiums) -> Staged:
     """Create `view` over the source, with our names and types."""
     raw = f"{view}_source"
@@ -74,7 +106,11 @@ def stage(db: Connection, view: str, source: Losses | Premiums) -> Staged:
         f"if({field.unreadable}, error('{UNREADABLE}'), {field.value}) as {field.name}"
         for field in fields
     ]
-    selected += [f"null::double as {name}" for name, column in columns.items() if not column]
+    selected += [
+        f"null::{'varchar' if KINDS[name] == 'text' else 'double'} as {name}"
+        for name, column in columns.items()
+        if not column
+    ]
     db.execute(f"create view {view} as select {', '.join(selected)} from {raw}")
     return Staged(source, raw, fields)
 
@@ -101,6 +137,8 @@ def _match_columns(source: Losses | Premiums, present: list[str]) -> dict[str, s
     for name, given in source.columns:
         matched[name] = by_fold.get((given or name).strip().casefold())
         has_other = name == "paid" or (name == "reported" and matched["paid"])
+        has_other = has_other or name in ("claim", "claim_count", "on_level_factor")
+        has_other = has_other or (section == "ratechanges" and KINDS[name] == "text")
         if not matched[name] and (given or not has_other):
             wanted = (
                 "'paid' or 'reported'" if name == "reported" and not given else f"'{given or name}'"
