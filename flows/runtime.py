@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -29,13 +30,11 @@ def prefect_runtime() -> Iterator[None]:
         _require_server(url)
         yield
         return
-    from prefect.server.api.server import SubprocessASGIServer
-
     # A company proxy must not be asked for our own machine.
     bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
     os.environ["no_proxy"] = f"{bypass},127.0.0.1".lstrip(",")
     with settings.temporary_settings(TEMPORARY_SERVER):
-        server = SubprocessASGIServer()
+        server = _temporary_server()
         try:
             server.start(timeout=180)
         except RuntimeError as error:
@@ -43,6 +42,22 @@ def prefect_runtime() -> Iterator[None]:
         # Pinned, or each worker process would start a server of its own.
         with settings.temporary_settings({settings.PREFECT_API_URL: server.api_url}):
             yield
+
+
+def _temporary_server() -> Any:
+    """A server that is stopped at exit. It outlives Ctrl-C, which the flow must report to it."""
+    from prefect.server.api.server import SubprocessASGIServer
+
+    class Server(SubprocessASGIServer):
+        def _run_uvicorn_command(self) -> Any:
+            # A child inherits the signals that its parent blocks.
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            try:
+                return super()._run_uvicorn_command()
+            finally:
+                signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+    return Server() if hasattr(signal, "pthread_sigmask") else SubprocessASGIServer()
 
 
 def _quieten_console() -> None:

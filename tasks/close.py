@@ -13,6 +13,7 @@ from capecod.inputs.extract import Extract, extract
 from capecod.steps.jobs import PASSING_FAULTS, Job, Outcome, attempt
 from capecod.steps.run import Run, publish_run
 from capecod.store.layout import Store
+from capecod.tasks.workers import require_versions
 
 
 def _is_passing(task: Any, task_run: Any, state: Any) -> bool:
@@ -34,9 +35,17 @@ def extract_book(config: Config, as_of: date) -> Extract:
     return extract(config, as_of)
 
 
+class Batch:
+    """Jobs in a plain object, since Prefect and Dask search and rebuild any collection."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.jobs = jobs
+
+
 @task(retries=2, **RETRIED)
-def run_jobs(jobs: Sequence[Job]) -> list[Outcome]:
-    return [attempt(job, raising=PASSING_FAULTS) for job in jobs]
+def run_jobs(batch: Batch, versions: dict[str, str]) -> list[Outcome]:
+    require_versions(versions)
+    return [attempt(job, raising=PASSING_FAULTS) for job in batch.jobs]
 
 
 @task(name="publish", task_run_name="publish", **PLAIN)

@@ -1,13 +1,11 @@
+import contextlib
 import os
-import socket
-import subprocess
-import sys
-import time
 import urllib.request
 from pathlib import Path
 
 import pytest
 from books import SMALL, write_book
+from services import documented, free_port, service, wait_for
 
 import capecod.tasks  # noqa: F401  (switches Prefect's telemetry off)
 from capecod.data.simulate import simulate
@@ -42,36 +40,23 @@ def config(tmp_path, book):
     return write_book(tmp_path, book.losses, book.premiums)
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 @pytest.fixture(scope="session")
 def prefect_server(tmp_path_factory):
-    """The URL of a real Prefect server on loopback."""
+    """The URL of a real Prefect server on loopback, started as the manual says."""
     home, port = tmp_path_factory.mktemp("server"), free_port()
     url = f"http://127.0.0.1:{port}/api"
-    command = f"-m prefect server start --host 127.0.0.1 --port {port} --no-ui --analytics-off"
-    environment = os.environ | {
-        "PREFECT_HOME": str(home),
-        "PREFECT_API_URL": url,
-        "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
-    }
-    with (home / "log").open("w") as log:
-        server = subprocess.Popen(
-            [sys.executable, *command.split()], env=environment, stdout=log, stderr=log
-        )
-    try:
-        for _ in range(900):
+    with service(
+        documented("prefect server start", {"4200": port}),
+        home / "log",
+        PREFECT_HOME=str(home),
+        PREFECT_API_URL=url,
+        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL="1",
+    ) as server:
+
+        def answers():
             assert server.poll() is None, (home / "log").read_text()
-            try:
-                urllib.request.urlopen(f"{url}/health").close()
-                break
-            except OSError:
-                time.sleep(0.2)
+            with contextlib.suppress(OSError), urllib.request.urlopen(f"{url}/health"):
+                return True
+
+        wait_for(answers)
         yield url
-    finally:
-        server.terminate()
-        server.wait(60)

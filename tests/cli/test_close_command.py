@@ -10,10 +10,12 @@ from books import (
     close_here,
     query,
     stored_tables,
+    with_conflict,
     write_book,
 )
 
 import capecod
+from capecod.results.tables import TABLES
 
 
 def test_the_demo_needs_no_server_and_is_quiet(tmp_path):
@@ -43,6 +45,34 @@ def test_bad_input_publishes_nothing(tmp_path, book, prefect_server):
     assert "has no column 'origin'" in done.stderr
     assert "Traceback" not in done.stderr
     assert not (tmp_path / "results").exists()
+
+
+def test_a_mended_segment_is_rerun_alone(tmp_path, book, prefect_server):
+    config = write_book(tmp_path, with_conflict(book.losses), book.premiums)
+    store, here = tmp_path / "results", {"server": prefect_server, "cwd": tmp_path}
+    done = capecod_command("close", config, "--as-of", AS_OF, **here)
+    assert done.returncode == 3, done.stderr
+    parent = query(store, "from runs").run_id.item()
+    advice = done.stdout.splitlines()[-1].split()
+    assert advice == ["capecod", "rerun", parent]
+
+    write_book(tmp_path, book.losses, book.premiums)
+    done = capecod_command(*advice[1:], **here)
+    assert done.returncode == 0, done.stderr
+    child = query(store, f"from runs where parent_run_id = '{parent}'").run_id.item()
+    computed = query(store, f"from segment_status where computed_in_run = '{child}'")
+    assert computed[["line", "segment", "status"]].values.tolist() == [["auto", "south", "ok"]]
+
+    def others(run_id):
+        tables = stored_tables(store, run_id, TABLES.keys() - {"runs"})
+        return {name: rows[rows.segment != "south"] for name, rows in tables.items()}
+
+    assert_same_results(others(child), others(parent))
+
+    done = capecod_command("rerun", "latest", **here)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.startswith("Nothing to re-run")
+    assert len(query(store, "from runs")) == 2
 
 
 def test_wrong_usage_exits_2(config):

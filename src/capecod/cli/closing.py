@@ -2,18 +2,23 @@
 
 import shlex
 import shutil
+import signal
 import sys
 import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, StorePath, Workers
+from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, StorePath, Workers
 from capecod.cli.terminal import print_table, printable
 from capecod.errors import PartialRun
+
+if TYPE_CHECKING:
+    from capecod.config.model import Config
 
 
 def demo(store: StorePath = DEFAULT_STORE) -> None:
@@ -25,33 +30,95 @@ def demo(store: StorePath = DEFAULT_STORE) -> None:
 
 
 def close(
-    config: ConfigPath, as_of: AsOf, store: StorePath = DEFAULT_STORE, workers: Workers = None
+    config: ConfigPath,
+    as_of: AsOf,
+    store: StorePath = DEFAULT_STORE,
+    workers: Workers = None,
+    dask: Dask = None,
 ) -> None:
     """Run the close and publish it as a new run."""
     from capecod.config.loading import load_config
     from capecod.inputs.calendar import parse_as_of
+
+    settings, day = load_config(config), parse_as_of(as_of)
+    _run_flow("close", settings, store, workers, dask, config=str(config.absolute()), as_of=day)
+
+
+def rerun(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or latest.")],
+    segment: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LINE/SEGMENT", help="Recompute this instead. May be repeated."),
+    ] = None,
+    repool: Annotated[
+        bool, typer.Option("--repool", help="Refit the whole book, as a clean close would.")
+    ] = False,
+    store: StorePath = DEFAULT_STORE,
+    workers: Workers = None,
+    dask: Dask = None,
+) -> None:
+    """Recompute a run's failed segments into a new run."""
+    from capecod.steps.rerun import plan_rerun
+    from capecod.store.layout import Store
+
+    plan = plan_rerun(Store(store), run, segment or [], repool)
+    if plan is None:
+        print(
+            f"Nothing to re-run: no segment of run {printable(run)} failed. "
+            "Name one with --segment, or refit the book with --repool."
+        )
+        return
+    settings, parent = plan.config, plan.parent_run_id
+    del plan  # it holds the whole parent run, which the flow reads for itself
+    _run_flow("rerun", settings, store, workers, dask, run=parent, segments=segment, repool=repool)
+
+
+def _run_flow(
+    name: str, config: "Config", store: Path, workers: int | None, dask: str | None, /, **given: Any
+) -> None:
     from capecod.inputs.sources import find_files
     from capecod.store.layout import Store
 
     # Mistakes that show at once should not wait for a server to start.
-    settings, day, folder = load_config(config), parse_as_of(as_of), Store(store).folder
-    find_files(settings.losses.source)
-    find_files(settings.premiums.source)
+    folder = Store(store).folder
+    config.compute.overridden(workers, dask)
+    find_files(config.losses.source)
+    find_files(config.premiums.source)
 
-    with _progress() as show:
+    with _interruptible(), _progress() as show:
         show("start Prefect", 0, 1)
-        from capecod.flows.close import with_workers
+        from capecod.flows import close as flows
         from capecod.flows.fan_out import progress
         from capecod.flows.runtime import prefect_runtime
 
         progress.set(show)
-        flow = with_workers(workers or settings.compute.workers)
         with prefect_runtime():
             try:
-                run_id = flow(str(config.absolute()), day, str(folder))
+                flow = getattr(flows, name)
+                run_id = flow(store=str(folder), workers=workers, dask=dask, **given)
             except PartialRun as partial:
                 run_id = partial.run_id
     _conclude(store, run_id)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Ctrl-C ends the command quietly, even where a library turns it into an error of its own."""
+    pressed = []
+
+    def interrupt(number: int, frame: object) -> None:
+        pressed.append(number)
+        raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except Exception:
+        if pressed:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @contextmanager
@@ -95,4 +162,5 @@ def _conclude(store: Path, run_id: str) -> None:
     )
     print(f'\nTry next:\n  capecod sql{where} "{query}"')
     if summary.status == "partial":
+        print(f"Once the failed segments are mended:\n  capecod rerun {run_id}{where}")
         raise typer.Exit(3)

@@ -14,6 +14,12 @@ AsOf = Annotated[
     typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="The month end, like 2025-12-31."),
 ]
 StorePath = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the results store.")]
+Dask = Annotated[
+    str | None,
+    typer.Option(
+        metavar="WHERE", help="Compute on Dask: local, or a scheduler's address. off uses threads."
+    ),
+]
 Workers = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="How many segments to compute at once.")
 ]

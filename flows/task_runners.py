@@ -1,0 +1,78 @@
+"""Threads or Dask. The flow starts its own task runner, since only its config can say which."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from typing import Any
+
+from prefect import get_run_logger
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+
+from capecod.config.compute import Compute
+from capecod.errors import CapecodError
+from capecod.flows.fan_out import progress
+from capecod.tasks.workers import VERSIONS, WrongWorker
+
+THREADS = 4
+WAIT_FOR_WORKER_SECONDS = 120
+
+
+@contextmanager
+def task_runner(compute: Compute) -> Iterator[TaskRunner[Any]]:
+    if compute.dask == "off":
+        threads: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=compute.workers or THREADS)
+        with threads:
+            yield threads
+        return
+    progress.get()("start Dask", 0, 1)
+    with _dask_runner(compute) as dask:
+        _connect(dask, compute.dask)
+        yield dask
+
+
+def _dask_runner(compute: Compute) -> Any:
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # read on import
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise CapecodError(
+            "Dask is not installed. Install capecod with its dask extra, as in "
+            "pip install '.[dask]', or use threads with --dask off."
+        ) from None
+    if compute.dask != "local":
+        return DaskTaskRunner(address=compute.dask)
+    cluster = {
+        "n_workers": compute.workers,
+        "threads_per_worker": 1,
+        "processes": True,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+        "silence_logs": "CRITICAL",
+        # Ctrl-C is for the close, which then stops its workers.
+        "preload": ["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
+        "env": {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"},
+    }
+    return DaskTaskRunner(cluster_kwargs=cluster)
+
+
+def _connect(runner: Any, where: str) -> None:
+    try:
+        client = runner.client
+        client.wait_for_workers(1, timeout=WAIT_FOR_WORKER_SECONDS)
+    except (OSError, RuntimeError, ValueError) as error:
+        raise CapecodError(
+            f"Cannot use the Dask cluster '{where}' ({error}). "
+            "Start its scheduler and a worker, or use threads with --dask off."
+        ) from None
+    # Each task checks its worker too, but a worker with other code may not even read a task.
+    found = client.run(version, "capecod", on_error="return")
+    for worker, theirs in found.items():
+        if isinstance(theirs, str | ImportError) and theirs != VERSIONS["capecod"]:
+            has = f"capecod {theirs}" if isinstance(theirs, str) else "no capecod"
+            raise WrongWorker(
+                f"The Dask worker {worker} has {has}, and this close has {VERSIONS['capecod']}. "
+                "Install the same version there and restart the worker."
+            )
+    get_run_logger().info("Computing on %d Dask worker(s) at %s.", len(found), where)
