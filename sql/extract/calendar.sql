@@ -18,3 +18,9 @@ create macro valuation_month(day) as
 
 -- Amounts are summed as decimals, so that a total does not depend on the order of its rows.
 create macro exact(amount) as amount::decimal(38, 9);
+
+create macro is_before_period(origin, valuation) as
+    month_of(origin) >= newest_origin() + origin_months() or month_of(valuation) < origin_month(origin);
+
+-- Each script adds what the actuary should know. An error fails its segment.
+create table findings (line varchar, segment varchar, severity varchar, code varchar, message varchar);

@@ -1,4 +1,4 @@
--- Balances, placed in cells. Several origin dates in one period are parts of it, and are summed.
+-- Balances, placed in cells. Several origin dates or claims in one period are its parts, and are summed.
 
 create table balances as
 with stated as (
@@ -6,6 +6,7 @@ with stated as (
         line,
         segment,
         origin,
+        claim,
         valuation,
         count(*) as source_rows,
         max(exact(paid)) as paid,
@@ -13,43 +14,38 @@ with stated as (
         sum(exact(paid)) as source_paid,
         max(exact(reported)) as reported,
         min(exact(reported)) as lowest_reported,
-        sum(exact(reported)) as source_reported
+        sum(exact(reported)) as source_reported,
+        max(claim_count) as claim_count,
+        min(claim_count) as lowest_claim_count
     from loss_rows
+    group by all
+),
+
+superseded as (
+    select line, segment, origin, claim, month_of(valuation) as valuation_month, max(valuation) as last_valuation
+    from stated
+    where month_of(valuation) in (select month_of(valuation) from stated where valuation != last_day(valuation))
     group by all
 )
 
 select
-    *,
-    origin_month(origin) as origin_month,
+    stated.*,
+    origin_month(stated.origin) as origin_month,
     month_of(valuation) as valuation_month,
     case
         when valuation > as_of() then 'after_as_of'
-        when month_of(origin) >= newest_origin() + origin_months() then 'before_accident'
-        when month_of(valuation) < origin_month(origin) then 'before_accident'
-        when month_of(valuation) != valuation_month(valuation) then 'between_valuations'
-        when valuation < max(valuation) over same_month then 'between_valuations'
-        when paid != lowest_paid or reported != lowest_reported then 'conflicting'
+        when is_before_period(stated.origin, valuation) then 'before_accident'
+        when month_of(valuation) != valuation_month(valuation) or valuation < last_valuation then 'between_valuations'
+        when paid != lowest_paid or reported != lowest_reported or claim_count != lowest_claim_count then 'conflicting'
         else 'used'
     end as treatment
 from stated
-window same_month as (partition by line, segment, origin, month_of(valuation));
+left join superseded
+    on (stated.line, stated.segment, stated.origin, stated.claim, month_of(valuation))
+    is not distinct from (superseded.line, superseded.segment, superseded.origin, superseded.claim, valuation_month);
 
-create view loss_treatments as
-select line, segment, treatment, 1 as source_rows, paid, reported
-from balances
-union all
-select
-    line,
-    segment,
-    if(treatment = 'used', 'repeated', treatment),
-    source_rows - 1,
-    source_paid - paid,
-    source_reported - reported
-from balances
-where source_rows > 1;
-
-create table cells as
-with summed as (
+create table summed as
+with sums as (
     select
         line,
         segment,
@@ -58,37 +54,112 @@ with summed as (
         count(*) as parts,
         count(paid) filter (treatment = 'used') as paid_parts,
         count(reported) filter (treatment = 'used') as reported_parts,
+        count(claim_count) filter (treatment = 'used') as counted_parts,
         sum(paid) filter (treatment = 'used') as paid,
-        sum(reported) filter (treatment = 'used') as reported
+        sum(reported) filter (treatment = 'used') as reported,
+        sum(exact(claim_count)) filter (treatment = 'used') as claim_count
     from balances
     where treatment in ('used', 'conflicting')
     group by all
 ),
 
--- Only an origin with several dates in one cell has parts. Elsewhere the date is just a label.
+-- Only an origin with several rows in one cell has parts. Elsewhere its date is just a label.
+-- A part is due from its own date, and a claim from when it first appears.
 parts as (
-    select line, segment, origin_month, origin, least(month_of(origin), min(valuation_month)) as due_from
+    select
+        line,
+        segment,
+        origin_month,
+        least(if(claim is null, month_of(origin), null), min(valuation_month)) as due_from
     from balances
-    semi join (from summed where parts > 1) using (line, segment, origin_month)
+    semi join (from sums where parts > 1) using (line, segment, origin_month)
     where treatment in ('used', 'conflicting')
-    group by line, segment, origin_month, origin
+    group by line, segment, origin_month, origin, claim
 ),
 
 expected as (
     select line, segment, origin_month, valuation_month, count(*) as parts_due
-    from summed
+    from sums
     inner join parts using (line, segment, origin_month)
     where due_from <= valuation_month
     group by all
 )
 
+select sums.*, coalesce(parts_due, 1) as parts_due
+from sums
+left join expected using (line, segment, origin_month, valuation_month);
+
 -- A sum that lacks one of its parts is unknown.
+create table cells as
 select
     line,
     segment,
     origin_month,
     valuation_month,
-    if(paid_parts >= coalesce(parts_due, 1), paid, null) as paid,
-    if(reported_parts >= coalesce(parts_due, 1), reported, null) as reported
-from summed
-left join expected using (line, segment, origin_month, valuation_month);
+    if(paid_parts >= parts_due, paid, null) as paid,
+    if(reported_parts >= parts_due, reported, null) as reported,
+    if(counted_parts >= parts_due, claim_count, null) as claim_count
+from summed;
+
+create table loss_treatments as
+with incomplete as (
+    select
+        line,
+        segment,
+        parts as source_rows,
+        if(paid_parts < parts_due, paid, null) as paid,
+        if(reported_parts < parts_due, reported, null) as reported
+    from summed
+    where paid_parts between 1 and parts_due - 1 or reported_parts between 1 and parts_due - 1
+),
+
+treatments as (
+    select line, segment, treatment, 1 as source_rows, paid, reported from balances
+    union all
+    select
+        line,
+        segment,
+        if(treatment = 'used', 'repeated', treatment),
+        source_rows - 1,
+        source_paid - paid,
+        source_reported - reported
+    from balances
+    where source_rows > 1
+    union all
+    select line, segment, 'incomplete', source_rows, paid, reported from incomplete
+    union all
+    select line, segment, 'used', -source_rows, -paid, -reported from incomplete
+)
+
+select line, segment, treatment, sum(source_rows) as source_rows, sum(paid) as paid, sum(reported) as reported
+from treatments
+group by all;
+
+-- A segment that states two different balances for one cell fails, with its first example.
+insert into findings
+with conflicts as (
+    select
+        *,
+        case when paid != lowest_paid then 'paid' when reported != lowest_reported then 'reported' else 'claim_count' end as amount
+    from balances
+    where treatment = 'conflicting'
+)
+
+select
+    line,
+    segment,
+    'error',
+    'conflicting_balances',
+    format(
+        'Origin {} has two different {} balances on {}: {:,.2f} and {:,.2f}.{} Keep one row for each cell, '
+        || 'or set amounts = "incremental" if the rows are movements.',
+        origin,
+        amount,
+        valuation,
+        (case amount when 'paid' then lowest_paid when 'reported' then lowest_reported else lowest_claim_count end)::double,
+        (case amount when 'paid' then paid when 'reported' then reported else claim_count end)::double,
+        if(count(*) over by_segment > 1, format(' {} cells conflict in all.', count(*) over by_segment), '')
+    )
+from conflicts
+window by_segment as (partition by line, segment)
+qualify row_number() over (by_segment order by origin, valuation, claim) = 1;

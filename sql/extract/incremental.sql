@@ -1,43 +1,59 @@
 -- Movements or claim transactions, summed into cells in one pass over the source.
 
+create view placed as
+select
+    *,
+    origin_month(origin) as origin_month,
+    valuation_month(valuation) as valuation_month,
+    valuation > as_of() as is_late,
+    valuation < origin as is_early
+from loss_rows;
+
 create table movements as
 select
     line,
     segment,
-    origin_month(origin) as origin_month,
-    valuation_month(valuation) as valuation_month,
-    case
-        when valuation > as_of() then 'after_as_of'
-        when origin > as_of() and month_of(origin) >= newest_origin() + origin_months() then 'before_accident'
-        when month_of(valuation) < origin_month(origin) then 'before_accident'
-        else 'used'
-    end as treatment,
-    valuation < origin as is_early,
+    origin_month,
+    valuation_month,
+    is_late,
+    is_early,
+    -- A row valued before its whole origin period cannot be placed at any age.
+    if(is_early, is_before_period(origin, valuation), false) as is_before_period,
     min(origin) as first_accident,
     max(origin) as last_accident,
     count(*) as source_rows,
     sum(exact(paid)) as paid,
-    sum(exact(reported)) as reported
-from loss_rows
+    sum(exact(reported)) as reported,
+    sum(exact(claim_count)) as claim_count
+from placed
 group by all;
 
--- Where each period has a single origin date, that date is a label and not the day of an accident.
-update movements
-set treatment = 'before_accident'
-where treatment = 'used' and is_early and origin_month in (
-    select origin_month
-    from movements
-    where treatment = 'used'
-    group by origin_month
-    having min(first_accident) < max(last_accident)
-);
+-- Where a period has a single origin date, that date is a label and not the day of an accident.
+create table dated_periods as
+select origin_month
+from movements
+where not (is_late or is_before_period)
+group by origin_month
+having min(first_accident) < max(last_accident);
 
-create view loss_treatments as
-select line, segment, treatment, source_rows, paid, reported
+create macro treatment(is_late, is_early, is_before_period, period) as
+case
+    when is_late then 'after_as_of'
+    when is_before_period or (is_early and period in (from dated_periods)) then 'before_accident'
+    else 'used'
+end;
+
+create view treated as
+select *, treatment(is_late, is_early, is_before_period, origin_month) as treatment
 from movements;
 
-create view cells as
-select line, segment, origin_month, valuation_month, sum(paid) as paid, sum(reported) as reported
-from movements
+create table loss_treatments as
+select line, segment, treatment, sum(source_rows) as source_rows, sum(columns('^(paid|reported)$'))
+from treated
+group by all;
+
+create table cells as
+select line, segment, origin_month, valuation_month, sum(columns('^(paid|reported|claim_count)$'))
+from treated
 where treatment = 'used'
 group by all;

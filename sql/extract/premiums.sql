@@ -7,18 +7,21 @@ select
     origin_month(origin) as origin_month,
     if(origin > as_of(), 'after_as_of', 'used') as treatment,
     count(*) as source_rows,
+    count(premium) - count(distinct (origin, premium)) filter (premium is not null) as repeats,
+    count(*) filter (premium is null) as blanks,
+    count(*) filter (premium != 0 and on_level_factor is not null) as factors,
+    count(*) filter (premium != 0 and not coalesce(on_level_factor > 0, false)) as lacks_factor,
+    sum(exact(premium * on_level_factor)) as on_level_premium,
     sum(exact(premium)) as premium
 from premium_rows
 group by all;
 
-create table origins as
-with earned as (
-    select line, segment, origin_month, premium
-    from premium_sums
-    where treatment = 'used'
-),
+create view earned as
+from premium_sums
+where treatment = 'used';
 
-seen as (
+create table origins as
+with seen as (
     select line, segment, origin_month from earned
     union
     select line, segment, origin_month from cells
@@ -33,11 +36,54 @@ spans as (
     group by line, segment
 )
 
-select line, segment, origin_month, premium
+select line, segment, origin_month, premium, on_level_premium
 from spans
 left join earned using (line, segment, origin_month);
 
 create view premiums as
-select line, segment, first_day(origin_month) as origin, premium::double as premium
+select
+    line,
+    segment,
+    first_day(origin_month) as origin,
+    premium::double as premium,
+    if(premium > 0, on_level_premium::double / premium::double, null) as on_level_factor
 from origins
 order by line, segment, origin;
+
+insert into findings
+select
+    line,
+    segment,
+    'error',
+    'on_level_factor_missing',
+    format(
+        'Origin {} has premium with no positive on_level_factor, though others have one. Give every row its factor.',
+        first_day(min(origin_month) filter (lacks_factor > 0))
+    )
+from earned
+group by line, segment
+having sum(factors) > 0 and sum(lacks_factor) > 0
+union all
+select
+    line,
+    segment,
+    'warning',
+    'repeated_premium',
+    format(
+        '{} premium rows repeat an earlier row''s date and amount, first in origin {}. They are all summed: remove any duplicates.',
+        sum(repeats),
+        first_day(min(origin_month))
+    )
+from earned
+where repeats > 0 and premium != 0
+group by line, segment
+union all
+select
+    line,
+    segment,
+    'warning',
+    'premium_incomplete',
+    format('Some premium rows of origin {} are blank, so its premium is the sum of the rest. Fill them in.', first_day(min(origin_month)))
+from earned
+where blanks > 0 and premium is not null
+group by line, segment;

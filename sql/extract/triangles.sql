@@ -1,52 +1,53 @@
--- Cumulative losses in every cell that is due by the as-of date. NULL is unknown and 0 is zero.
+-- Cumulative amounts in every cell that is due by the as-of date. NULL is unknown and 0 is zero.
+-- `cells` holds only the amounts that the book has, so they are picked by pattern.
 
-create view grid as
-with due as (
-    select
-        line,
-        segment,
-        origin_month,
-        unnest(range(month_of(as_of()), origin_month - 1, -development_months()))::integer as valuation_month
-    from origins
-)
+set variable amounts = '^(paid|reported|claim_count)';
 
-select line, segment, origin_month, valuation_month, paid, reported
-from due
-left join cells using (line, segment, origin_month, valuation_month);
-
--- A quiet period carries the balance forward, on each basis that the segment keeps.
--- A segment with no movement at all keeps the bases of the book.
-create view accumulated as
-with bases as (
-    select line, segment, count(paid) > 0 as has_paid, count(reported) > 0 as has_reported
-    from cells
-    group by all
-    having has_paid or has_reported
-)
-
+create view due as
 select
     line,
     segment,
     origin_month,
-    valuation_month,
-    if(coalesce(has_paid, (select bool_or(has_paid) from bases)), coalesce(sum(paid) over to_date, 0), null) as paid,
-    if(
-        coalesce(has_reported, (select bool_or(has_reported) from bases)),
-        coalesce(sum(reported) over to_date, 0),
-        null
-    ) as reported
-from grid
-left join bases using (line, segment)
+    unnest(range(month_of(as_of()), origin_month - 1, -development_months()))::integer as valuation_month
+from origins;
+
+create view cumulative as
+from due
+left join cells using (line, segment, origin_month, valuation_month);
+
+-- A quiet period carries the balance forward, for each amount that the segment keeps.
+-- A segment with no movement at all keeps paid and reported as the book does.
+create view incremental as
+with own as (
+    select line, segment, 0 * max(columns(getvariable('amounts')))
+    from cells
+    group by all
+),
+
+zeros as (
+    from own
+    union all by name
+    from (select distinct line, segment from origins anti join own using (line, segment))
+    cross join (select max(columns('^(paid|reported|claim_count)$')) from own)
+),
+
+every_cell as (
+    select line, segment, origin_month, valuation_month, sum(columns(getvariable('amounts')))
+    from (from due inner join zeros using (line, segment) union all by name from cells)
+    group by all
+)
+
+select line, segment, origin_month, valuation_month, sum(columns(getvariable('amounts'))) over to_date
+from every_cell
 window to_date as (partition by line, segment, origin_month order by valuation_month rows unbounded preceding);
 
-create macro triangles(cumulative) as table
+create macro triangles(kind) as table
 select
     line,
     segment,
     first_day(origin_month) as origin,
     valuation_month - origin_month + 1 as age,
     first_day(valuation_month + 1) - 1 as valuation,
-    paid::double as paid,
-    reported::double as reported
-from query_table(cumulative)
+    columns(getvariable('amounts'))::double
+from query_table(kind)
 order by line, segment, origin, age;

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from capecod.errors import CapecodError
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
     from datetime import date
     from pathlib import Path
 
@@ -15,12 +16,24 @@ if TYPE_CHECKING:
 __all__ = ["CapecodError", "estimate"]
 
 
-def estimate(config_path: str | Path, as_of: str | date) -> dict[str, pd.DataFrame]:
+def estimate(
+    config_path: str | Path | Mapping[str, Any],
+    as_of: str | date,
+    *,
+    losses: pd.DataFrame | None = None,
+    premiums: pd.DataFrame | None = None,
+    rate_changes: pd.DataFrame | None = None,
+) -> dict[str, pd.DataFrame]:
     """Run a close in this process, with no server and no store, and return its tables by name.
+
+    The config is a close.toml, or a dict of the same tables. A DataFrame takes the place of its
+    section's source.
 
     A segment that fails has no reserves: it is named in a warning and in `segment_status`.
     """
     # Imported here so that the command line starts without the numerical libraries.
     from capecod.steps.in_process import estimate_tables
 
-    return estimate_tables(config_path, as_of)
+    given = {"losses": losses, "premiums": premiums, "rate_changes": rate_changes}
+    frames = {section: frame for section, frame in given.items() if frame is not None}
+    return estimate_tables(config_path, as_of, frames)

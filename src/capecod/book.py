@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -69,7 +69,10 @@ class Segment:
     grid: Grid
     origins: Months
     premium: Floats  # earned by the as-of date; NaN where missing
-    triangles: Mapping[Basis, Triangle]
+    triangles: Mapping[Basis, Triangle]  # net of any excess over the large-loss cap
+    excess: Mapping[Basis, Triangle] = field(default_factory=dict)
+    claim_counts: Triangle | None = None
+    on_level_factor: Floats | float = np.nan  # NaN where none is given
 
     @property
     def ages(self) -> Ints:

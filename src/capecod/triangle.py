@@ -1,5 +1,6 @@
 """One loss triangle, as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -40,3 +41,15 @@ class Triangle:
     def latest(self) -> Floats:
         """Each origin's last known balance, or NaN where it has none."""
         return self.cumulative[np.arange(len(self.cumulative)), self.latest_column]
+
+
+def stack(triangles: Sequence[Triangle]) -> Triangle:
+    """Every origin of every segment in one tall triangle, so each keeps its own ultimate."""
+    ages = max((triangle.ages for triangle in triangles), key=len)
+    stacked = np.full((sum(len(triangle.cumulative) for triangle in triangles), len(ages)), np.nan)
+    row = 0
+    for triangle in triangles:
+        height, width = triangle.cumulative.shape
+        stacked[row : row + height, :width] = triangle.cumulative
+        row += height
+    return Triangle(stacked, ages, triangles[0].origin_months)

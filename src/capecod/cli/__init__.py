@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from capecod.cli import audit, closing, queries
+from capecod.cli import audit, checking, closing, queries, starting
 from capecod.errors import CapecodError
 
 app = typer.Typer(
@@ -18,6 +18,8 @@ app = typer.Typer(
 )
 for command in (
     closing.demo,
+    starting.init,
+    checking.check,
     closing.close,
     closing.rerun,
     queries.runs,

@@ -1,10 +1,8 @@
 """Commands that compute a run."""
 
 import shlex
-import shutil
 import signal
 import sys
-import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -14,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, StorePath, Workers
-from capecod.cli.terminal import print_table, printable
+from capecod.cli.terminal import print_findings, print_table, printable
 from capecod.errors import PartialRun
 
 if TYPE_CHECKING:
@@ -83,7 +81,7 @@ def _run_flow(
     folder = Store(store).folder
     config.compute.overridden(workers, dask)
     find_files(config.losses.source)
-    find_files(config.premiums.source)
+    find_files(config.premiums.source if config.premiums else None)
 
     with _interruptible(), _progress() as show:
         show("start Prefect", 0, 1)
@@ -151,10 +149,8 @@ def _conclude(store: Path, run_id: str) -> None:
     print_table(summary.columns, summary.lines)
     if summary.status == "partial":
         print("These totals leave out the failed segments.")
-    print("\nNeeds a look:" if summary.findings else "\nNothing needs a look.")
-    width = min(shutil.get_terminal_size().columns, 100)
-    for finding in summary.findings:
-        print(textwrap.fill(printable(finding), width, initial_indent="- ", subsequent_indent="  "))
+    print()
+    print_findings(summary.findings)
     where = "" if store == DEFAULT_STORE else f" --store {shlex.quote(str(store))}"
     query = (
         "select line, segment, sum(ultimate) as ultimate, sum(unpaid) as unpaid "

@@ -1,6 +1,8 @@
 """Plain tables for the terminal. Nothing here reads a user's text as markup."""
 
 import re
+import shutil
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -28,6 +30,13 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], null: 
         laid_out.append([pad + cell if numeric else cell + pad for pad, cell in padded])
     for row in zip(*laid_out, strict=True):
         print("  ".join(row).rstrip())
+
+
+def print_findings(findings: Sequence[str]) -> None:
+    print("Needs a look:" if findings else "Nothing needs a look.")
+    width = min(shutil.get_terminal_size().columns, 100)
+    for finding in findings:
+        print(textwrap.fill(printable(finding), width, initial_indent="- ", subsequent_indent="  "))
 
 
 def _number_style(numbers: Sequence[float | Decimal]) -> str:

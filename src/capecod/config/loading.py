@@ -1,6 +1,7 @@
 """Read a config file, and say plainly what is wrong with it."""
 
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -27,11 +28,16 @@ def load_config(path: str | Path) -> Config:
     except tomllib.TOMLDecodeError as error:
         hint = " Put a Windows path in single quotes." if b"\\" in raw else ""
         raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from None
+    return parse_config(document, path.parent, str(path))
+
+
+def parse_config(document: Mapping[str, Any], folder: Path, name: str = "The config") -> Config:
+    """Check a config's tables. Its sources are found relative to `folder`."""
     try:
-        return Config.model_validate(document, context={"folder": path.parent})
+        return Config.model_validate(document, context={"folder": folder})
     except ValidationError as error:
         problems = "\n".join(f"  {_explain(problem)}" for problem in error.errors())
-        raise ConfigError(f"{path} needs correcting:\n{problems}") from None
+        raise ConfigError(f"{name} needs correcting:\n{problems}") from None
 
 
 def _explain(problem: Any) -> str:

@@ -36,6 +36,21 @@ class Kalman(Section):
     bags: int = Field(default=50, ge=0, le=1000)
 
 
+class OnLevel(Section):
+    policy_months: float = Field(default=12.0, gt=0, le=600)
+
+
+class Trend(Section):
+    # Bounded, so that 4 written for 4% is refused.
+    loss: float = Field(default=0.0, gt=-1, lt=1)
+    premium: float = Field(default=0.0, gt=-1, lt=1)
+
+
+class LargeLosses(Section):
+    cap: float | None = Field(default=None, gt=0, lt=1e20)
+    load: float | None = Field(default=None, ge=0)
+
+
 class Selection(Section):
     method: Method = "kalman_cape_cod"
     paid_weight: float = Field(default=0.5, ge=0, le=1)
@@ -44,6 +59,9 @@ class Selection(Section):
 class Settings(Section):
     """Everything that one line or segment is computed with."""
 
+    on_level: OnLevel = OnLevel()
+    trend: Trend = Trend()
+    large_losses: LargeLosses = LargeLosses()
     development: Development = Development()
     benchmark: BenchmarkSettings = BenchmarkSettings()
     kalman: Kalman = Kalman()
@@ -65,4 +83,4 @@ class Settings(Section):
 
 def is_pooled(section: str, key: str) -> bool:
     """Whether a setting is used once for a whole line, so that one segment cannot have its own."""
-    return section in ("benchmark", "kalman") or key == "truncation_age"
+    return section in ("benchmark", "kalman", "large_losses") or key == "truncation_age"

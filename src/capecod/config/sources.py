@@ -11,15 +11,18 @@ Grain = Literal["year", "half", "quarter", "month"]
 MONTHS: dict[Grain, int] = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 
 
-class Source(Section):
-    source: Path
+class Place(Section):
+    """Where a table is kept. A DataFrame needs no source."""
+
+    source: Path | None = None
+    sheet: str | None = None
     table: str | None = None
     query: str | None = None
 
     @field_validator("source")
     @classmethod
-    def _beside_the_config(cls, source: Path, info: ValidationInfo) -> Path:
-        return info.context["folder"] / source.expanduser() if info.context else source
+    def _beside_the_config(cls, source: Path | None, info: ValidationInfo) -> Path | None:
+        return info.context["folder"] / source.expanduser() if info.context and source else source
 
     @model_validator(mode="after")
     def _table_or_query(self) -> Self:
@@ -28,39 +31,94 @@ class Source(Section):
         return self
 
 
-class LossColumns(Section):
+class Source(Place):
+    """A table, and the settings that decide what its own content leaves open."""
+
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["dmy", "mdy", "ymd", "yq", "yh"] | None = None
+    year_labels: Literal["ending", "starting", "calendar"] | None = None
+    time_zone: str | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _names_an_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"'{encoding}' is not an encoding, as cp1252 is") from None
+        return encoding
+
+
+class Columns(Section):
     line: str | None = None
     segment: str | None = None
+
+
+class PremiumColumns(Columns):
     origin: str | None = None
     valuation: str | None = None
-    paid: str | None = None
-    reported: str | None = None
-    claim_count: str | None = None
-    claim: str | None = None
-
-
-class PremiumColumns(Section):
-    line: str | None = None
-    segment: str | None = None
-    origin: str | None = None
     premium: str | None = None
     on_level_factor: str | None = None
 
 
-class RateChangeColumns(Section):
-    line: str | None = None
-    segment: str | None = None
+class LossColumns(PremiumColumns):
+    age: str | None = None
+    lag: str | None = None
+    paid: str | None = None
+    reported: str | None = None
+    case_reserves: str | None = None
+    claim_count: str | None = None
+    claim: str | None = None
+
+
+class RateChangeColumns(Columns):
     effective: str | None = None
     change: str | None = None
+
+
+class Wide(Section):
+    """Where each amount's triangle is kept."""
+
+    paid: Place | None = None
+    reported: Place | None = None
+    case_reserves: Place | None = None
+    claim_count: Place | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_amount(cls, given: object) -> object:
+        return {given: {}} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _has_losses(self) -> Self:
+        if not (self.paid or self.reported):
+            raise ValueError("name a paid or a reported triangle")
+        return self
 
 
 class Losses(Source):
     # No default: reading one kind as the other would be wrong without a sign.
     amounts: Literal["cumulative", "incremental"]
     columns: LossColumns = LossColumns()
+    wide: Wide | None = None
+    age_unit: Grain | None = None
+    first_lag: Literal[0, 1] | None = None
+    case_reserves: Literal["balances", "movements"] | None = None
+
+    def places(self) -> dict[str | None, Self]:
+        """The source of each wide triangle by its amount, or the one long table under None."""
+        if not self.wide:
+            return {None: self}
+        return {
+            amount: self.model_copy(update=place.model_dump(exclude_none=True))
+            for amount, place in self.wide
+            if place
+        }
 
 
 class Premiums(Source):
+    amounts: Literal["cumulative", "incremental"] | None = None
     columns: PremiumColumns = PremiumColumns()
 
 
@@ -72,6 +130,11 @@ class Calendar(Section):
     origin: Grain
     development: Grain
     year_end: int = Field(default=12, ge=1, le=12)
+
+    @property
+    def months(self) -> int:
+        """The length of an origin period."""
+        return MONTHS[self.origin]
 
     @model_validator(mode="after")
     def _development_is_no_coarser(self) -> Self:

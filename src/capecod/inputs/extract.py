@@ -1,21 +1,26 @@
 """Read the sources into triangles and premiums, as they stood on the as-of date."""
 
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import pyarrow as pa
 
 from capecod.book import Key
 from capecod.config.model import Config
-from capecod.errors import InputError
+from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
-from capecod.inputs.sources import fingerprints, reading
-from capecod.inputs.staging import stage
+from capecod.inputs.rate_changes import apply_rate_changes
+from capecod.inputs.staging import Staged, stage_book
 from capecod.sql import Connection, connect, literal, script
 
 # With its findings, these are all that a run needs to be computed again.
-EXTRACTED = ("triangles", "premiums")
+EXTRACTED = ("triangles", "premiums", "reconciliation")
+
+MOST_SEGMENTS = 100_000
+MOST_CELLS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,39 +32,46 @@ class Extract:
     fingerprints: dict[str, str]
 
 
-def extract(config: Config, as_of: date) -> Extract:
+def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
     with tempfile.TemporaryDirectory(prefix="capecod-") as scratch, connect() as db:
         db.execute(f"set temp_directory = {literal(scratch)}; set TimeZone = 'UTC'")
         _set_calendar(db, config, as_of)
-        losses = stage(db, "loss_rows", config.losses)
-        premiums = stage(db, "premium_rows", config.premiums)
-        with reading(config.losses.source):
-            losses.run(db, script(f"extract/{config.losses.amounts}"))
-        _require_losses(db, config, as_of)
-        with reading(config.premiums.source):
-            premiums.run(db, script("extract/premiums"))
-        _require_premiums(db, config, as_of)
-        keys = db.sql("select distinct line, segment from origins").fetchall()
-        config.check_names([Key(*key) for key in keys])
-        db.execute(script("extract/triangles"))
-        db.execute(script("extract/findings"))
-        cumulative = config.losses.amounts == "cumulative"
-        findings = "from findings"
-        if cumulative:
-            findings += f" union all ({script('extract/conflicts')})"
-        queries = {
-            "triangles": f"from triangles({'grid' if cumulative else 'accumulated'})",
-            "premiums": "from premiums",
-            "findings": f"select *, 'extract' as step from ({findings}) order by all",
-        }
-        tables = {name: db.sql(query).to_arrow_table() for name, query in queries.items()}
-    return Extract(as_of, tables, fingerprints(config.losses) | fingerprints(config.premiums))
+        staged = stage_book(db, config, as_of, frames or {})
+        losses, premiums = staged["losses"], staged["premiums"]
+        losses.run(db, script(f"extract/{config.losses.amounts}"))
+        _require_losses(db, losses, config, as_of)
+        premiums.run(db, script("extract/premiums"))
+        _require_premiums(db, premiums, as_of)
+        keys = [
+            Key(*key) for key in db.sql("select distinct line, segment from origins").fetchall()
+        ]
+        _check_size(db, losses, len(keys))
+        config.check_names(keys)
+        _cap_claims(db, losses, config, {key.line for key in keys})
+
+        tables = {"triangles": _triangles(db, config), "premiums": _table(db, "from premiums")}
+        db.register("finished", tables["triangles"])
+        db.execute(script("extract/reconciliation"))
+        if "rate_changes" in staged:
+            staged["rate_changes"].run(db, "create table rate_changes as from rate_change_rows")
+            tables["premiums"] = apply_rate_changes(db, tables["premiums"], config, as_of)
+        for finding in {finding for source in staged.values() for finding in source.findings}:
+            db.execute("insert into findings values (null, null, ?, ?, ?)", finding)
+        tables["reconciliation"] = _table(db, "from reconciliation order by all")
+        tables["findings"] = _table(db, "select *, 'extract' as step from findings order by all")
+    hashes = {path: sha for each in staged.values() for path, sha in each.fingerprints().items()}
+    return Extract(as_of, tables, hashes)
+
+
+def _table(db: Connection, query: str) -> pa.Table:
+    return db.sql(query).to_arrow_table()
 
 
 def _set_calendar(db: Connection, config: Config, as_of: date) -> None:
     grid = grid_for(config.calendar, as_of)
     db.execute(
         f"set variable as_of = date '{as_of}';"
+        f"set variable kind = '{config.losses.amounts}';"
         f"set variable origin_months = {grid.origin_months};"
         f"set variable development_months = {grid.development_months};"
         f"set variable newest_origin = {grid.newest_origin.astype(int)};"
@@ -67,24 +79,71 @@ def _set_calendar(db: Connection, config: Config, as_of: date) -> None:
     db.execute(script("extract/calendar"))
 
 
-def _require_losses(db: Connection, config: Config, as_of: date) -> None:
+def _triangles(db: Connection, config: Config) -> pa.Table:
+    for amount in ("paid", "reported", "claim_count"):
+        if not db.sql(f"from cells where {amount} is not null limit 1").fetchall():
+            db.execute(f"alter table cells drop column {amount}")
+    db.execute(script("extract/triangles"))
+    return _table(db, f"from triangles({config.losses.amounts})")
+
+
+def _cap_claims(db: Connection, losses: Staged, config: Config, lines: set[str]) -> None:
+    caps = {line: config.settings_for(Key(line)).large_losses.cap for line in lines}
+    cases = " ".join(f"when {literal(line)} then exact({cap})" for line, cap in caps.items() if cap)
+    if not cases:
+        return
+    db.execute(f"create macro cap_of(name) as case name {cases} end")
+    losses.run(db, script(f"extract/{config.losses.amounts}_claims"))
+    if not db.sql("from claims where claim is not null limit 1").fetchall():
+        raise ConfigError(
+            f"large_losses.cap applies to single claims, but {losses.name} names none. "
+            'Give its claim column under [losses]: columns = { claim = "..." }.'
+        )
+    db.execute(script("extract/excess"))
+
+
+def _require_losses(db: Connection, losses: Staged, config: Config, as_of: date) -> None:
     if db.sql("from cells where coalesce(paid, reported) is not null limit 1").fetchall():
         return
     if db.sql("from loss_treatments where treatment = 'between_valuations' limit 1").fetchall():
         raise InputError(
-            f"{config.losses.source} has no balance in a month that ends a development "
+            f"{losses.name} has no balance in a month that ends a development "
             f"{config.calendar.development}, counting back from {as_of}. Close on a date that "
             "has balances, or set a shorter calendar.development."
         )
+    for (message,) in db.sql("select message from findings order by all limit 1").fetchall():
+        raise InputError(f"{losses.name} holds no usable balance. {message}")
     raise InputError(
-        f"{config.losses.source} holds no losses valued on or before {as_of}. "
+        f"{losses.name} holds no losses valued on or before {as_of}. "
         "Check the as-of date and the source."
     )
 
 
-def _require_premiums(db: Connection, config: Config, as_of: date) -> None:
+def _require_premiums(db: Connection, premiums: Staged, as_of: date) -> None:
     if not db.sql("from origins where premium is not null limit 1").fetchall():
         raise InputError(
-            f"{config.premiums.source} holds no premium earned on or before {as_of}. "
+            f"{premiums.name} holds no premium earned on or before {as_of}. "
             "Check the as-of date and the source."
+        )
+    matched = "from earned semi join cells using (line, segment) limit 1"
+    if not db.sql(matched).fetchall():
+        [(earned, lost)] = db.sql(
+            "select (select min(line || '/' || segment) from earned), "
+            "(select min(line || '/' || segment) from cells)"
+        ).fetchall()
+        raise InputError(
+            f"No segment of {premiums.name} is among those of the losses: it has '{earned}' "
+            f"where they have '{lost}'. Use the same line and segment names in both."
+        )
+
+
+def _check_size(db: Connection, losses: Staged, segments: int) -> None:
+    [(cells,)] = db.sql(
+        "select sum((month_of(as_of()) - origin_month) // development_months() + 1) from origins"
+    ).fetchall()
+    if segments > MOST_SEGMENTS or cells > MOST_CELLS:
+        raise InputError(
+            f"{losses.name} would give {segments:,} segments and {cells:,} triangle cells, and the "
+            f"limits are {MOST_SEGMENTS:,} and {MOST_CELLS:,}. Check that the segment column is "
+            "not a policy or claim number, or use longer periods."
         )

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pyarrow as pa
 
-from capecod.book import BASES, Grid, Key, Segment
+from capecod.arrays import Floats, Ints
+from capecod.book import BASES, Basis, Grid, Key, Segment
 from capecod.triangle import Triangle
 
 
@@ -14,28 +15,44 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
     """The book's segments. Both tables come sorted by line, segment and origin."""
     premiums, cells = tables["premiums"], tables["triangles"]
     origins = premiums["origin"].to_numpy().astype("datetime64[M]")
-    premium = premiums["premium"].to_numpy()
-    cell_ages = cells["age"].to_numpy()
-    cell_origins = cells["origin"].to_numpy()
-    amounts = {basis: cells[basis].to_numpy() for basis in BASES}
-    book_bases = [basis for basis in BASES if cells[basis].null_count < len(cells)]
+    premium, on_level = premiums["premium"].to_numpy(), premiums["on_level_factor"].to_numpy()
+    cell_ages, cell_origins = cells["age"].to_numpy(), cells["origin"].to_numpy()
+    amounts = {
+        column.name: cells[column.name].to_numpy()
+        for column in cells.schema
+        if column.type == pa.float64() and cells[column.name].null_count < len(cells)
+    }
     segments = []
-    for (key, span), (_, block) in zip(_spans(premiums), _spans(cells), strict=True):
+    for (key, span), (_, block) in zip(spans(premiums), spans(cells), strict=True):
         own = origins[span]
         ages = grid.ages(grid.age_of(own)[0])
         row = np.searchsorted(own.astype("datetime64[D]"), cell_origins[block])
         column = np.searchsorted(ages, cell_ages[block])
-        bases = [basis for basis in book_bases if not np.isnan(amounts[basis][block]).all()]
-        triangles = {}
-        for basis in bases or book_bases:
-            cumulative = np.full((len(own), len(ages)), np.nan)
-            cumulative[row, column] = amounts[basis][block]
-            triangles[basis] = Triangle(cumulative, ages, grid.origin_months)
-        segments.append(Segment(key, grid, own, premium[span], triangles))
+        squares = {name: np.full((len(own), len(ages)), np.nan) for name in amounts}
+        for name, square in squares.items():
+            square[row, column] = amounts[name][block]
+        triangles = _triangles(squares, ages, grid.origin_months)
+        segments.append(Segment(key, grid, own, premium[span], *triangles, on_level[span]))
     return segments
 
 
-def _spans(table: pa.Table) -> Iterator[tuple[Key, slice]]:
+def _triangles(
+    squares: Mapping[str, Floats], ages: Ints, origin_months: int
+) -> tuple[dict[Basis, Triangle], dict[Basis, Triangle], Triangle | None]:
+    """A segment's capped losses, its excess losses and its claim counts."""
+    held = {name: square for name, square in squares.items() if not np.isnan(square).all()}
+    capped, excess = {}, {}
+    for basis in [b for b in BASES if b in held] or [b for b in BASES if b in squares]:
+        above = held.get(f"{basis}_excess")
+        below = squares[basis] if above is None else squares[basis] - above
+        capped[basis] = Triangle(below, ages, origin_months)
+        if above is not None:
+            excess[basis] = Triangle(above, ages, origin_months)
+    counts = Triangle(held["claim_count"], ages, origin_months) if "claim_count" in held else None
+    return capped, excess, counts
+
+
+def spans(table: pa.Table) -> Iterator[tuple[Key, slice]]:
     """Each segment's rows in a sorted table."""
     counts = table.group_by(["line", "segment"], use_threads=False).aggregate([([], "count_all")])
     start = 0
@@ -46,10 +63,13 @@ def _spans(table: pa.Table) -> Iterator[tuple[Key, slice]]:
 
 def fingerprint(segment: Segment) -> str:
     """A hash of the segment's data, which shows later whether they have changed."""
+    triangles = {str(basis): triangle for basis, triangle in segment.triangles.items()}
+    triangles |= {f"{basis}_excess": triangle for basis, triangle in segment.excess.items()}
+    if segment.claim_counts:
+        triangles["claim_count"] = segment.claim_counts
+    held = {"premium": segment.premium, "on_level_factor": np.asarray(segment.on_level_factor)}
     digest = hashlib.sha256(segment.origins.tobytes())
-    for name, amounts in (
-        ("premium", segment.premium),
-        *((basis, triangle.cumulative) for basis, triangle in segment.triangles.items()),
-    ):
-        digest.update(name.encode() + np.where(np.isnan(amounts), np.inf, amounts).tobytes())
+    for name, amounts in (held | {name: t.cumulative for name, t in triangles.items()}).items():
+        if not np.isnan(amounts).all():  # so a new kind of input leaves other hashes alone
+            digest.update(name.encode() + np.where(np.isnan(amounts), np.inf, amounts).tobytes())
     return digest.hexdigest()[:16]

@@ -1,151 +1,182 @@
-"""Give a source's columns our names and types, and refuse any value that cannot be read."""
+"""Give each of a book's sources one shape, whatever shape it is kept in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-import duckdb
-
-from capecod.config.model import Config, suggest
+from capecod.config.model import Config
 from capecod.config.sources import Losses, Premiums
 from capecod.errors import InputError
-from capecod.inputs.sources import fingerprints, open_source, reading
-from capecod.sql import Connection, identifier
+from capecod.inputs.reading.ages import own_grain
+from capecod.inputs.reading.raw import Wanted
+from capecod.inputs.reading.table import Reader, Staged
+from capecod.sql import Connection, script
 
-UNREADABLE = "capecod: unreadable value"
-EXPECTED = {"text": "a name", "date": "a date such as 2024-12-31", "amount": "a number"}
-KINDS = {
-    "line": "text",
-    "segment": "text",
-    "origin": "date",
-    "valuation": "date",
-    "paid": "amount",
-    "reported": "amount",
-    "premium": "amount",
-    "claim_count": "amount",
-    "claim": "text",
-    "on_level_factor": "amount",
-    "effective": "date",
-    "change": "amount",
-}
+__all__ = ["Staged", "stage_book"]
 
-
-@dataclass(frozen=True)
-class Field:
-    """How one of our columns is read from the source."""
-
-    name: str
-    column: str
-    value: str
-    unreadable: str
-
-
-@dataclass(frozen=True)
-class Staged:
-    source: Losses | Premiums
-    raw: str
-    fields: list[Field]
-
-    @property
-    def name(self) -> str:
-        return str(self.source.source)
-
-    @property
-    def findings(self) -> list[tuple[str, str, str]]:
-        return []
-
-    def fingerprints(self) -> dict[str, str]:
-        return fingerprints(self.source)
-
-    def run(self, db: Connection, sql: str) -> None:
-        with reading(self.source.source):
-            self._run(db, sql)
-
-    def _run(self, db: Connection, sql: str) -> None:
-        """Run SQL that reads the staged rows. The bad row is sought only once one is met."""
-        try:
-            db.execute(sql)
-        except duckdb.Error as error:
-            if UNREADABLE not in str(error):
-                raise
-            raise self._first_unreadable(db) from None
-
-    def _first_unreadable(self, db: Connection) -> InputError:
-        for field in self.fields:
-            found = db.execute(
-                f"select capecod_row, {identifier(field.column)}::varchar "
-                f"from (select row_number() over () as capecod_row, * from {self.raw}) "
-                f"where {field.unreadable} limit 1"
-            ).fetchall()
-            for row, text in found:
-                value = "is empty" if text is None else f"holds '{text}'"
-                return InputError(
-                    f"{self.source.source}, data row {row}: column '{field.column}' {value}, "
-                    f"where {EXPECTED[KINDS[field.name]]} belongs. Correct the row."
-                )
-        return InputError(f"{self.source.source} changed while it was read. Run again.")
+# A name must be filled in, and is "all" if its column is absent. A label may be NULL.
+KEYS = {"line": "name", "segment": "name", "origin": "date"}
+PREMIUM = {"premium": "amount", "on_level_factor": "ratio"}
+AMOUNTS = dict.fromkeys(("paid", "reported", "case_reserves", "claim_count"), "amount")
+LOSSES = KEYS | {"valuation": "date", "age": "age", "lag": "age", "claim": "label"} | AMOUNTS
+RATE_CHANGES = {"line": "label", "segment": "label", "effective": "date", "change": "ratio"}
 
 
 def stage_book(
     db: Connection, config: Config, as_of: date, frames: Mapping[str, Any]
 ) -> dict[str, Staged]:
     """Create the views `loss_rows`, `premium_rows` and, if configured, `rate_change_rows`."""
-    views = {"losses": "loss_rows", "premiums": "premium_rows", "rate_changes": "rate_change_rows"}
-    sources = {section: getattr(config, section, None) for section in views}
-    return {name: stage(db, views[name], source) for name, source in sources.items() if source}
+    db.execute(script("reading/text"))
+    reader = Reader(db, config.calendar, as_of)
+    premiums = config.premiums or Premiums()
+    with_losses = "premiums" not in frames and premiums.source is None
+    losses = _losses(reader, config.losses, premiums if with_losses else None, frames.get("losses"))
+    staged = {"losses": losses}
+    if with_losses:
+        staged["premiums"] = Staged(losses.parts[:1])
+        db.execute("create view stated_premiums as from stated_losses_0")
+    else:
+        kinds = KEYS | {"valuation": "date"} | PREMIUM
+        wanted = Wanted(kinds, dict(premiums.columns), [("origin",), ("premium",)])
+        staged["premiums"] = _table(reader, "stated_premiums", "premiums", premiums, wanted, frames)
+        _require_same_keys(losses, staged["premiums"])
+    is_repeated = with_losses and config.losses.amounts == "cumulative"
+    _premium_rows(reader, staged["premiums"], premiums, is_repeated)
+    if source := config.rate_changes:
+        wanted = Wanted(RATE_CHANGES, dict(source.columns), [("effective",), ("change",)])
+        staged["rate_changes"] = _table(
+            reader, "rate_change_rows", "rate_changes", source, wanted, frames
+        )
+    return staged
 
 
-def stage(db: Connection, view: str, source: Losses | Premiums) -> Staged:
-    """Create `view` over the source, with our names and types."""
-    raw = f"{view}_source"
-    open_source(db, raw, source)
-    columns = _match_columns(source, db.table(raw).columns)
-    fields = [_field(name, column) for name, column in columns.items() if column]
-    selected = [
-        f"if({field.unreadable}, error('{UNREADABLE}'), {field.value}) as {field.name}"
-        for field in fields
+def _table(
+    reader: Reader, view: str, section: str, source: Any, wanted: Wanted, frames: Mapping[str, Any]
+) -> Staged:
+    part = reader.read(view, section, source, wanted, frames.get(section))
+    return Staged([part], part.raw.findings)
+
+
+def _losses(reader: Reader, losses: Losses, premiums: Premiums | None, frame: Any) -> Staged:
+    given = dict(losses.columns)
+    required = [("origin",), ("valuation", "age", "lag"), ("paid", "reported")]
+    wanted = first = Wanted(LOSSES, given, required)
+    if premiums:
+        given = given | {name: getattr(premiums.columns, name) or given[name] for name in PREMIUM}
+        first = Wanted(LOSSES | PREMIUM, given, required)
+    places = losses.places()
+    if frame is not None and len(places) > 1:
+        raise InputError("One DataFrame holds one wide triangle. Pass the losses in long form.")
+    parts = [
+        reader.read(f"stated_losses_{at}", "losses", place, wanted if at else first, frame, amount)
+        for at, (amount, place) in enumerate(places.items())
     ]
-    selected += [
-        f"null::{'varchar' if KINDS[name] == 'text' else 'double'} as {name}"
-        for name, column in columns.items()
-        if not column
-    ]
-    db.execute(f"create view {view} as select {', '.join(selected)} from {raw}")
-    return Staged(source, raw, fields)
+    staged = Staged(parts, [finding for part in parts for finding in part.raw.findings])
+    if premiums and "premium" not in parts[0].fields:
+        raise InputError(
+            f"{parts[0].raw.name} has no column 'premium', and the config names no other source "
+            'of premium. Add [premiums] with a source, or with columns = { premium = "..." }.'
+        )
+    for part in parts[1:]:
+        _require_same_keys(Staged(parts[:1]), Staged([part]))
+    rows = "stated_losses_0" if len(parts) == 1 else _side_by_side(list(places))
+    reader.db.execute(f"create view stated_losses as from {rows}")
+    reader.db.execute(
+        "create view loss_rows as select line, segment, origin, valuation, paid, "
+        f"{_reported(reader.db, staged, losses)} as reported, claim_count, claim from stated_losses"
+    )
+    return staged
 
 
-def _field(name: str, column: str) -> Field:
-    raw = identifier(column)
-    if KINDS[name] == "text":
-        value = f"nullif(trim({raw}::varchar), '')"
-        return Field(name, column, value, f"{value} is null")
-    if KINDS[name] == "date":
-        value = f"try_cast({raw} as date)"
-        return Field(name, column, value, f"not coalesce(year({value}) between 1900 and 2200, 0)")
-    # Data frames write an unknown amount as NaN.
-    number = f"try_cast({raw} as double)"
-    readable = f"{raw} is null or coalesce(isnan({number}) or abs({number}) < 1e20, false)"
-    return Field(name, column, f"if(isnan({number}), null, {number})", f"not ({readable})")
+def _side_by_side(amounts: list[str | None]) -> str:
+    """Several triangles, matched by date. A cell that one of them repeats stays repeated."""
+    cell = "line, segment, origin, valuation"
+    stacked = " union all by name ".join(
+        f"select *, row_number() over (partition by {cell} order by {amount}) as repeat "
+        f"from stated_losses_{at}"
+        for at, amount in enumerate(amounts)
+    )
+    values = ", ".join(f"max({name}) as {name}" for name in (*AMOUNTS, "claim"))
+    return f"(select {cell}, {values} from ({stacked}) group by {cell}, repeat)"
 
 
-def _match_columns(source: Losses | Premiums, present: list[str]) -> dict[str, str | None]:
-    """The source's column for each of ours. Only paid or reported may be absent."""
-    section = type(source).__name__.lower()
-    by_fold = {column.strip().casefold(): column for column in present}
-    matched = {}
-    for name, given in source.columns:
-        matched[name] = by_fold.get((given or name).strip().casefold())
-        has_other = name == "paid" or (name == "reported" and matched["paid"])
-        has_other = has_other or name in ("claim", "claim_count", "on_level_factor")
-        has_other = has_other or (section == "ratechanges" and KINDS[name] == "text")
-        if not matched[name] and (given or not has_other):
-            wanted = (
-                "'paid' or 'reported'" if name == "reported" and not given else f"'{given or name}'"
-            )
+def _reported(db: Connection, staged: Staged, losses: Losses) -> str:
+    """SQL for the reported amount, which is paid plus case reserves where those are given."""
+    if staged.has("reported") or not staged.has("case_reserves"):
+        return "reported"
+    if not staged.has("paid"):
+        raise InputError(f"{staged.name} has case reserves but no paid losses to add them to.")
+    paid, case = "paid::decimal(38, 9)", "case_reserves::decimal(38, 9)"
+    if losses.amounts == "cumulative":
+        return f"({paid} + {case})::double"
+    if not losses.case_reserves:
+        raise InputError(
+            f"{staged.name} has case reserves beside incremental payments. Say what they are: "
+            'set case_reserves = "balances" or "movements" for [losses].'
+        )
+    if losses.case_reserves == "balances":
+        holder = "line, segment, origin, claim"
+        for *names, valuation in staged.run(
+            db,
+            f"select {holder}, valuation from stated_losses group by all "
+            "having count(distinct case_reserves) > 1 "
+            "or (claim is null and count(case_reserves) > 1) order by all limit 1",
+        ):
             raise InputError(
-                f"{source.source} has no column {wanted}.{suggest(given or name, present)} "
-                f"Its columns are: {', '.join(present)}. "
-                f'Name the right one under [{section}]: columns = {{ {name} = "..." }}.'
+                f"{staged.name} has several case reserves on {valuation} for "
+                f"{' / '.join(map(str, filter(None, names)))}. Name the 'claim' column, and keep "
+                "one balance for each claim and day."
             )
-    return matched
+        earlier = f"over (partition by {holder} order by valuation)"
+        case += f" - coalesce(lag({case} ignore nulls) {earlier}, 0)"
+    return f"coalesce({paid} + ({case}), {paid}, {case})::double"
+
+
+def _require_same_keys(one: Staged, other: Staged) -> None:
+    for name in ("line", "segment"):
+        if one.has(name) != other.has(name):
+            has, lacks = (one, other) if one.has(name) else (other, one)
+            raise InputError(
+                f"{lacks.name} has no column '{name}', but {has.name} has one. Name it with "
+                f'columns = {{ {name} = "..." }}, or take every {name} of the other together '
+                f'with columns = {{ {name} = "" }}.'
+            )
+
+
+def _premium_rows(reader: Reader, staged: Staged, premiums: Premiums, is_repeated: bool) -> None:
+    """Rows that add up to each origin's premium, though the source may repeat or restate it."""
+    db, columns = reader.db, "line, segment, origin, premium, on_level_factor"
+    known = f"stated_premiums where valuation <= date '{reader.as_of}'"
+    if not staged.has("valuation") or premiums.amounts == "incremental":
+        rows = known if staged.has("valuation") else "stated_premiums"
+        db.execute(f"create view premium_rows as select {columns} from {rows}")
+        return
+    origins = [day for (day,) in staged.run(db, f"select distinct origin from {known}")]
+    origin, by_accident = "origin", own_grain(origins, reader.calendar) is None
+    if by_accident:
+        months = f"(month(origin) + 11 - {reader.calendar.year_end}) % {reader.calendar.months}"
+        origin = f"(date_trunc('month', origin) - to_months({months}))::date"
+    staged.run(
+        db,
+        f"create table premium_balances as select line, segment, {origin} as origin, valuation, "
+        "min(premium) as lowest, max(premium) as premium, max(on_level_factor) as on_level_factor "
+        f"from {known} group by all",
+    )
+    doubts = {"bool_or(lowest < premium)": "differs between rows of one valuation date"}
+    if by_accident or not (is_repeated or premiums.amounts):
+        varies = "min(lowest) < max(premium) or count(premium) between 2 and count(*) - 1"
+        doubts[varies] = "is not the same on every row"
+    for test, doubt in doubts.items():
+        for line, segment, day in db.sql(
+            f"select line, segment, origin from premium_balances group by all having {test} "
+            "order by all limit 1"
+        ).fetchall():
+            raise InputError(
+                f"{staged.name}: the premium of {line} / {segment}, origin {day}, {doubt}. Under "
+                '[premiums], set amounts = "incremental" to add the rows up or "cumulative" to '
+                "take the latest, or name a source with one row for each origin."
+            )
+    db.execute(
+        f"create view premium_rows as select {columns} from premium_balances qualify row_number() "
+        "over (partition by line, segment, origin order by premium is null, valuation desc) = 1"
+    )

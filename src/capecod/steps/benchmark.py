@@ -1,16 +1,15 @@
 """The benchmark step: one curve for each line and basis, supplied or pooled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Settings
 from capecod.development import GrowthCurve, fit_curve
 from capecod.results.rows import Rows
 from capecod.steps.curve_rows import curve_parameters, note_netting
-from capecod.triangle import Triangle
+from capecod.steps.excess import Excess, fit_excess
+from capecod.triangle import Triangle, stack
 
 TRUNCATION_AGE = 240
 SHORTEST_TAIL = 120
@@ -27,6 +26,7 @@ class Benchmark:
     scale: float
     alpha: float
     truncation_age: int
+    excess: Excess | None = None
 
     @property
     def curve(self) -> GrowthCurve:
@@ -44,13 +44,19 @@ def fit_benchmarks(
     truncation_age = _truncation_age(segments, settings.development.truncation_age, rows)
     benchmarks = {}
     for basis in BASES:
-        triangles = [segment.triangles[basis] for segment in segments if basis in segment.triangles]
+        having = [segment for segment in segments if basis in segment.triangles]
+        triangles = [segment.triangles[basis] for segment in having]
         if not triangles:
             continue
-        curve = getattr(settings.benchmark, basis) or _pooled(_stack(triangles), basis, rows)
+        curve = getattr(settings.benchmark, basis) or _pooled(stack(triangles), basis, rows)
         benchmark = Benchmark(curve.shape, curve.scale, settings.benchmark.alpha, truncation_age)
-        rows.parameters("benchmark", basis, True, **vars(benchmark))
-        benchmarks[basis] = benchmark
+        rows.parameters(
+            "benchmark", basis, True, **vars(benchmark.curve), truncation_age=truncation_age
+        )
+        excess = fit_excess(
+            having, basis, benchmark.curve, truncation_age, settings.large_losses, rows
+        )
+        benchmarks[basis] = replace(benchmark, excess=excess)
     return benchmarks
 
 
@@ -68,18 +74,6 @@ def _truncation_age(segments: Sequence[Segment], wanted: int | None, rows: Rows)
             "would end it before the line's oldest age or within the origin period.",
         )
     return age
-
-
-def _stack(triangles: Sequence[Triangle]) -> Triangle:
-    """Every origin of every segment in one tall triangle, so each keeps its own ultimate."""
-    ages = max((triangle.ages for triangle in triangles), key=len)
-    stacked = np.full((sum(len(triangle.cumulative) for triangle in triangles), len(ages)), np.nan)
-    row = 0
-    for triangle in triangles:
-        height, width = triangle.cumulative.shape
-        stacked[row : row + height, :width] = triangle.cumulative
-        row += height
-    return Triangle(stacked, ages, triangles[0].origin_months)
 
 
 def _pooled(triangle: Triangle, basis: Basis, rows: Rows) -> GrowthCurve:

@@ -55,6 +55,15 @@ def note_gaps(segment: Segment, rows: Rows) -> None:
             f"no {basis} balance, so the ultimate rests on the other basis.",
             basis,
         )
+    if segment.earned[-1] < 1 and len(segment.origins) > 1:
+        whole, part = segment.premium[-2:]
+        note(
+            "warning",
+            "premium_looks_unearned",
+            (segment.earned < 1) & (part >= 0.95 * whole > 0),
+            "only part of the period has passed, yet its premium is about a whole period's or "
+            "more. Give the premium earned by the as-of date, or the reserve will be too high.",
+        )
     if segment.origins[-1] < segment.grid.newest_origin:
         rows.finding(
             "warning",

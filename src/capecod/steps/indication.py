@@ -39,7 +39,9 @@ def fit_line_credibility(
     return LineCredibility(fit.k)
 
 
-def indicate(experience: Experience, basis: Basis, line: LineCredibility, rows: Rows) -> None:
+def indicate(
+    experience: Experience, basis: Basis, line: LineCredibility, rows: Rows, trend: float = 1.0
+) -> None:
     """Add the indicated loss ratio of the period after the segment's last origin."""
     if line.k is None or not experience.informs:
         cause = "The line has no K" if experience.informs else "No origin has used premium"
@@ -57,6 +59,6 @@ def indicate(experience: Experience, basis: Basis, line: LineCredibility, rows: 
         "indications",
         basis=basis,
         method="gerber_jones",
-        loss_ratio=max(indication.loss_ratio, 0.0),
+        loss_ratio=max(indication.loss_ratio, 0.0) * trend,
         credibility=indication.credibility,
     )

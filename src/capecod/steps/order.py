@@ -9,6 +9,7 @@ from capecod.book import Basis, Key, Segment
 from capecod.config.model import Config
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import fit_benchmarks
+from capecod.steps.current_level import current_level
 from capecod.steps.jobs import Job, Runner
 from capecod.steps.pattern import Pattern, fit_patterns
 from capecod.steps.pooling import LineFit, experience_of, fit_loss_ratios
@@ -81,7 +82,9 @@ def compute(
     )
 
     def experience(own: list[Segment]) -> list[dict[Basis, Experience]]:
-        return [experience_of(segment, patterns[segment.key]) for segment in own]
+        return [
+            experience_of(s, patterns[s.key], current_level(s, settings(s.key).trend)) for s in own
+        ]
 
     pooled = run(
         "smooth",

@@ -7,6 +7,7 @@ from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Settings
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import Benchmark
+from capecod.steps.current_level import CurrentLevel
 from capecod.steps.indication import LineCredibility, fit_line_credibility
 from capecod.steps.pattern import Pattern
 from capecod.steps.smooth import Experience, PoolFit, fit_pool
@@ -19,9 +20,17 @@ class LineFit:
     credibility: dict[Basis, LineCredibility]
 
 
-def experience_of(segment: Segment, patterns: Mapping[Basis, Pattern]) -> dict[Basis, Experience]:
+def experience_of(
+    segment: Segment, patterns: Mapping[Basis, Pattern], level: CurrentLevel
+) -> dict[Basis, Experience]:
+    """The segment's chain-ladder loss ratios and their weights, both at current level."""
     return {
-        basis: Experience(segment.key, segment.origins, pattern.observed, pattern.used_premium)
+        basis: Experience(
+            segment.key,
+            segment.origins,
+            pattern.observed * level.loss / level.premium,
+            pattern.used_premium * level.premium,
+        )
         for basis, pattern in patterns.items()
     }
 

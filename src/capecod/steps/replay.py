@@ -65,6 +65,8 @@ def _replay(run: Run, parent: Run | None) -> Run:
 def _difference(name: str, stored: Run, again: Run) -> str | None:
     key = list(TABLES[name].key[1:])
     left, right = (to_frame(run.tables[name]) for run in (stored, again))
+    if left.empty and right.empty:
+        return None
     both = left.merge(right, "outer", key, suffixes=("", "_again"), indicator=True)
     differs = both["_merge"] != "both"
     for column in left.select_dtypes("float").columns.difference(key):

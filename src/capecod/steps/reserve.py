@@ -9,12 +9,15 @@ from capecod.book import Basis, Segment
 from capecod.config.settings import Settings
 from capecod.errors import InputError
 from capecod.results.rows import Rows
+from capecod.steps.current_level import current_level
+from capecod.steps.excess import excess_of, excess_ultimates
 from capecod.steps.gaps import note_gaps
 from capecod.steps.indication import indicate
 from capecod.steps.pattern import Pattern
 from capecod.steps.pooling import LineFit, experience_of
 from capecod.steps.projection import project_payments
-from capecod.steps.smooth import Smoothed, smooth
+from capecod.steps.smooth import Experience, Smoothed, smooth
+from capecod.triangle import Triangle
 
 MAIN_METHOD = "kalman_cape_cod"
 
@@ -28,16 +31,22 @@ def reserve(
     rows: Rows,
 ) -> None:
     note_gaps(segment, rows)
-    experience = experience_of(segment, patterns)
-    balances = latest_balances(segment)
-    chosen = {}
+    level = current_level(segment, settings.trend)
+    experience = experience_of(segment, patterns, level)
+    capped = latest_balances(segment.triangles)
+    balances, chosen, excesses = {}, {}, {}
     for basis, pattern in patterns.items():
         smoothed = smooth(experience[basis], basis, line.pools[basis], settings, seed, rows)
-        _add_loss_ratios(segment, basis, pattern, smoothed, rows)
-        main = bornhuetter_ferguson(
-            balances[basis], segment.premium, pattern.emerged, smoothed.loss_ratio
-        )
-        ultimates = {MAIN_METHOD: main} | pattern.ultimates
+        a_priori = level.at_origin(smoothed.loss_ratio)
+        _add_loss_ratios(experience[basis], basis, smoothed, a_priori, rows)
+        main = bornhuetter_ferguson(capped[basis], segment.premium, pattern.emerged, a_priori)
+        benchmark = line.benchmarks[basis]
+        excess = excess_ultimates(segment, basis, main, benchmark.excess, int(pattern.ages[-1]))
+        excesses[basis] = excess if benchmark.excess else excess * np.nan
+        balances[basis] = capped[basis] + np.nan_to_num(excess_of(segment, basis).latest)
+        ultimates = {
+            name: each + excess for name, each in ({MAIN_METHOD: main} | pattern.ultimates).items()
+        }
         for method, ultimate in ultimates.items():
             found = np.isfinite(ultimate + balances[basis])
             rows.add(
@@ -46,6 +55,7 @@ def reserve(
                 basis=basis,
                 method=method,
                 ultimate=ultimate[found],
+                excess=excesses[basis][found],
             )
         chosen[basis] = _choose(segment, basis, ultimates, settings.selection.method, rows)
 
@@ -63,18 +73,19 @@ def reserve(
         ultimate=ultimate,
         ibnr=ultimate - reported,
         unpaid=ultimate - paid,
+        excess=_weigh_bases(excesses, settings.selection.paid_weight),
     )
     if "paid" in patterns:
         _note_recoveries(segment, ultimate < paid - 1e-9 * np.abs(paid), rows)
         project_payments(segment, patterns["paid"], balances["paid"], ultimate, rows)
     # Reported ratios are nearer their ultimate, so they make the better history.
     history: Basis = "reported" if "reported" in patterns else "paid"
-    indicate(experience[history], history, line.credibility[history], rows)
+    indicate(experience[history], history, line.credibility[history], rows, level.next_period)
 
 
-def latest_balances(segment: Segment) -> dict[Basis, Floats]:
+def latest_balances(triangles: Mapping[Basis, Triangle]) -> dict[Basis, Floats]:
     """Each origin's latest balance. One with no balance on any basis has no losses yet."""
-    latest = {basis: triangle.latest for basis, triangle in segment.triangles.items()}
+    latest = {basis: triangle.latest for basis, triangle in triangles.items()}
     no_losses = np.isnan(list(latest.values())).all(axis=0)
     return {basis: np.where(no_losses, 0.0, amounts) for basis, amounts in latest.items()}
 
@@ -92,19 +103,20 @@ def bornhuetter_ferguson(
 
 
 def _add_loss_ratios(
-    segment: Segment, basis: Basis, pattern: Pattern, smoothed: Smoothed, rows: Rows
+    experience: Experience, basis: Basis, smoothed: Smoothed, a_priori: Floats, rows: Rows
 ) -> None:
-    used = pattern.used_premium.sum()
+    observed, used = experience.observed, experience.used_premium
     rows.add(
         "loss_ratios",
         basis=basis,
-        origin=segment.origins,
-        used_premium=pattern.used_premium,
-        observed=pattern.observed,
-        cape_cod=np.nansum(pattern.observed * pattern.used_premium) / used if used else np.nan,
+        origin=experience.origins,
+        used_premium=used,
+        observed=observed,
+        cape_cod=np.nansum(observed * used) / used.sum() if used.any() else np.nan,
         kalman=smoothed.loss_ratio,
         kalman_variance=smoothed.variance,
         credibility=smoothed.credibility,
+        a_priori=a_priori,
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from capecod.sql import script
+from capecod.sql import Connection, script
 from capecod.store.catalog import open_results
 from capecod.store.layout import Store
 
@@ -29,7 +29,12 @@ def summarise(store: Store, run_id: str) -> Summary:
         ).fetchall()
         lines = db.execute(script("summaries/lines"), which).fetchall()
         columns = [column[0] for column in db.description]
-        found = db.execute(script("summaries/findings"), which).fetchall()
+        return Summary(run_id, as_of, status, columns, lines, needs_a_look(db, run_id))
+
+
+def needs_a_look(db: Connection, run_id: str) -> list[str]:
+    """A run's failures, and one example of each kind of warning."""
+    found = db.execute(script("summaries/findings"), {"run_id": run_id}).fetchall()
     findings = [
         f"{'FAILED' if severity == 'error' else code}: {place or 'the book'}"
         f"{f' and {places - 1} more' if places > 1 else ''}. {message}"
@@ -37,4 +42,4 @@ def summarise(store: Store, run_id: str) -> Summary:
     ]
     if len(found) > MOST_FINDINGS:
         findings.append(f"{len(found) - MOST_FINDINGS} more are in the findings table.")
-    return Summary(run_id, as_of, status, columns, lines, findings)
+    return findings

@@ -1,0 +1,38 @@
+"""The command that starts a book's config."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from capecod.cli.terminal import printable
+from capecod.errors import ConfigError
+
+
+def init(
+    losses: Annotated[Path, typer.Argument(metavar="LOSSES", help="A file, folder or glob.")],
+    premiums: Annotated[
+        Path | None, typer.Argument(metavar="[PREMIUMS]", help="Unless kept with the losses.")
+    ] = None,
+    output: Annotated[Path, typer.Option(help="The config to write.")] = Path("close.toml"),
+) -> None:
+    """Write a commented config from what the files hold."""
+    from capecod.inputs.drafting import draft_config
+
+    if output.exists():
+        raise ConfigError(f"{output} exists already. Name another file with --output.")
+    draft = draft_config(losses, premiums, output.parent)
+    try:
+        with output.open("x", encoding="utf-8") as file:
+            file.write(draft.text)
+    except OSError as error:
+        raise ConfigError(f"Cannot write {output}: {error.strerror}.") from None
+    print(f"Wrote {printable(str(output))}.")
+    for title, items in (
+        ("Inferred, for you to confirm", draft.inferred),
+        ("To set", draft.to_set),
+    ):
+        if items:
+            print(f"\n{title}:", *(f"  {printable(item)}" for item in items), sep="\n")
+    print(f"\nThen:\n  capecod check {printable(shlex.quote(str(output)))} --as-of YYYY-MM-DD")

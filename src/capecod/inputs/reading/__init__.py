@@ -1,0 +1,1 @@
+"""Files, columns and values, as people really write them."""

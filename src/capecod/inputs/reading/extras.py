@@ -1,0 +1,97 @@
+"""Rows of a sheet that are not data: totals, notes and repeated headers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+
+from capecod.inputs.reading.periods import Ambiguous, Spelling
+from capecod.inputs.reading.raw import PLACE, ROW, Raw, fold
+from capecod.sql import Connection, identifier, literal
+
+TOTAL = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale"
+LABELLED = re.compile(rf"(.* )?({TOTAL}):?|({TOTAL}):? (?!loss$).*", re.IGNORECASE)
+MOST_EXTRAS = 100_000
+
+
+def drop_extras(
+    db: Connection, raw: Raw, keys: Mapping[str, str], dated: str, amounts: list[str]
+) -> None:
+    """Leave them out with a finding. Any other row without a date stays, to be refused."""
+    cell = identifier(dated)
+    texts = db.sql(f"select distinct {cell}[:40] from {raw.view} where {cell} not null").fetchall()
+    undated = ", ".join(literal(text) for (text,) in texts if _is_words(text)) or "''"
+    is_odd = f"({cell} is null or {cell}[:40] in ({undated}))"
+    has_amount = " or ".join(
+        f"coalesce(read_point({each}), read_comma({each}), read_ratio({each})) is not null"
+        for each in map(identifier, amounts)
+    )
+    rows = db.sql(
+        f"with data as (select {PLACE}, min({ROW}) as capecod_top, max({ROW}) as capecod_bottom "
+        f"from {raw.view} where not {is_odd} group by all) "
+        f"select odd.rowid, {PLACE}, {ROW}, {has_amount}, {ROW} < capecod_top, "
+        f"{ROW} > capecod_bottom, {', '.join(map(identifier, raw.types))} "
+        f"from {raw.view} odd join data using ({PLACE}) where {is_odd} "
+        f"order by {PLACE}, {ROW} limit {MOST_EXTRAS}"
+    ).fetchall()
+    dropped = defaultdict(list)
+    for rowid, place, row, amount, above, below, *values in rows:
+        cells = dict(zip(raw.types, values, strict=True))
+        text = " | ".join(filter(None, values))
+        if any(LABELLED.fullmatch(value) for value in values if value):
+            kind = "info", "total_rows", "total"
+        elif below and amount and not any(cells[column] for column in keys.values()):
+            kind = "warning", "total_rows", "unlabelled total"
+        elif not amount and (above or below or fold(cells[dated] or "") == fold(dated)):
+            kind = "info", "note_rows", "note"
+        else:
+            continue
+        dropped[kind].append((rowid, place, row, text))
+    for name in ("line", "segment"):
+        if name in keys:
+            dropped["warning", "total_rows", f"'total' {name}"] += _total_labels(
+                db, raw, keys, name
+            )
+    for (severity, code, what), found in dropped.items():
+        if found:
+            _, place, row, text = found[0]
+            message = f"{place}: {len(found)} {what} row(s) left out, first row {row}: {text[:80]}"
+            raw.findings.append((severity, code, message))
+            rowids = ", ".join(str(each[0]) for each in found)
+            db.execute(f"delete from {raw.view} where rowid in ({rowids})")
+
+
+def _is_words(text: str) -> bool:
+    """Whether a cell of the date column is no attempt at a date."""
+    try:
+        return bool(re.search(r"[^\W\d]{3}|^\D+$", text)) and not Spelling(2000).period(text)
+    except Ambiguous:
+        return False
+
+
+def _total_labels(db: Connection, raw: Raw, keys: Mapping[str, str], name: str) -> list[tuple]:
+    """The rows of a line or segment called Total that has others beside it."""
+    cell = identifier(keys[name])
+    line = identifier(keys["line"]) if name == "segment" and "line" in keys else "0"
+    is_total = f"regexp_full_match({cell}, '(?i){TOTAL}')"
+    return db.sql(
+        f"select rowid, {PLACE}, {ROW}, {cell} from {raw.view} where {is_total} and {line} in "
+        f"(select {line} from {raw.view} where not {is_total}) order by 2, 3"
+    ).fetchall()
+
+
+def flag_near_twins(db: Connection, raw: Raw, column: str) -> None:
+    """Names that differ only in case or punctuation are kept apart, which may not be meant."""
+    counts = db.sql(
+        f"select nfc_normalize({identifier(column)}) as name from {raw.view} "
+        "where name not null group by all order by count(*) desc, name"
+    ).fetchall()
+    seen: dict[str, str] = {}
+    for (name,) in counts:
+        usual = seen.setdefault(fold(name), name)
+        if usual != name and re.search(r"[^\W\d]", name):
+            where = raw.first(db, column, f"nfc_normalize({identifier(column)}) = {literal(name)}")
+            message = (
+                f"{where}, which is kept apart from '{usual}'. Spell them alike if they are one."
+            )
+            raw.findings.append(("warning", "similar_names", message))
+            return

@@ -1,0 +1,242 @@
+"""One table of a book, as a view with our names and types that refuses what it cannot read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import duckdb
+
+from capecod.config.sources import Calendar, Losses, Source
+from capecod.errors import InputError
+from capecod.inputs.reading import ages
+from capecod.inputs.reading.extras import drop_extras, flag_near_twins
+from capecod.inputs.reading.fields import Field, date_fields, label_field, number_fields
+from capecod.inputs.reading.raw import PLACE, ROW, WHERE, Finding, Raw, Wanted, holds
+from capecod.inputs.sources import fingerprints, open_source, reading
+from capecod.sql import Connection, identifier
+
+UNREADABLE = "capecod: unreadable value"
+TYPES = {
+    "name": "varchar",
+    "label": "varchar",
+    "date": "date",
+    "amount": "double",
+    "ratio": "double",
+}
+WHOLE_BOOK = "all"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One source's rows, and how they are read."""
+
+    source: Source
+    frame: Any
+    raw: Raw
+    fields: dict[str, Field]
+
+    @property
+    def rows(self) -> str:
+        return " ".join([self.raw.view, *(each.join for each in self.fields.values())])
+
+
+@dataclass
+class Staged:
+    """A table's view, with what is needed to speak of its source."""
+
+    parts: list[Part]
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return " and ".join(dict.fromkeys(part.raw.name for part in self.parts))
+
+    def has(self, name: str) -> bool:
+        """Whether the source has a column for one of ours."""
+        return any(name in part.fields for part in self.parts)
+
+    def fingerprints(self) -> dict[str, str]:
+        hashes: dict[str, str] = {}
+        for part in self.parts:
+            hashes |= fingerprints(part.source, part.raw.name, part.frame)
+        return hashes
+
+    def run(self, db: Connection, sql: str) -> list[tuple]:
+        """Run SQL that reads the staged rows. The bad row is sought only once one is met."""
+        with reading(self.name):
+            try:
+                return db.execute(sql).fetchall()
+            except duckdb.Error as error:
+                if UNREADABLE not in str(error):
+                    raise
+            raise self._first_fault(db)
+
+    def _first_fault(self, db: Connection) -> InputError:
+        for part in self.parts:
+            for each in part.fields.values():
+                is_cell = each.column == ages.CELL and ages.ACROSS in part.raw.types
+                found = db.sql(
+                    f"select {WHERE}, {ages.ACROSS if is_cell else 'null'}, "
+                    f"{identifier(each.column)}::varchar from {part.rows} "
+                    f"where {each.unreadable} order by {PLACE}, {ROW} limit 1"
+                ).fetchall()
+                for where, header, text in found:
+                    fault = holds(where, header or each.column, text)
+                    return InputError(f"{fault}, where {each.expected} belongs. Correct the row.")
+        return InputError(f"{self.name} changed while it was read. Run again.")
+
+
+@dataclass(frozen=True)
+class Reader:
+    db: Connection
+    calendar: Calendar
+    as_of: date
+
+    def read(
+        self,
+        view: str,
+        section: str,
+        source: Source,
+        wanted: Wanted,
+        frame: Any = None,
+        wide: str | None = None,
+    ) -> Part:
+        """Create `view` over a source. With `wide`, that amount has its ages across the top."""
+        fits = ages.is_wide_header if wide else wanted.fits
+        raw = open_source(
+            self.db, f"{view}_raw", section, source, frame, fits, wanted.labels, bool(wide)
+        )
+        with reading(raw.name):
+            raw, columns = self._wide(raw, wanted, wide) if wide else self._long(raw, wanted)
+            part = Part(source, frame, raw, self._fields(raw, columns, source, wanted))
+            self._create(view, part, wanted)
+        return part
+
+    def _long(self, raw: Raw, wanted: Wanted) -> tuple[Raw, dict[str, str]]:
+        columns = wanted.match(raw)
+        # Of columns that say the same thing, one named in the config comes first.
+        for rivals in (("valuation", "age", "lag"), ("reported", "case_reserves")):
+            present = [name for name in rivals if name in columns]
+            for name in sorted(present, key=lambda name: not wanted.given.get(name))[1:]:
+                del columns[name]
+        kinds = {name: wanted.kinds[name] for name in columns}
+        amounts = [columns[name] for name in columns if kinds[name] in ("amount", "ratio")]
+        self._tidy(raw, columns, wanted, amounts)
+        unused = [column for column in raw.types if column not in columns.values()]
+        if unused and wanted.kinds["line"] == "name" and not {"line", "segment"} <= columns.keys():
+            absent = " or ".join(name for name in ("line", "segment") if name not in columns)
+            message = (
+                f"{raw.name} has no {absent} column, so its rows are taken together as "
+                f"'{WHOLE_BOOK}'. Columns not read: {', '.join(unused)}."
+            )
+            raw.findings.append(("info", "columns_not_read", message))
+        return raw, columns
+
+    def _wide(self, raw: Raw, wanted: Wanted, amount: str) -> tuple[Raw, dict[str, str]]:
+        beside = ("line", "segment", "origin", "premium", "on_level_factor")
+        kinds = {name: kind for name, kind in wanted.kinds.items() if name in beside}
+        given = {name: wanted.given.get(name) for name in ("line", "segment", "origin")}
+        columns = Wanted(kinds, given, ()).match(raw)
+        for name in ("premium", "on_level_factor"):
+            if name in kinds and wanted.given.get(name):
+                columns |= Wanted({name: kinds[name]}, wanted.given, ()).match(raw)
+        others = [column for column in raw.types if column not in columns.values()]
+        across = [column for column in others if ages.position(column) is not None]
+        if not across:
+            raise InputError(
+                f"{raw.name} has no row of ages such as 12, 24, 36 above its triangle. "
+                "Add one, or remove 'wide' from the config."
+            )
+        if "origin" not in columns:
+            left = others[: others.index(across[0])]
+            filled = f"select {', '.join(f'count({identifier(each)})' for each in left) or 0}"
+            counts = self.db.sql(f"{filled} from {raw.view}").fetchall()[0]
+            left = [column for column, count in zip(left, counts, strict=False) if count]
+            columns |= (
+                {"origin": left[0]}
+                if len(left) == 1
+                else Wanted(kinds, given, [("origin",)]).match(raw)
+            )
+        self._tidy(raw, columns, wanted, across)
+        if unused := [each for each in others if each not in (*across, columns["origin"])]:
+            message = f"{raw.name}: columns not read: {', '.join(unused)}."
+            raw.findings.append(("info", "columns_not_read", message))
+        is_age = (ages.position(across[0]) or 0) < 1900
+        columns |= {"age" if is_age else "valuation": ages.ACROSS, amount: ages.CELL}
+        return ages.lengthen(self.db, raw, across), columns
+
+    def _tidy(
+        self, raw: Raw, columns: Mapping[str, str], wanted: Wanted, amounts: list[str]
+    ) -> None:
+        if not raw.is_sheet:
+            return
+        keys = {
+            name: columns[name] for name in columns if wanted.kinds[name] not in ("amount", "ratio")
+        }
+        dated = next(keys[name] for name in keys if wanted.kinds[name] == "date")
+        drop_extras(self.db, raw, keys, dated, amounts)
+        for name in keys.keys() & {"line", "segment"}:
+            flag_near_twins(self.db, raw, keys[name])
+
+    def _fields(
+        self, raw: Raw, columns: Mapping[str, str], source: Source, wanted: Wanted
+    ) -> dict[str, Field]:
+        def of_kind(*kinds: str) -> dict[str, str]:
+            return {name: columns[name] for name in columns if wanted.kinds[name] in kinds}
+
+        fields = {
+            name: label_field(self.db, raw, column, wanted.kinds[name] == "name")
+            for name, column in of_kind("name", "label").items()
+        }
+        fields |= date_fields(self.db, raw, of_kind("date"), source, self.calendar, self.as_of)
+        kinds = {
+            name: (each, wanted.kinds[name]) for name, each in of_kind("amount", "ratio").items()
+        }
+        numbers = number_fields(self.db, raw, kinds, source)
+        for name, column in of_kind("age").items():
+            assert isinstance(source, Losses)
+            fields["valuation"] = ages.valuation_field(
+                self.db,
+                raw,
+                column,
+                fields | numbers,
+                name == "lag",
+                source,
+                self.calendar,
+                self.as_of,
+            )
+        dated = fields.get("valuation") or fields.get("origin")
+        for name, number in numbers.items():
+            fields[name] = self._excused(raw, number, fields, dated) if dated else number
+        return fields
+
+    def _excused(self, raw: Raw, number: Field, fields: Mapping[str, Field], dated: Field) -> Field:
+        """An amount dated after the as-of date has no bearing, so it may be unreadable."""
+        is_later = f"{dated.value} > date '{self.as_of}'"
+        if raw.types[number.column] == "VARCHAR":
+            joined = replace(
+                raw, view=" ".join([raw.view, *(each.join for each in fields.values())])
+            )
+            if example := joined.first(
+                self.db, number.column, f"{is_later} and {number.unreadable}"
+            ):
+                message = f"{example}, which is unreadable but dated after the as-of date."
+                raw.findings.append(("info", "unreadable_after_as_of", message))
+        return replace(
+            number,
+            value=f"if({number.unreadable}, null, {number.value})",
+            unreadable=f"({number.unreadable}) and not {is_later}",
+        )
+
+    def _create(self, view: str, part: Part, wanted: Wanted) -> None:
+        selected = []
+        for name, kind in wanted.kinds.items():
+            if each := part.fields.get(name):
+                value = f"if({each.unreadable}, error('{UNREADABLE}'), {each.value})"
+            elif kind == "age":
+                continue
+            else:
+                value = f"'{WHOLE_BOOK}'" if kind == "name" else f"null::{TYPES[kind]}"
+            selected.append(f"{value} as {identifier(name)}")
+        self.db.execute(f"create view {view} as select {', '.join(selected)} from {part.rows}")

@@ -1,0 +1,36 @@
+"""Move a segment's loss ratios to today's rates and costs, and back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from capecod.arrays import Floats
+from capecod.book import Segment
+from capecod.config.settings import Trend
+
+
+@dataclass(frozen=True, eq=False)
+class CurrentLevel:
+    """What each origin's amounts are multiplied by to reach the level of the latest origin."""
+
+    premium: Floats  # rate changes and premium trend
+    loss: Floats
+    next_period: float  # moves a loss ratio on from there to the period that follows
+
+    def at_origin(self, loss_ratios: Floats) -> Floats:
+        """Current-level loss ratios as ratios of each origin's own losses to its own premium."""
+        return loss_ratios * self.premium / self.loss
+
+
+def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
+    """Trend runs between average accident dates, to that of the origin holding the as-of date."""
+    grid = segment.grid
+    average_accident = segment.earned * grid.origin_months / 2 - segment.ages
+    years = (-grid.newest_age / 2 - average_accident) / 12
+    ahead = (1.5 * grid.origin_months - segment.ages[-1] + grid.newest_age / 2) / 12
+    on_level = np.where(np.isnan(segment.on_level_factor), 1.0, segment.on_level_factor)
+    return CurrentLevel(
+        premium=on_level * (1 + trend.premium) ** years,
+        loss=(1 + trend.loss) ** years,
+        next_period=((1 + trend.loss) / (1 + trend.premium)) ** ahead,
+    )
