@@ -73,6 +73,7 @@ class Segment:
     excess: Mapping[Basis, Triangle] = field(default_factory=dict)
     claim_counts: Triangle | None = None
     on_level_factor: Floats | float = np.nan  # NaN where none is given
+    predictors: Mapping[str, Floats] = field(default_factory=dict)  # by origin; NaN where missing
 
     @property
     def ages(self) -> Ints:

@@ -9,8 +9,8 @@ import pytest
 from capecod.book import Key
 from capecod.credibility import credibilities, fit_k, gerber_jones
 from capecod.results.rows import Rows
+from capecod.steps.experience import Experience
 from capecod.steps.indication import LineCredibility, fit_line_credibility, indicate
-from capecod.steps.smooth import Experience
 
 
 def segment(name, observed, exposure=100.0):

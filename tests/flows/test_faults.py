@@ -17,7 +17,7 @@ from capecod.flows import fan_out
 from capecod.flows.close import close, rerun
 from capecod.inputs.extract import extract
 from capecod.steps.jobs import Job
-from capecod.steps.pooling import fit_loss_ratios
+from capecod.steps.smooth import fit_pools
 from capecod.tasks.close import run_jobs
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
@@ -98,11 +98,11 @@ def test_a_failed_pooled_step_marks_its_segments(tmp_path, config, monkeypatch):
     def fail_for_home(experience, *others):
         if len(experience) == 2:
             raise ArithmeticError("singular")
-        return fit_loss_ratios(experience, *others)
+        return fit_pools(experience, *others)
 
     store = tmp_path / "results"
     with monkeypatch.context() as patch, pytest.raises(PartialRun):
-        patch.setattr("capecod.steps.order.fit_loss_ratios", fail_for_home)
+        patch.setattr("capecod.steps.order.fit_pools", fail_for_home)
         close(str(config), AS_OF, str(store))
     failed = query(store, "from segment_status where status = 'failed'")
     assert list(failed.line) == ["home", "home"]

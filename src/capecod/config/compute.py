@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, ValidationError, field_validator
 
-from capecod.config.settings import Section
+from capecod.config.section import Section
 from capecod.errors import ConfigError
 
 DASK = re.compile(r"off|local|((tcp|tls)://)?[^\s/]+:\d{1,5}")

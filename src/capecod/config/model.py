@@ -56,9 +56,15 @@ class Config(Settings):
                 merged[section] = merged.get(section, {}) | given
         return Settings.model_validate(merged)
 
+    def pool_of(self, line: str) -> tuple[str | None, str | None]:
+        """Lines with one `kalman.pool` are smoothed together, and any other by itself."""
+        name = self.settings_for(Key(line)).kalman.pool
+        return (name, None) if name else (None, line)
+
     def check_names(self, keys: Collection[Key]) -> None:
         """Refuse settings for a line or segment that the data lack: they would do nothing."""
         lines = {key.line for key in keys}
+        self._check_pools(lines)
         for line, settings in self.lines.items():
             if line not in lines:
                 raise ConfigError(
@@ -72,6 +78,18 @@ class Config(Settings):
                     f"not hold by the as-of date.{suggest(segment, segments)} "
                     "Correct or remove them."
                 )
+
+    def _check_pools(self, lines: Iterable[str]) -> None:
+        firsts: dict[object, str] = {}
+        for line in sorted(lines):
+            first = firsts.setdefault(self.pool_of(line), line)
+            one, other = (dict(self.settings_for(Key(name)).kalman) for name in (first, line))
+            for key in one:
+                if one[key] != other[key] and is_pooled("kalman", key):
+                    raise ConfigError(
+                        f"Lines '{first}' and '{line}' share the pool '{one['pool']}' but differ "
+                        f"in kalman.{key}. Give them the same value."
+                    )
 
 
 def _given(settings: Settings) -> dict[str, Any]:

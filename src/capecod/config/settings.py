@@ -2,38 +2,14 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from capecod.config.credibility import Credibility
+from capecod.config.development import BenchmarkSettings, Development
+from capecod.config.kalman import Kalman
+from capecod.config.section import Section
 
 Method = Literal["kalman_cape_cod", "chain_ladder", "cape_cod", "clark_ldf", "clark_cape_cod"]
-
-
-class Section(BaseModel):
-    """A table of the config file. An unknown key is an error."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class Development(Section):
-    curve: Literal["weibull", "loglogistic"] = "weibull"
-    form: Literal["ldf", "cape_cod"] = "ldf"
-    pattern: Literal["blend", "own", "benchmark"] = "blend"
-    truncation_age: int | None = Field(default=None, gt=0, le=2400)
-
-
-class GivenCurve(Section):
-    shape: float = Field(gt=0)
-    scale: float = Field(gt=0)
-
-
-class BenchmarkSettings(Section):
-    paid: GivenCurve | None = None
-    reported: GivenCurve | None = None
-    alpha: float = Field(default=10.0, gt=0)
-
-
-class Kalman(Section):
-    variance_power: float = Field(default=1.67, ge=0, le=2)
-    bags: int = Field(default=50, ge=0, le=1000)
 
 
 class OnLevel(Section):
@@ -47,6 +23,8 @@ class Trend(Section):
 
 
 class LargeLosses(Section):
+    per_segment = ()
+
     cap: float | None = Field(default=None, gt=0, lt=1e20)
     load: float | None = Field(default=None, ge=0)
 
@@ -65,6 +43,7 @@ class Settings(Section):
     development: Development = Development()
     benchmark: BenchmarkSettings = BenchmarkSettings()
     kalman: Kalman = Kalman()
+    credibility: Credibility = Credibility()
     selection: Selection = Selection()
 
     def methods(self) -> dict[str, Any]:
@@ -83,4 +62,5 @@ class Settings(Section):
 
 def is_pooled(section: str, key: str) -> bool:
     """Whether a setting is used once for a whole line, so that one segment cannot have its own."""
-    return section in ("benchmark", "kalman", "large_losses") or key == "truncation_age"
+    own = Settings.model_fields[section].default.per_segment
+    return own is not None and key not in own

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from capecod.config.settings import Section
+from capecod.config.section import Section
 
 Grain = Literal["year", "half", "quarter", "month"]
 MONTHS: dict[Grain, int] = {"year": 12, "half": 6, "quarter": 3, "month": 1}

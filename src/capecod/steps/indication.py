@@ -1,12 +1,14 @@
 """The indication step: fit K across a line, then indicate each segment's next loss ratio."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from capecod.book import Basis
+from capecod.book import BASES, Basis, Segment
+from capecod.config.settings import Settings
 from capecod.credibility import fit_k, gerber_jones
 from capecod.results.rows import Rows
-from capecod.steps.smooth import Experience, in_order
+from capecod.steps.current_level import current_level
+from capecod.steps.experience import Experience, in_order
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,33 @@ class LineCredibility:
     """A line's K in units of used premium, or None where its history is too short."""
 
     k: float | None = None
+
+
+def fit_credibility(
+    segments: Sequence[Segment],
+    experience: Sequence[Mapping[Basis, Experience]],
+    settings: Settings,
+    rows: Rows,
+) -> dict[Basis, LineCredibility]:
+    """Fit what a line's indications share, on each basis."""
+    return {
+        basis: fit_line_credibility(own, basis, rows)
+        for basis in BASES
+        if (own := [each[basis] for each in experience if basis in each])
+    }
+
+
+def indicate_segment(
+    segment: Segment,
+    experience: Mapping[Basis, Experience],
+    line: Mapping[Basis, LineCredibility],
+    settings: Settings,
+    rows: Rows,
+) -> None:
+    # Reported ratios are nearer their ultimate, so they make the better history.
+    basis: Basis = "reported" if "reported" in experience else "paid"
+    trend = current_level(segment, settings.trend).next_period
+    indicate(experience[basis], basis, line[basis], rows, trend)
 
 
 def fit_line_credibility(

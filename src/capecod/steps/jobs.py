@@ -20,6 +20,12 @@ class Job:
     key: Key
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
+    lines: tuple[str, ...] = ()  # those that a job for several lines serves
+
+    @property
+    def owners(self) -> list[Key]:
+        """Whose rows its rows are, and who fails with it."""
+        return [Key(line) for line in self.lines] or [self.key]
 
 
 @dataclass(frozen=True, eq=False)

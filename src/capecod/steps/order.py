@@ -9,12 +9,13 @@ from capecod.book import Basis, Key, Segment
 from capecod.config.model import Config
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import fit_benchmarks
-from capecod.steps.current_level import current_level
+from capecod.steps.experience import Experience, experience_of
+from capecod.steps.indication import fit_credibility
 from capecod.steps.jobs import Job, Runner
 from capecod.steps.pattern import Pattern, fit_patterns
-from capecod.steps.pooling import LineFit, experience_of, fit_loss_ratios
+from capecod.steps.pooling import LineFit
 from capecod.steps.reserve import reserve
-from capecod.steps.smooth import Experience
+from capecod.steps.smooth import fit_pools
 
 
 @dataclass(frozen=True)
@@ -59,14 +60,16 @@ def compute(
     def run(step: str, planned: Iterable[Job]) -> dict[Key, Any]:
         jobs, values = list(planned), {}
         for job, outcome in zip(jobs, runner(step, jobs), strict=True):
-            if outcome.error is None:
-                values[job.key] = outcome.value
-                done.rows.append((job.key, step, outcome.rows))
-            elif job.key.segment is not None:
-                done.failures[job.key] = Failure(step, outcome.error)
-            else:
-                cause = Failure(step, f"The {step} step of line {job.key} failed. {outcome.error}")
-                done.failures |= {s.key: cause for s in live() if s.key.line == job.key.line}
+            for owner in job.owners:
+                if outcome.error is None:
+                    values[owner] = outcome.value
+                    done.rows.append((owner, step, outcome.rows))
+                elif owner.segment is not None:
+                    done.failures[owner] = Failure(step, outcome.error)
+                else:
+                    error = f"The {step} step of line {job.key} failed. {outcome.error}"
+                    failed = [s.key for s in live() if s.key.line == owner.line]
+                    done.failures |= dict.fromkeys(failed, Failure(step, error))
         return values
 
     benchmarks = {Key(line): fit.benchmarks for line, fit in fits.items()} | run(
@@ -81,19 +84,47 @@ def compute(
         ),
     )
 
-    def experience(own: list[Segment]) -> list[dict[Basis, Experience]]:
-        return [
-            experience_of(s, patterns[s.key], current_level(s, settings(s.key).trend)) for s in own
-        ]
+    experience = {
+        s.key: experience_of(s, patterns[s.key], settings(s.key))
+        for own in unfitted().values()
+        for s in own
+    }
 
-    pooled = run(
+    def of(lines: Iterable[Key]) -> list[dict[Basis, Experience]]:
+        return [experience[s.key] for line in lines for s in unfitted()[line]]
+
+    # A line that joins a pool which is already fitted takes that fit.
+    fitted = {config.pool_of(line): fit.pools for line, fit in fits.items()}
+    pools = {
+        line: fitted[name] for line in unfitted() if (name := config.pool_of(line.line)) in fitted
+    }
+    members = defaultdict(list)
+    for line in sorted(unfitted().keys() - pools.keys()):
+        members[config.pool_of(line.line)].append(line)
+    pools |= run(
         "smooth",
         (
-            Job(line, fit_loss_ratios, (experience(own), settings(line), config.seed))
+            Job(
+                Key(" + ".join(names)),
+                fit_pools,
+                (of(lines), settings(lines[0]), config.seed),
+                names,
+            )
+            for lines in members.values()
+            if (names := tuple(line.line for line in lines))
+        ),
+    )
+    credibility = run(
+        "credibility",
+        (
+            Job(line, fit_credibility, (own, of([line]), settings(line)))
             for line, own in unfitted().items()
         ),
     )
-    done.fits |= {line.line: LineFit(benchmarks[line], *found) for line, found in pooled.items()}
+    done.fits |= {
+        line.line: LineFit(benchmarks[line], pools[line], found)
+        for line, found in credibility.items()
+    }
     run(
         "reserve",
         (

@@ -54,7 +54,7 @@ def _replay(run: Run, parent: Run | None) -> Run:
     def runner(step: str, jobs: Sequence[Job]) -> list[Outcome]:
         """A task that died in the run must be missing from the same pools now."""
         dead = Outcome(None, Rows(), "It failed in the run.")
-        return [dead if (step, *job.key) in died else attempt(job) for job in jobs]
+        return [dead if (step, *job.owners[0]) in died else attempt(job) for job in jobs]
 
     config = run.config
     if parent:

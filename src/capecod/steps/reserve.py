@@ -11,12 +11,13 @@ from capecod.errors import InputError
 from capecod.results.rows import Rows
 from capecod.steps.current_level import current_level
 from capecod.steps.excess import excess_of, excess_ultimates
+from capecod.steps.experience import experience_of
 from capecod.steps.gaps import note_gaps
-from capecod.steps.indication import indicate
+from capecod.steps.indication import indicate_segment
 from capecod.steps.pattern import Pattern
-from capecod.steps.pooling import LineFit, experience_of
+from capecod.steps.pooling import LineFit
 from capecod.steps.projection import project_payments
-from capecod.steps.smooth import Experience, Smoothed, smooth
+from capecod.steps.smooth import add_loss_ratios, smooth
 from capecod.triangle import Triangle
 
 MAIN_METHOD = "kalman_cape_cod"
@@ -32,13 +33,13 @@ def reserve(
 ) -> None:
     note_gaps(segment, rows)
     level = current_level(segment, settings.trend)
-    experience = experience_of(segment, patterns, level)
+    experience = experience_of(segment, patterns, settings)
     capped = latest_balances(segment.triangles)
     balances, chosen, excesses = {}, {}, {}
     for basis, pattern in patterns.items():
         smoothed = smooth(experience[basis], basis, line.pools[basis], settings, seed, rows)
         a_priori = level.at_origin(smoothed.loss_ratio)
-        _add_loss_ratios(experience[basis], basis, smoothed, a_priori, rows)
+        add_loss_ratios(experience[basis], basis, smoothed, rows, a_priori=a_priori)
         main = bornhuetter_ferguson(capped[basis], segment.premium, pattern.emerged, a_priori)
         benchmark = line.benchmarks[basis]
         excess = excess_ultimates(segment, basis, main, benchmark.excess, int(pattern.ages[-1]))
@@ -78,9 +79,7 @@ def reserve(
     if "paid" in patterns:
         _note_recoveries(segment, ultimate < paid - 1e-9 * np.abs(paid), rows)
         project_payments(segment, patterns["paid"], balances["paid"], ultimate, rows)
-    # Reported ratios are nearer their ultimate, so they make the better history.
-    history: Basis = "reported" if "reported" in patterns else "paid"
-    indicate(experience[history], history, line.credibility[history], rows, level.next_period)
+    indicate_segment(segment, experience, line.credibility, settings, rows)
 
 
 def latest_balances(triangles: Mapping[Basis, Triangle]) -> dict[Basis, Floats]:
@@ -100,24 +99,6 @@ def bornhuetter_ferguson(
     expected = np.where(premium > 0, premium * a_priori, np.nan)
     expected = np.where(np.isnan(expected), np.maximum(latest, 0) / emerged, expected)
     return latest + expected * (1 - emerged)
-
-
-def _add_loss_ratios(
-    experience: Experience, basis: Basis, smoothed: Smoothed, a_priori: Floats, rows: Rows
-) -> None:
-    observed, used = experience.observed, experience.used_premium
-    rows.add(
-        "loss_ratios",
-        basis=basis,
-        origin=experience.origins,
-        used_premium=used,
-        observed=observed,
-        cape_cod=np.nansum(observed * used) / used.sum() if used.any() else np.nan,
-        kalman=smoothed.loss_ratio,
-        kalman_variance=smoothed.variance,
-        credibility=smoothed.credibility,
-        a_priori=a_priori,
-    )
 
 
 def _choose(

@@ -1,12 +1,12 @@
 """The smoothing step: fit a pool's Kalman filter, then apply it to each segment."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from capecod.arrays import Flags, Floats, Months
-from capecod.book import Basis, Key, generator
+from capecod.arrays import Flags, Floats
+from capecod.book import BASES, Basis, generator
 from capecod.config.settings import Settings
 from capecod.loss_ratios import (
     Bags,
@@ -21,24 +21,7 @@ from capecod.loss_ratios import (
 )
 from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows
-
-
-@dataclass(frozen=True, eq=False)
-class Experience:
-    """One segment's chain-ladder loss ratios on one basis, for consecutive origins.
-
-    Where an origin holds no information, `used_premium` is 0 and `observed` is NaN.
-    """
-
-    key: Key
-    origins: Months
-    observed: Floats
-    used_premium: Floats
-
-    @property
-    def informs(self) -> bool:
-        """Whether any origin holds information."""
-        return bool(informative(self.observed, self.used_premium)[1].any())
+from capecod.steps.experience import Experience, in_order
 
 
 @dataclass(frozen=True)
@@ -55,15 +38,20 @@ class PoolFit:
     bag_noise: tuple[float, ...] = ()
 
 
-def in_order(experience: Sequence[Experience]) -> list[Experience]:
-    """The segments that hold information, sorted so that sums do not depend on their arrival."""
-    informing = (each for each in experience if each.informs)
-    return sorted(informing, key=lambda each: (each.key.line, each.key.segment or ""))
-
-
 def _kept(experience: Experience, bags: int, seed: int) -> Flags:
     draws = generator(seed, *experience.key, "bags")
     return draw_bags(experience.observed, experience.used_premium, bags, draws)
+
+
+def fit_pools(
+    segments: Sequence[Mapping[Basis, Experience]], settings: Settings, seed: int, rows: Rows
+) -> dict[Basis, PoolFit]:
+    """Fit the Kalman filter that a pool's segments share, on each basis."""
+    return {
+        basis: fit_pool(experience, basis, settings, seed, rows)
+        for basis in BASES
+        if (experience := [segment[basis] for segment in segments if basis in segment])
+    }
 
 
 def fit_pool(
@@ -177,3 +165,21 @@ def _from_pool(origins: int, basis: Basis, pool: PoolFit, rows: Rows) -> Smoothe
         rows.finding("info", "pool_mean_used", message, basis)
     mean, between = np.array([pool.mean, pool.between], float)  # None becomes NaN
     return Smoothed(np.full(origins, mean), np.full(origins, between), np.zeros(origins))
+
+
+def add_loss_ratios(
+    experience: Experience, basis: Basis, smoothed: Smoothed, rows: Rows, **more: Floats
+) -> None:
+    observed, used = experience.observed, experience.used_premium
+    rows.add(
+        "loss_ratios",
+        basis=basis,
+        origin=experience.origins,
+        used_premium=used,
+        observed=observed,
+        cape_cod=np.nansum(observed * used) / used.sum() if used.any() else np.nan,
+        kalman=smoothed.loss_ratio,
+        kalman_variance=smoothed.variance,
+        credibility=smoothed.credibility,
+        **more,
+    )

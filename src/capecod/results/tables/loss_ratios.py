@@ -1,0 +1,25 @@
+"""Tables of loss ratios."""
+
+from capecod.results.tables.declare import (
+    BASIS,
+    ORIGIN,
+    by_segment,
+    number,
+)
+
+DECLARED = (
+    by_segment(
+        "loss_ratios",
+        "Ultimate loss ratios before and after smoothing, capped and at current level.",
+        "basis origin",
+        BASIS,
+        ORIGIN,
+        number("used_premium", "On-level, trended premium times the share emerged"),
+        number("observed", "Trended losses to date over used premium"),
+        number("cape_cod", "All origins' losses to date over all their used premium"),
+        number("kalman", "The smoothed ratio"),
+        number("kalman_variance", "The variance of the smoothed ratio"),
+        number("credibility", "The weight that the filter gives this origin's own ratio"),
+        number("a_priori", "`kalman` at the origin's own level, as the reserve uses it"),
+    ),
+)
