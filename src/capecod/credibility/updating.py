@@ -84,7 +84,8 @@ def gerber_jones(observed: ArrayLike, exposure: ArrayLike, k: float, b: float = 
     """Weight each period by its Z times the later periods' 1 − Z, scaled to sum to 1."""
     ratios, sizes = _history(observed, exposure)
     z = credibilities(sizes, k, b)
-    return Indication(*_weigh(ratios, z), z)
+    loss_ratio, weights = _weigh(ratios, z)
+    return Indication(loss_ratio, weights, z)
 
 
 def steady_indication(observed: ArrayLike, z: float) -> Indication:
@@ -104,7 +105,8 @@ def square_root(observed: ArrayLike, exposure: ArrayLike, standard: float) -> In
         raise ValueError(f"The standard must be positive and finite, not {standard}.")
     ratios, sizes = _history(observed, exposure)
     z = np.minimum(np.sqrt(sizes / standard), 1.0)
-    return Indication(*_weigh(ratios, z), z)
+    loss_ratio, weights = _weigh(ratios, z)
+    return Indication(loss_ratio, weights, z)
 
 
 def update_indication(
