@@ -143,7 +143,7 @@ def test_fallbacks_are_named(series, expected):
 def test_a_search_that_stops_short_is_named(monkeypatch):
     pool = [segment("a", HISTORY)]
     stopped = replace(fit_variances([HISTORY], [pool[0].used_premium]), converged=False)
-    monkeypatch.setattr("capecod.steps.smooth.fit_variances", lambda *_, **__: stopped)
+    monkeypatch.setattr("capecod.loss_ratios.fit_variances", lambda *_, **__: stopped)
     assert "pool_not_converged" in close(pool, UNBAGGED)[2]
 
 

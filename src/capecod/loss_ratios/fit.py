@@ -26,7 +26,7 @@ SIZE_EVIDENCE = 5.0  # the gain in log-likelihood that admits a size power
 
 @dataclass(frozen=True)
 class VarianceFit:
-    """The fit to all periods, and Q and R for each bag."""
+    """The fit to all periods, and Q and R for each bag. Only a fitted start has a φ."""
 
     variances: Variances
     log_likelihood: float
@@ -34,17 +34,25 @@ class VarianceFit:
     bag_drift: tuple[float, ...]
     bag_noise: tuple[float, ...]
     unconverged_bags: int
+    dispersion: float | None = None
+    bag_dispersion: tuple[float, ...] = ()
 
 
 @compiled
-def _drift_and_noise(point: Floats) -> tuple[float, float]:
+def drift_and_noise(point: Floats) -> tuple[float, float]:
     total = math.exp(point[0])
     return total / (1 + math.exp(-point[1])), total / (1 + math.exp(point[1]))
 
 
+def point_of(drift: float, noise: float, lowest: float, highest: float) -> Floats:
+    """Where to start a search near this Q and R, with the logit held between two limits."""
+    logit = np.clip(math.log(max(drift / noise, TINY)), lowest, highest)
+    return np.array([np.clip(math.log(drift + noise), LOWER[0], UPPER[0]), logit])
+
+
 @compiled
 def _cost(point: Floats, sample: Sample) -> float:
-    drift, noise = _drift_and_noise(point)
+    drift, noise = drift_and_noise(point)
     return -diffuse_log_likelihood(drift, noise, sample) / len(sample.observed)
 
 
@@ -78,6 +86,42 @@ def draw_bags(
     kept = np.zeros((bags, len(known)), bool)
     kept[:, known] = generator.random((bags, count)).argsort(axis=1) < round(2 * count / 3)
     return kept
+
+
+def sample_of(
+    observed: Sequence[ArrayLike], used_premium: Sequence[ArrayLike], variances: Variances
+) -> tuple[Sample, list[int], Floats]:
+    """The series with losses and two known periods, their places, and each period's series' size.
+
+    The weights allow for the size power, so that one R serves them all.
+    """
+    used, columns = [], [(np.empty(0), np.empty(0, bool), np.empty(0), np.empty(0))]
+    for index, series in enumerate(zip(observed, used_premium, strict=True)):
+        ratios, weights = informative(*series)
+        if np.count_nonzero(weights) > 1 and (floor := lowest_level(ratios, weights)) > TINY:
+            raised = np.maximum(ratios, floor) if variances.power > 0 else ratios
+            columns.append(
+                (raised, ratios <= floor, weights, np.full(len(weights), size_of(weights)))
+            )
+            used.append(index)
+    ratios, censored, weights, sizes = map(np.concatenate, zip(*columns, strict=True))
+    sample = Sample(
+        ratios,
+        np.log(np.maximum(ratios, TINY)),
+        weights / sizes**variances.size_power,
+        censored,
+        weights > 0,
+        np.cumsum([len(column[0]) for column in columns]),
+        float(variances.power),
+        variances.drift_power,
+        OUTLIER,
+    )
+    return sample, used, sizes
+
+
+def predictions_in(sample: Sample) -> int:
+    """How many known periods follow an earlier one."""
+    return int(sample.kept.sum()) - (len(sample.edges) - 1)
 
 
 class _Best(NamedTuple):
@@ -129,26 +173,9 @@ def fit_variances(
     every bag as well. Series with no losses are left out, very low ratios are censored, and
     outliers count for less. Returns None if fewer than four periods follow an earlier one.
     """
-    drift_power = Variances(0.0, 1.0, power, multiplicative).drift_power
-    used, columns, predictions = [], [], 0
-    for index, series in enumerate(zip(observed, used_premium, strict=True)):
-        ratios, weights = informative(*series)
-        known = int(np.count_nonzero(weights))
-        if known > 1 and (floor := lowest_level(ratios, weights)) > TINY:
-            raised = np.maximum(ratios, floor) if power > 0 else ratios
-            columns.append(
-                (raised, ratios <= floor, weights, np.full(len(weights), size_of(weights)))
-            )
-            used.append(index)
-            predictions += known - 1
-    if predictions < FEWEST_PREDICTIONS:
+    sample, used, sizes = sample_of(observed, used_premium, Variances(0, 1, power, multiplicative))
+    if predictions_in(sample) < FEWEST_PREDICTIONS:
         return None
-    ratios, censored, weights, sizes = map(np.concatenate, zip(*columns, strict=True))
-    edges = np.cumsum([0, *(len(column[0]) for column in columns)])
-    logs = np.log(np.maximum(ratios, TINY))
-    sample = Sample(
-        ratios, logs, weights, censored, weights > 0, edges, float(power), drift_power, OUTLIER
-    )
     best = _fit(sample, sizes, by_size)
     if not np.isfinite(best.log_likelihood):
         return None
@@ -160,8 +187,8 @@ def fit_variances(
             _search(best.sample._replace(kept=bag & sample.kept), start, BAG_TOLERANCE)
             for bag in np.hstack([kept[index] for index in used])
         ]
-    drift, noise = _drift_and_noise(best.point)
-    fitted = [_drift_and_noise(point) for point, _, _ in bags]
+    drift, noise = drift_and_noise(best.point)
+    fitted = [drift_and_noise(point) for point, _, _ in bags]
     return VarianceFit(
         Variances(drift, noise * best.unit, power, multiplicative, best.size_power),
         best.log_likelihood,

@@ -25,8 +25,8 @@ TINY = 1e-9
 class Variances:
     """The filter's parameters: `drift` is Q, `noise` is R and `power` is p.
 
-    Without `multiplicative` the prediction adds Q alone, which at power 0 is the textbook local
-    level model. A segment's own R is `noise` times its average used premium to the `size_power`.
+    A step has variance Q X², or Q without `multiplicative`: at power 0 the textbook local level
+    model. A segment's own R is `noise` times its average used premium to the `size_power`.
     """
 
     drift: float
@@ -42,7 +42,7 @@ class Variances:
     @property
     def drift_power(self) -> float:
         """The power of the level that multiplies Q in the prediction."""
-        return 2.0 - self.power if self.multiplicative else 0.0
+        return (2.0 if self.multiplicative else 0.0) - self.power
 
     def for_size(self, weights: Floats) -> float:
         """What R is multiplied by in a series with these weights."""
@@ -63,6 +63,10 @@ class Smoothed:
     loss_ratio: Floats
     variance: Floats
     credibility: Floats
+
+    def times(self, factor: Floats | float) -> "Smoothed":
+        """The same in other units, or with the effect of predictive variables put back."""
+        return Smoothed(self.loss_ratio * factor, self.variance * factor**2, self.credibility)
 
 
 def informative(observed: ArrayLike, used_premium: ArrayLike) -> tuple[Floats, Floats]:
@@ -120,7 +124,7 @@ def forward(
 
 
 @compiled
-def _paths(
+def smoothed_paths(
     observed: Floats,
     weights: Floats,
     drifts: Floats,
@@ -157,11 +161,12 @@ def _paths(
 
 @dataclass(frozen=True, eq=False)
 class Bags:
-    """One row per bag: the periods that it keeps, and the Q and R fitted to it."""
+    """One row per bag: the periods that it keeps, and the Q, R and any φ fitted to it."""
 
     kept: Flags
     drift: Floats
     noise: Floats
+    dispersion: Floats | None = None
 
 
 def smooth_loss_ratios(
@@ -194,7 +199,7 @@ def smooth_loss_ratios(
         drifts, noises = [*drifts, *bags.drift.tolist()], [*noises, *bags.noise.tolist()]
         if not (len(rows) == len(drifts) == len(noises) and rows.any(axis=1).all()):
             raise ValueError("Each bag needs a drift, a noise and a period with used premium.")
-    paths, spreads, credibility = _paths(
+    paths, spreads, credibility = smoothed_paths(
         ratios,
         rows,
         np.array(drifts, float),

@@ -1,4 +1,4 @@
-"""The mean and between variance of a pool's ending levels, by Bühlmann-Straub."""
+"""The mean and between variance of a pool's ending levels, by formula or cross-validation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +8,12 @@ from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
 from capecod.loss_ratios.kalman import FLOOR, TINY, Prior, Variances, forward, informative
+from capecod.loss_ratios.validation import draw_folds, error_of, smooth_all
 
 REACH = 5.0  # standard deviations from the median, beyond which a level is pulled in
 MAX_ROUNDS = 200
+# The between variances tried, over the squared mean: standard deviations from 200% to 0.8%.
+SPREADS = 2.0 ** np.arange(2, -15, -1)
 
 
 @dataclass(frozen=True)
@@ -77,3 +80,47 @@ def fit_levels(
         if abs(between - previous) < 1e-10 * between:
             break
     return LevelFit(Prior(mean, between), floored) if mean > TINY else None
+
+
+def cross_validate_levels(
+    observed: Sequence[ArrayLike],
+    used_premium: Sequence[ArrayLike],
+    variances: Variances,
+    generator: np.random.Generator,
+) -> LevelFit | None:
+    """Choose the between variance under which the smoother best predicts hidden periods.
+
+    Q and R are held fixed. Returns None where `fit_levels` does.
+    """
+    formula = fit_levels(observed, used_premium, variances)
+    if formula is None:
+        return None
+    series = [informative(*pair) for pair in zip(observed, used_premium, strict=True)]
+    series = [(y, w / variances.for_size(w)) for y, w in series if w.any()]
+    ratios, weights = map(np.concatenate, zip(*series, strict=True))
+    edges = np.cumsum([0, *(len(y) for y, _ in series)])
+    centre, power = formula.prior.mean, variances.power
+    floor, scale = FLOOR * centre, centre**power
+    model = float(variances.drift), float(variances.noise), variances.drift_power, floor
+
+    def priors(shown: Floats) -> list[Prior]:
+        """Each between variance, with the mean that it gives the ending levels."""
+        paths = np.array(smooth_all(ratios, shown, edges, model, 0.0, np.inf))[:, edges[1:] - 1]
+        levels, spreads = paths[:, np.isfinite(paths).all(axis=0)]
+        reach = REACH * np.sqrt(formula.prior.between + spreads * scale)
+        levels = np.clip(levels, centre - reach, centre + reach)
+        return [
+            Prior(max(float(np.average(levels, weights=1 / (each + spreads * scale))), floor), each)
+            for each in (SPREADS * centre**2).tolist()
+        ]
+
+    errors = np.zeros(len(SPREADS))
+    for hidden in draw_folds(weights, edges, generator):
+        shown = weights * ~hidden
+        precision = 1 / (variances.drift + variances.noise / weights[hidden])
+        for index, (mean, between) in enumerate(priors(shown)):
+            levels = smooth_all(ratios, shown, edges, model, mean, between / mean**power)[0]
+            predicted = np.where(np.isnan(levels), mean, levels)
+            errors[index] += error_of(ratios[hidden], predicted[hidden], precision, power, floor)
+    best = int(errors.argmin())
+    return LevelFit(priors(weights)[best], best == len(SPREADS) - 1)

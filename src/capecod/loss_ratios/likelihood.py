@@ -8,7 +8,7 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats, Ints
-from capecod.loss_ratios.kalman import TINY, Variances, forward, informative
+from capecod.loss_ratios.kalman import TINY, Variances, informative
 from capecod.newton import compiled
 
 LOG_TWO_PI = math.log(2 * math.pi)
@@ -73,7 +73,7 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
             if moved:
                 log_level = math.log(max(level, TINY))
                 scale = math.exp((2 - power) * log_level)
-                step = drift * scale if drift_power > 0 else drift
+                step = drift * (scale if drift_power > 0 else math.exp(drift_power * log_level))
             spread += step
             moved = kept[t]
             if weights[t] == 0:
@@ -97,6 +97,36 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
             if moved:
                 gain = spread * precision
                 level, spread = level + gain * error, gain * own
+    return total
+
+
+@compiled
+def mixture_log_likelihood(
+    start: float, drift: float, noise: float, dispersion: float, sample: Sample, series: int
+) -> float:
+    """One series from a known first level: p/2 of a gamma's log density, the rest a normal's."""
+    observed, log_observed, weights, _, kept, edges, power, drift_power, outlier = sample
+    level, spread, total, share = start, 0.0, 0.0, power / 2
+    for t in range(edges[series], edges[series + 1]):
+        log_level = math.log(max(level, TINY))
+        if t > edges[series]:
+            spread += drift * math.exp(drift_power * log_level)
+        if weights[t] == 0:
+            continue
+        own = noise / weights[t]
+        precision, error = 1 / (spread + own), observed[t] - level
+        deviance = (1 - share) * error**2 * precision
+        total += (1 - share) * (math.log(precision) - LOG_TWO_PI) / 2
+        if power > 0:
+            shape = precision / dispersion
+            deviance += share * 2 * shape * (error / level - log_observed[t] + log_level)
+            total += share * (_log_gamma_at_mean(shape) - log_observed[t])
+        if deviance > outlier:
+            deviance = outlier * (1 + math.log(deviance / outlier))
+        total -= deviance / 2
+        if kept[t]:
+            gain = spread * precision
+            level, spread = level + gain * error, gain * own
     return total
 
 
@@ -124,22 +154,10 @@ def log_likelihood(
             "A gamma likelihood needs positive loss ratios; raise them or use power 0."
         )
     logs = np.log(np.maximum(ratios, TINY))
-    if start is None:
-        edges, censored = np.array([0, len(ratios)]), np.zeros_like(known)
-        sample = Sample(
-            ratios, logs, weights, censored, known, edges, power, variances.drift_power, np.inf
-        )
-        return diffuse_log_likelihood(drift, noise, sample)
-
-    levels, spreads, steps = forward(
-        ratios, weights, drift, noise, variances.drift_power, TINY, float(start)
+    edges, censored = np.array([0, len(ratios)]), np.zeros_like(known)
+    sample = Sample(
+        ratios, logs, weights, censored, known, edges, power, variances.drift_power, np.inf
     )
-    predicted = np.append(start, levels[:-1])[known]
-    spread = (np.append(0.0, spreads[:-1]) + steps)[known] + noise / weights[known]
-    normal = -(LOG_TWO_PI + np.log(spread) + (ratios[known] - predicted) ** 2 / spread).sum() / 2
-    if power == 0:
-        return float(normal)
-    shape, relative = 1 / (spread * dispersion), ratios[known] / predicted
-    gamma = sum(map(_log_gamma_at_mean, shape))
-    gamma -= (shape * (relative - 1 - np.log(relative)) + logs[known]).sum()
-    return float(power / 2 * gamma + (1 - power / 2) * normal)
+    if start is None:
+        return diffuse_log_likelihood(drift, noise, sample)
+    return mixture_log_likelihood(float(start), drift, noise, float(dispersion), sample, 0)

@@ -1,13 +1,15 @@
 """A segment's loss ratios and their weights, as the smoothing and credibility steps take them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from capecod.arrays import Floats, Months
 from capecod.book import Basis, Key, Segment
 from capecod.config.settings import Settings
 from capecod.loss_ratios.kalman import informative
 from capecod.steps.current_level import current_level
+from capecod.steps.kalman_counts import Counts, counts_of
+from capecod.steps.kalman_variables import variables_of
 from capecod.steps.pattern import Pattern
 
 
@@ -22,6 +24,10 @@ class Experience:
     origins: Months
     observed: Floats
     used_premium: Floats
+    counts: Counts | None = None  # None unless the filter is set to use them, and can
+    counts_lacking: str | None = None  # why it cannot
+    variables: Mapping[str, Floats] = field(default_factory=dict)
+    variables_lacking: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def informs(self) -> bool:
@@ -34,15 +40,18 @@ def experience_of(
 ) -> dict[Basis, Experience]:
     """The segment's chain-ladder loss ratios and their weights, both at current level."""
     level = current_level(segment, settings.trend)
-    return {
-        basis: Experience(
-            segment.key,
-            segment.origins,
-            pattern.observed * level.loss / level.premium,
-            pattern.used_premium * level.premium,
+    kalman, experience = settings.kalman, {}
+    variables = variables_of(segment, kalman)
+    for basis, pattern in patterns.items():
+        observed = pattern.observed * level.loss / level.premium
+        counts: tuple[Counts | None, str | None] = None, None
+        if kalman.frequency_severity or kalman.weights == "claim_counts":
+            counts = counts_of(segment, segment.premium * level.premium, observed)
+        used_premium = pattern.used_premium * level.premium
+        experience[basis] = Experience(
+            segment.key, segment.origins, observed, used_premium, *counts, *variables
         )
-        for basis, pattern in patterns.items()
-    }
+    return experience
 
 
 def in_order(experience: Sequence[Experience]) -> list[Experience]:

@@ -1,46 +1,52 @@
 """The smoothing step: fit a pool's Kalman filter, then apply it to each segment."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from capecod.arrays import Flags, Floats
-from capecod.book import BASES, Basis, generator
+from capecod.arrays import Floats
+from capecod.book import BASES, Basis
+from capecod.config.kalman import Kalman
 from capecod.config.settings import Settings
-from capecod.loss_ratios import (
-    Bags,
-    Prior,
-    Smoothed,
-    VarianceFit,
-    Variances,
-    draw_bags,
-    fit_levels,
-    fit_variances,
-    smooth_loss_ratios,
-)
+from capecod.loss_ratios import Smoothed, frequency_times_severity
 from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows
 from capecod.steps.experience import Experience, in_order
+from capecod.steps.kalman_counts import Counts
+from capecod.steps.kalman_filter import Fitter, PoolFit, Series, Subject, apply_filter, average
+from capecod.steps.kalman_variables import PREDICTOR
+
+LARGE_EFFECT = 10.0  # from a segment's lowest to its highest
 
 
-@dataclass(frozen=True)
-class PoolFit:
-    """All that a segment needs from its pool, in plain values that JSON can hold."""
+@dataclass(frozen=True, eq=False)
+class APriori(Smoothed):
+    """A segment's smoothed loss ratios, with the columns that the filter's options add."""
 
-    power: float
-    mean: float | None = None  # None: the pool has no used premium
-    between: float | None = None  # None: ending levels are not credibility-weighted
-    drift: float = 0.0
-    noise: float | None = None  # None: too little data for Q and R, so segments get Cape Cod
-    size_power: float = 0.0
-    bag_drift: tuple[float, ...] = ()
-    bag_noise: tuple[float, ...] = ()
+    columns: Mapping[str, Floats] = field(default_factory=dict)
 
 
-def _kept(experience: Experience, bags: int, seed: int) -> Flags:
-    draws = generator(seed, *experience.key, "bags")
-    return draw_bags(experience.observed, experience.used_premium, bags, draws)
+def _loss_ratios(experience: Experience, settings: Kalman) -> Series:
+    weights = experience.used_premium
+    if experience.counts and settings.weights == "claim_counts":
+        weights = experience.counts.used_premium
+    return Series(experience.key, *informative(experience.observed, weights), experience.variables)
+
+
+def _observed_severity(experience: Experience, counts: Counts) -> Floats:
+    return experience.observed / np.where(counts.frequency > 0, counts.frequency, np.nan)
+
+
+def _part(experience: Experience, subject: Subject, settings: Kalman, unit: float = 1.0) -> Series:
+    """Frequency on expected claims, or severity on the claims behind it, in multiples of `unit`."""
+    counts, whole = experience.counts, _loss_ratios(experience, settings)
+    assert counts is not None
+    if subject == "frequency":
+        values, weights = counts.frequency, counts.used_premium * unit
+    else:
+        values, weights = _observed_severity(experience, counts), counts.frequency * whole.weights
+    return Series(whole.key, *informative(values / unit, weights), whole.variables)
 
 
 def fit_pools(
@@ -58,117 +64,129 @@ def fit_pool(
     experience: Sequence[Experience], basis: Basis, settings: Settings, seed: int, rows: Rows
 ) -> PoolFit:
     """Fit the variances that a pool's segments share, and the spread of their ending levels."""
-    power, bags = settings.kalman.variance_power, settings.kalman.bags
-    segments = in_order(experience)
+    kalman, segments = settings.kalman, in_order(experience)
+    power = kalman.variance_power
     if not segments:
         message = "No segment has used premium, so no loss ratio can be smoothed. Supply premium."
         rows.finding("warning", "pool_no_information", message, basis)
         return PoolFit(power)
 
-    observed = [each.observed for each in segments]
-    used_premium = [each.used_premium for each in segments]
-    kept = [_kept(each, bags, seed) for each in segments]
-    fit = fit_variances(observed, used_premium, power, by_size=True, kept=kept)
-    ratios, weights = informative(np.concatenate(observed), np.concatenate(used_premium))
-    mean = max(float(np.average(ratios, weights=weights)), 0.0)
+    fitter = Fitter("loss ratio", basis, kalman, seed, rows)
+    pool = [_loss_ratios(each, kalman) for each in segments]
+    fit = fitter.fit(pool)
     if fit is None:
         message = (
             "Too few origins with losses to measure drift and noise, so each segment takes its "
             "own Cape Cod loss ratio. Add history or related segments."
         )
         rows.finding("warning", "pool_too_thin", message, basis)
-        rows.parameters("kalman", basis, variance_power=power, mean=mean)
-        return PoolFit(power, mean)
+        rows.parameters("kalman", basis, variance_power=power, mean=average(pool))
+        return PoolFit(power, average(pool))
 
-    _report_convergence(fit, basis, rows)
-    drift, noise, size_power = fit.variances.drift, fit.variances.noise, fit.variances.size_power
-    between = None
-    levels = fit_levels(observed, used_premium, fit.variances)
-    if levels is None:
-        code, cause = (
-            ("pool_one_segment", "Only one segment has used premium")
-            if len(segments) == 1
-            else ("pool_no_level", "The segments' latest loss ratios average zero or less")
-        )
-        rows.finding("info", code, f"{cause}, so no level is weighted toward a pool mean.", basis)
-    else:
-        mean, between = levels.prior
-        if levels.floored:
-            message = (
-                "The segments' latest loss ratios differ by no more than noise, so they are "
-                f"weighted heavily toward the pool's {mean:.1%}. Check that they belong together."
-            )
-            rows.finding("info", "pool_levels_alike", message, basis)
-    rows.parameters(
-        "kalman",
-        basis,
-        fit.converged,
-        variance_power=power,
-        drift=drift,
-        noise=noise,
-        size_power=size_power,
-        log_likelihood=fit.log_likelihood,
-        mean=mean,
-        **({} if between is None else {"between": between}),
-    )
-    return PoolFit(power, mean, between, drift, noise, size_power, fit.bag_drift, fit.bag_noise)
-
-
-def _report_convergence(fit: VarianceFit, basis: Basis, rows: Rows) -> None:
-    failed = [] if fit.converged else ["the full data"]
-    if fit.unconverged_bags:
-        failed.append(f"{fit.unconverged_bags} of {len(fit.bag_drift)} bags")
-    if failed:
+    counted = [each for each in segments if each.counts]
+    if not (kalman.frequency_severity and counted):
+        return fit
+    apart = Rows()  # kept only if both parts can be fitted
+    frequency = _fit_part(counted, replace(fitter, subject="frequency", rows=apart))
+    severity = _fit_part(counted, replace(fitter, subject="severity", rows=apart))
+    if frequency is None or severity is None:
         message = (
-            f"The search for drift and noise did not converge on {' and '.join(failed)}, so the "
-            "best values found are used. Compare the smoothed loss ratios with the observed."
+            "Too few origins with claims to smooth frequency and severity apart, so the loss "
+            "ratio is smoothed whole. Add history or related segments."
         )
-        rows.finding("info" if fit.converged else "warning", "pool_not_converged", message, basis)
+        rows.finding("warning", "claim_counts_too_thin", message, basis)
+        return fit
+    rows.blocks += apart.blocks
+    return replace(fit, frequency=frequency, severity=severity)
+
+
+def _fit_part(segments: Sequence[Experience], fitter: Fitter) -> PoolFit | None:
+    def pool(unit: float) -> list[Series]:
+        parts = (_part(each, fitter.subject, fitter.settings, unit) for each in segments)
+        return [part for part in parts if part.weights.any()]
+
+    unit = average(whole) if (whole := pool(1.0)) else 0.0
+    if not unit or (fit := fitter.fit(pool(unit))) is None:
+        return None
+    fitter.rows.parameters(fitter.model, fitter.basis, unit=unit)
+    return replace(fit, unit=unit)
 
 
 def smooth(
     experience: Experience, basis: Basis, pool: PoolFit, settings: Settings, seed: int, rows: Rows
-) -> Smoothed:
+) -> APriori:
     """One segment's a priori loss ratios: never negative, and NaN only in an empty pool."""
-    if not experience.informs:
-        return _from_pool(len(experience.origins), basis, pool, rows)
+    kalman, counts, columns = settings.kalman, experience.counts, {}
+    series = _loss_ratios(experience, kalman)
+    informs = series.weights.any()
+    if counts and informs and pool.frequency and pool.severity:
+        fits = [pool.frequency, pool.severity]
+        subjects: tuple[Subject, ...] = "frequency", "severity"
+        frequency, severity = (
+            apply_filter(_part(experience, subject, kalman, fit.unit), fit, seed).times(fit.unit)
+            for subject, fit in zip(subjects, fits, strict=True)
+        )
+        smoothed = frequency_times_severity(frequency, severity)
+        columns = {
+            "observed_frequency": counts.frequency,
+            "observed_severity": _observed_severity(experience, counts),
+            "frequency": frequency.loss_ratio,
+            "severity": np.maximum(severity.loss_ratio, 0.0),
+        }
+    else:
+        fits, smoothed = [pool], apply_filter(series, pool, seed)
+    if counts:
+        columns["used_premium_by_count"] = counts.used_premium
+    fitted = {name for fit in fits for name in fit.coefficients}
+    if fitted & experience.variables.keys():
+        effect = np.prod([series.effect(fit.coefficients) for fit in fits], axis=0)
+        columns["predictor_effect"] = effect
+        _note_large_effect(effect, basis, rows)
+    _note_lacking(experience, fitted, basis, rows)
 
-    smoothed = smooth_loss_ratios(
-        experience.observed,
-        experience.used_premium,
-        # A pool with no R has no drift either, and then R cancels.
-        Variances(pool.drift, pool.noise or 1.0, pool.power, size_power=pool.size_power),
-        prior=Prior(pool.mean, pool.between) if pool.mean and pool.between else None,
-        bags=Bags(
-            _kept(experience, len(pool.bag_drift), seed),
-            np.array(pool.bag_drift),
-            np.array(pool.bag_noise),
-        ),
-    )
-    if pool.noise is None:
-        smoothed = replace(smoothed, variance=np.full_like(smoothed.variance, np.nan))
+    if not informs and pool.mean is not None:
+        message = (
+            f"No origin has both losses and used premium, so the pool's mean loss ratio of "
+            f"{pool.mean:.1%} is used."
+        )
+        rows.finding("info", "pool_mean_used", message, basis)
     if negative := np.count_nonzero(smoothed.loss_ratio < 0):
         message = (
             f"The smoothed loss ratio is negative for {negative} of {len(experience.origins)} "
             "origins and is raised to 0. Check the negative losses."
         )
         rows.finding("warning", "negative_loss_ratio", message, basis)
-    return replace(smoothed, loss_ratio=np.maximum(smoothed.loss_ratio, 0.0))
+    loss_ratio = np.maximum(smoothed.loss_ratio, 0.0)
+    return APriori(loss_ratio, smoothed.variance, smoothed.credibility, columns)
 
 
-def _from_pool(origins: int, basis: Basis, pool: PoolFit, rows: Rows) -> Smoothed:
-    if pool.mean is not None:
+def _note_lacking(experience: Experience, fitted: set[str], basis: Basis, rows: Rows) -> None:
+    if experience.counts_lacking:
         message = (
-            f"No origin has both losses and used premium, so the pool's mean loss ratio of "
-            f"{pool.mean:.1%} is used."
+            f"{experience.counts_lacking}, so its loss ratio is smoothed whole, on used premium. "
+            "Supply or correct claim_count."
         )
-        rows.finding("info", "pool_mean_used", message, basis)
-    mean, between = np.array([pool.mean, pool.between], float)  # None becomes NaN
-    return Smoothed(np.full(origins, mean), np.full(origins, between), np.zeros(origins))
+        rows.finding("warning", "claim_counts_missing", message, basis)
+    lacking = {
+        name: f"Predictor '{name.removeprefix(PREDICTOR)}' is not given for the segment"
+        for name in sorted(fitted - experience.variables.keys())
+    }
+    for cause in (lacking | dict(experience.variables_lacking)).values():
+        message = f"{cause}, so the filter runs without it. Supply that, or change [kalman]."
+        rows.finding("warning", "predictor_missing", message, basis)
+
+
+def _note_large_effect(effect: Floats, basis: Basis, rows: Rows) -> None:
+    if (reach := effect.max() / effect.min()) > LARGE_EFFECT:
+        message = (
+            f"The predictive variables make one origin's loss ratio {reach:,.0f} times another's. "
+            "Check their values, or raise kalman.penalty."
+        )
+        rows.finding("warning", "predictor_effect_large", message, basis)
 
 
 def add_loss_ratios(
-    experience: Experience, basis: Basis, smoothed: Smoothed, rows: Rows, **more: Floats
+    experience: Experience, basis: Basis, smoothed: APriori, rows: Rows, **more: Floats
 ) -> None:
     observed, used = experience.observed, experience.used_premium
     rows.add(
@@ -181,5 +199,6 @@ def add_loss_ratios(
         kalman=smoothed.loss_ratio,
         kalman_variance=smoothed.variance,
         credibility=smoothed.credibility,
+        **smoothed.columns,
         **more,
     )

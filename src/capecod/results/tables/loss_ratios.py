@@ -21,5 +21,11 @@ DECLARED = (
         number("kalman_variance", "The variance of the smoothed ratio"),
         number("credibility", "The weight that the filter gives this origin's own ratio"),
         number("a_priori", "`kalman` at the origin's own level, as the reserve uses it"),
+        number("predictor_effect", "What predictors, trend and season multiply `kalman` by"),
+        number("used_premium_by_count", "`used_premium` with the share of claims reported"),
+        number("observed_frequency", "Claims to date over `used_premium_by_count`"),
+        number("observed_severity", "`observed` over `observed_frequency`"),
+        number("frequency", "Smoothed claims per unit of premium"),
+        number("severity", "Smoothed cost of a claim; times `frequency` it is `kalman`"),
     ),
 )
