@@ -1,7 +1,9 @@
 """The Burr blend against an independent calculation on Clark's triangle, and its limits."""
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 from capecod.development import GrowthCurve, blend
 from capecod.triangle import Triangle
@@ -46,3 +48,21 @@ def test_exact_data_give_their_own_weibull():
 def test_too_little_data_give_the_benchmark(row):
     result = blend(Triangle([row], [12, 24, 36]), BENCHMARK)
     assert (result.curve, result.credibility) == (BENCHMARK, 0)
+
+
+def test_the_burr_is_the_average_weibull():
+    rates = stats.gamma(10, scale=1 / (10 * 40**1.3))
+    mixed = [rates.expect(lambda rate, t=t: -np.expm1(-rate * t**1.3), ub=1) for t in (6, 42, 114)]
+    assert BENCHMARK.share_emerged(AGES) == approx(mixed)
+
+
+def test_the_blend_is_near_the_profile_posterior(taylor_ashe):
+    result = blend(taylor_ashe, BENCHMARK)
+    rates = np.linspace(25, 90, 2000)[:, None] ** -1.3
+    shares = -np.expm1(-rates * np.r_[0, 6:115:12] ** 1.3)
+    moves = np.nansum(np.diff(taylor_ashe.cumulative, prepend=0), axis=0)
+    profile = np.log(np.diff(shares)) @ moves - np.log(shares[:, :0:-1]) @ taylor_ashe.latest
+    prior = stats.gamma.pdf(rates[:, 0], 10, scale=1 / (10 * 40**1.3)) * -np.gradient(rates[:, 0])
+    posterior = prior * np.exp((profile - profile.max()) / result.fit.dispersion)
+    expected = np.average(shares[:, 1:], 0, posterior)
+    assert result.curve.share_emerged(taylor_ashe.ages) == approx(expected, abs=0.002)

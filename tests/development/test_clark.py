@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from capecod.development import GrowthCurve, clark_reserve, fit_curve
+from capecod.development import GrowthCurve, clark_reserve, expected_shares, fit_curve
 from capecod.triangle import Triangle
 
 NAN = np.nan
@@ -104,3 +104,71 @@ def test_wrong_arguments_are_named(taylor_ashe):
         fit_curve(taylor_ashe, [1.0])
     with pytest.raises(ValueError, match="oldest age, 120"):
         clark_reserve(fit_curve(taylor_ashe), 60)
+
+
+@pytest.mark.parametrize(
+    ("with_premium", "expected"),
+    [
+        (False, (1.435535, 48.5033, 64401, 28925037, 1364842, 4655738, 35534710)),
+        (True, (1.448776, 47.9174, 61147, 29655386, 1346597, 3124937, 36089172)),
+    ],
+)
+def test_the_standard_taylor_ashe_triangle(taylor_ashe, clark_premium, with_premium, expected):
+    cumulative = taylor_ashe.cumulative.copy()
+    cumulative[0, 3] = 2_218_270
+    premium = clark_premium if with_premium else None
+    fit = fit_curve(Triangle(cumulative, taylor_ashe.ages), premium, curve="loglogistic")
+    result = clark_reserve(fit, 240)
+    errors = result.process_standard_error, result.parameter_standard_error
+    curve = fit.curve.shape, fit.curve.scale, fit.dispersion
+    assert (*curve, result.reserve, *errors, clark_reserve(fit).reserve) == approx(expected, 1e-5)
+    # R's ChainLadder, which stops short of the optimum.
+    reserve, cv = (29656345, 0.115) if with_premium else (28951590, 0.168)
+    assert result.reserve == approx(reserve, rel=0.002)
+    assert np.hypot(*errors) / result.reserve == approx(cv, rel=0.01)
+    if with_premium:
+        assert fit.loss_ratio == approx(0.597011, rel=1e-5)
+
+
+@pytest.mark.parametrize("with_premium", [False, True])
+def test_errors_by_origin_match_the_full_hessian(taylor_ashe, clark_premium, with_premium):
+    fit = fit_curve(taylor_ashe, clark_premium if with_premium else None, curve="loglogistic")
+    result = clark_reserve(fit, 240)
+    moves, ages = np.diff(taylor_ashe.cumulative, prepend=0), np.r_[0, 6:115:12, 234]
+
+    def means(logs):
+        levels = np.exp(logs[2:]) * (clark_premium if with_premium else 1)
+        return np.outer(levels, np.diff(stats.fisk.cdf(ages, np.exp(logs[0]), 0, np.exp(logs[1]))))
+
+    def likelihood(logs):
+        return np.nansum(moves * np.log(means(logs)[:, :-1]) - means(logs)[:, :-1])
+
+    def reserves(logs):
+        return (means(logs) * np.c_[np.isnan(moves), np.ones(10)]).sum(axis=1)
+
+    def slopes(function, logs):
+        nudges = 1e-4 * np.eye(len(logs))
+        return np.array([function(logs + d) - function(logs - d) for d in nudges]) / 2e-4
+
+    ultimates = clark_reserve(fit).ultimates
+    best = np.log(
+        np.r_[fit.curve.shape, fit.curve.scale, fit.loss_ratio if with_premium else ultimates]
+    )
+    covariance = -fit.dispersion * np.linalg.inv(slopes(lambda at: slopes(likelihood, at), best))
+    gradient = slopes(reserves, best)
+    assert result.reserves == approx(reserves(best))
+    assert result.process_standard_errors**2 == approx(fit.dispersion * reserves(best))
+    variances = np.diag(gradient.T @ covariance @ gradient)
+    assert result.parameter_standard_errors**2 == approx(variances, rel=1e-4)
+
+
+def test_the_expected_curve_matches_sampling(taylor_ashe):
+    fit = fit_curve(taylor_ashe, curve="loglogistic")
+    best = np.array([fit.curve.shape, fit.curve.scale])
+    normal = stats.qmc.MultivariateNormalQMC(
+        np.log(best), fit.covariance / np.outer(best, best), rng=0
+    )
+    shape, scale = np.exp(normal.random(2**14)).T
+    sampled = stats.fisk.cdf([[6], [54], [234]], shape, scale=scale).mean(axis=1)
+    assert expected_shares(fit, [12, 60, 240]) == approx(sampled, abs=1e-5)
+    assert sampled[-1] < fit.curve.share_emerged(240)[0] - 0.002

@@ -1,16 +1,16 @@
 """The benchmark and pattern steps: simulated truth, each fallback, and odd data."""
 
-import json
 import pickle
-from dataclasses import asdict
 
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 from pytest import approx
 
 from capecod.book import Grid, Key, Segment
 from capecod.config.settings import Settings
 from capecod.development import GrowthCurve
+from capecod.development.fit import CRITERIA, CURVES
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import Benchmark, fit_benchmarks
 from capecod.steps.pattern import fit_patterns
@@ -57,8 +57,11 @@ def test_exact_data_give_back_the_truth(step, form):
 
 
 def test_results_survive_storage():
-    benchmark, pattern, _, _ = close(segment())
-    assert Benchmark(**json.loads(json.dumps(asdict(benchmark)))) == benchmark
+    table = {"paid": {"ages": [12, 24], "to_ultimate": [3, 1.5]}}
+    stored = TypeAdapter(Benchmark)
+    for settings in ({}, table, {"cohorts": {"a": "fast"}}):
+        benchmark, pattern, _, _ = close(segment(), benchmark=settings)
+        assert stored.validate_json(stored.dump_json(benchmark)) == benchmark
     assert pickle.loads(pickle.dumps(pattern)).selected == approx(pattern.selected)
 
 
@@ -131,6 +134,9 @@ def test_no_used_premium_without_premium_or_a_known_cell():
         (segment(premium=NAN), {"form": "cape_cod"}, {"ldf_form_used", "curve_not_fitted"}),
         (segment([4, 7, 9, 10, 9], origins=5), {}, {"negative_development"}),
         (segment([[0, 0, 0], [4, 7, 0], [5, 0, 0]], origins=3), {}, {"factor_assumed"}),
+        (segment(origins=2), {"curve": "best"}, {"curves_not_compared"}),
+        (segment(), {"curve": "spline", "expected_curve": True}, {"expected_curve_unavailable"}),
+        (segment(origins=3), {"curve": "isotonic"}, {"tail_extrapolated"}),
         (segment([0, 7, 9], origins=3), {}, {"factor_unusable"}),
         (segment([[4, 7, 8], [NAN] * 3, [NAN] * 3], origins=3), {}, {"curve_uncertain"}),
     ],
@@ -139,6 +145,7 @@ def test_each_fallback_is_named(data, development, expected):
     assert expected <= close(data, development=development)[2]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(4))
 def test_odd_data_always_give_a_usable_pattern(seed):
     rng = np.random.default_rng(seed)
@@ -150,11 +157,15 @@ def test_odd_data_always_give_a_usable_pattern(seed):
         losses[rng.random(size) < rng.choice([0, 0.5])] = NAN
         premium = rng.choice([NAN, -1, 0, 10, 10, 1e9], origins)
         extreme = {"shape": 10 ** rng.uniform(-2, 3), "scale": 10 ** rng.uniform(-3, 5)}
+        factors = rng.choice([1, 1, 1.01, 2, 50], rng.integers(1, 6)).tolist()
+        table = {"ages": rng.integers(1, 30, len(factors)).cumsum().tolist(), "age_to_age": factors}
         _, pattern, _, rows = close(
             segment(losses, origins=origins, step=step, premium=premium),
-            benchmark={"paid": extreme if rng.random() < 0.3 else None},
+            benchmark={"paid": rng.choice([extreme, table, None])},
             development={
-                "curve": rng.choice(["weibull", "loglogistic"]),
+                "curve": rng.choice([*CURVES, "best"]),
+                "criterion": rng.choice(CRITERIA),
+                "expected_curve": bool(rng.integers(2)),
                 "form": rng.choice(["ldf", "cape_cod"]),
                 "pattern": rng.choice(["blend", "own", "benchmark"]),
             },
@@ -165,3 +176,31 @@ def test_odd_data_always_give_a_usable_pattern(seed):
         assert (np.isfinite(pattern.observed) == (pattern.used_premium > 0)).all()
         assert not np.isinf(list(pattern.ultimates.values())).any()
         assert not any(np.isinf(columns.get("value", 0)).any() for _, columns in rows.blocks)
+
+
+@pytest.mark.parametrize(
+    ("benchmark", "code"),
+    [
+        ({"alpha": "time_split"}, "alpha_assumed"),
+        ({"cohorts": 2}, "fewer_cohorts"),
+        ({"cohorts": {"b": "idle"}}, "cohort_not_fitted"),
+        ({"cohorts": {"c": "fast"}}, "cohort_segment_unknown"),
+        ({"cohorts": 2, **GIVEN}, "cohorts_unused"),
+    ],
+)
+def test_each_benchmark_fallback_is_named(benchmark, code):
+    found, _, codes, _ = close(segment(), segment(0.0, name="b"), benchmark=benchmark)
+    assert codes == {code}
+    assert found.alpha == 10
+
+
+@pytest.mark.parametrize(("step", "wanted"), [(12, None), (3, None), (12, 24)])
+def test_a_segment_without_credibility_gets_the_given_factors(step, wanted):
+    table = {"ages": [12, 24, 36, 48, 300], "age_to_age": [2.5, 1.2, 1.0, 1.3, 1.05]}
+    _, pattern, _, _ = close(
+        segment(origins=1, step=step),
+        benchmark={"paid": table},
+        development={"truncation_age": wanted},
+    )
+    shares = np.append(pattern.selected[np.isin(pattern.ages, table["ages"])], 1)
+    assert shares[1:] / shares[:-1] == approx(table["age_to_age"], rel=1e-12)

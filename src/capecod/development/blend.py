@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from capecod.development.curves import GrowthCurve
+from capecod.development.curves import GrowthCurve, Tabulated
 from capecod.development.fit import CurveFit, fit_curve
+from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 # With fewer, a dispersion that is small by chance would give a few cells full credibility.
@@ -15,18 +16,22 @@ FEWEST_DEGREES_OF_FREEDOM = 3
 # The scale is never taken as known better than this CV, so exact data have a finite weight.
 SMALLEST_CV = 1e-6
 
+Kind = TypeVar("Kind", GrowthCurve, Tabulated)
+
 
 @dataclass(frozen=True, eq=False)
-class Blend:
+class Blend(Generic[Kind]):
     """The blended curve. It is the benchmark where the triangle cannot support a scale."""
 
-    curve: GrowthCurve
+    curve: Kind
     credibility: float
     weight: float  # Clark's c, which stands against the benchmark's alpha
     fit: CurveFit | None  # the triangle's Weibull, with the benchmark's shape
 
 
-def blend(triangle: Triangle, benchmark: GrowthCurve, premium: ArrayLike | None = None) -> Blend:
+def blend(
+    triangle: Triangle, benchmark: GrowthCurve, premium: ArrayLike | None = None
+) -> Blend[GrowthCurve]:
     """Move the benchmark's scale toward the triangle's, in the Cape Cod form if given premium.
 
     c = scale² / (shape² Var(scale)),   Z = c / (alpha + c)
@@ -34,15 +39,31 @@ def blend(triangle: Triangle, benchmark: GrowthCurve, premium: ArrayLike | None 
 
     The blend is the Burr with that scale and with alpha + c.
     """
-    shape = benchmark.shape
+    shape = float(benchmark.shape)
     fit = fit_curve(triangle, premium, shape=shape)
-    if fit is None or not fit.converged or fit.degrees_of_freedom < FEWEST_DEGREES_OF_FREEDOM:
+    if fit is None:
         return Blend(benchmark, 0.0, 0.0, fit)
-    cv = max(math.sqrt(fit.covariance[1, 1]) / fit.curve.scale, SMALLEST_CV)
-    weight = (shape * cv) ** -2
+    weight = own_weight(shape, fit.curve.scale, fit.covariance[1, 1], fit.degrees_of_freedom)
+    if not weight:
+        return Blend(benchmark, 0.0, 0.0, fit)
     credibility = weight / (benchmark.alpha + weight)
-    scales = np.array([fit.curve.scale, benchmark.scale])
-    own, given = (scales / scales.max()) ** shape  # relative, so that no shape overflows
-    scale = scales.max() * (credibility * own + (1 - credibility) * given) ** (1 / shape)
-    curve = GrowthCurve(shape, float(scale), benchmark.alpha + weight)
-    return Blend(curve, credibility, weight, fit)
+    scale = blended_scale(shape, fit.curve.scale, float(benchmark.scale), credibility)
+    return Blend(GrowthCurve(shape, scale, benchmark.alpha + weight), credibility, weight, fit)
+
+
+@compiled
+def own_weight(shape: float, scale: float, variance: float, degrees_of_freedom: int) -> float:
+    """Clark's c, which is 0 where the scale's variance is unknown or rests on too few cells."""
+    if math.isnan(variance) or degrees_of_freedom < FEWEST_DEGREES_OF_FREEDOM:
+        return 0.0
+    return (shape * max(math.sqrt(variance) / scale, SMALLEST_CV)) ** -2
+
+
+@compiled
+def blended_scale(shape: float, own: float, benchmark: float, credibility: float) -> float:
+    """The scale whose power is the credibility-weighted mean of the two."""
+    if not credibility:
+        return benchmark
+    unit = max(own, benchmark)  # so that no shape overflows
+    power = credibility * (own / unit) ** shape + (1 - credibility) * (benchmark / unit) ** shape
+    return unit * math.pow(power, 1 / shape)

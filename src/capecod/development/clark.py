@@ -1,23 +1,34 @@
-"""The reserve that a fitted curve implies, with its standard errors (Clark 2003)."""
+"""What a fitted curve implies: the reserve, its standard errors, and the expected curve."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from capecod.arrays import Floats, Ints
-from capecod.development.curves import hazards
+from capecod.arrays import Flags, Floats, Ints
+from capecod.development.curves import Tabulated, hazards
 from capecod.development.fit import CurveFit
 from capecod.development.position import position
+from capecod.newton import compiled
 
 NUDGE = 1e-5
+# The fit, then its shape and its scale nudged up and down.
+NUDGES = ((1.0, 1.0), (1 + NUDGE, 1.0), (1 - NUDGE, 1.0), (1.0, 1 + NUDGE), (1.0, 1 - NUDGE))
+QUADRATURE_POINTS = 9
 
 
 @dataclass(frozen=True, eq=False)
 class ClarkReserve:
-    """Ultimates by origin, and the total reserve with its standard errors."""
+    """The reserve and its standard errors: by origin in the plural, in total in the singular.
 
-    ultimates: Floats  # NaN for an origin without premium, in the Cape Cod form
+    In the Cape Cod form an origin without premium has NaN, and is no part of the total.
+    """
+
+    ultimates: Floats
+    reserves: Floats
+    process_standard_errors: Floats
+    parameter_standard_errors: Floats
     reserve: float
     process_standard_error: float
     parameter_standard_error: float
@@ -26,7 +37,7 @@ class ClarkReserve:
 def clark_reserve(
     fit: CurveFit, truncation_age: float = math.inf, as_of_ages: Ints | None = None
 ) -> ClarkReserve:
-    """Develop the fitted triangle to the truncation age.
+    """Develop the fitted triangle to the truncation age (Clark 2003).
 
     With `as_of_ages`, each origin's age on the as-of date, a part-earned origin is reserved for
     its earned exposure only.
@@ -35,43 +46,112 @@ def clark_reserve(
     times reserve² / losses for each level, and the curve's by the delta method, with the levels
     refitted as the curve moves.
     """
-    triangle = fit.triangle
+    triangle, curve = fit.triangle, fit.curve
     latest, ages, earned = position(triangle, as_of_ages)
     if truncation_age < ages.max():
         raise ValueError(f"truncation_age must be at least the oldest age, {ages.max()}")
-    shape, scale, alpha = fit.curve.shape, fit.curve.scale, fit.curve.alpha
-    # One row for the fit, then one each with the shape and the scale nudged up and down.
-    up, down = 1 + NUDGE, 1 - NUDGE
-    nudges = (1.0, 1.0), (up, 1.0), (down, 1.0), (1.0, up), (1.0, down)
     months = np.concatenate((ages, [float(truncation_age)]))
-    hazard = [
-        hazards(months, triangle.origin_months, shape * a, scale * b, alpha) for a, b in nudges
-    ]
-    shares = -np.expm1(-np.array(hazard))
-    emerged, remaining = shares[:, :-1], shares[:, -1:] * earned - shares[:, :-1]
-
-    if fit.premium is None:
-        developed = latest > 0
-        losses = latest[developed]
-        reserves = losses * remaining[:, developed] / emerged[:, developed]
-        level_variance = (reserves[0] ** 2 / losses).sum()
-        ultimates = latest.copy()
+    if isinstance(curve, Tabulated):
+        shares = np.tile(curve.share_emerged(months, triangle.origin_months), (len(NUDGES), 1))
     else:
-        developed = fit.premium > 0
-        fitted = developed & (triangle.latest_column >= 0)
-        total = latest[fitted].sum()
-        loss_ratios = total / (emerged * fit.premium)[:, fitted].sum(axis=1, keepdims=True)
-        reserves = loss_ratios * (remaining * fit.premium)[:, developed]
-        level_variance = reserves[0].sum() ** 2 / total
-        ultimates = np.where(developed, latest, np.nan)
-    ultimates[developed] += reserves[0]
-
-    reserve, shape_up, shape_down, scale_up, scale_down = reserves.sum(axis=1).tolist()
-    slope = np.array([(shape_up - shape_down) / shape, (scale_up - scale_down) / scale])
-    curve_variance = slope @ fit.covariance @ slope / (2 * NUDGE) ** 2
-    return ClarkReserve(
-        ultimates=ultimates,
-        reserve=reserve,
-        process_standard_error=math.sqrt(fit.dispersion * max(reserve, 0.0)),
-        parameter_standard_error=math.sqrt(fit.dispersion * level_variance + curve_variance),
+        shares = _nudged(months, triangle.origin_months, curve.shape, curve.scale, curve.alpha)
+    if fit.premium is None:
+        reserves, level_variances = _ldf_reserves(shares, latest, earned)
+    else:
+        seen = triangle.latest_column >= 0
+        reserves, level_variances = _cape_cod_reserves(shares, latest, earned, fit.premium, seen)
+    process, parameter = _standard_errors(
+        reserves, level_variances, fit.dispersion, fit.covariance, curve.shape, curve.scale
     )
+    return ClarkReserve(
+        ultimates=latest + reserves[0, :-1],
+        reserves=reserves[0, :-1],
+        process_standard_errors=process[:-1],
+        parameter_standard_errors=parameter[:-1],
+        reserve=float(reserves[0, -1]),
+        process_standard_error=float(process[-1]),
+        parameter_standard_error=float(parameter[-1]),
+    )
+
+
+def expected_shares(fit: CurveFit, ages: ArrayLike) -> Floats:
+    """The share emerged at each age, averaged over the uncertainty in the curve (Clark 2019).
+
+    The logs of shape and scale are taken as normal about the fit. NaN if it has no covariance.
+    """
+    curve, months = fit.curve, np.array(ages, dtype=np.float64, ndmin=1)
+    if not np.isfinite(fit.covariance).all():
+        return months * np.nan
+    best = np.array([curve.shape, curve.scale])
+    variances, axes = np.linalg.eigh(fit.covariance / np.outer(best, best))
+    nodes, weights = np.polynomial.hermite_e.hermegauss(QUADRATURE_POINTS)
+    grid = np.array(np.meshgrid(nodes, nodes)).reshape(2, -1).T
+    logs = grid * np.sqrt(np.maximum(variances, 0)) @ axes.T
+    hazard = [
+        hazards(months, fit.triangle.origin_months, shape, scale, curve.alpha)
+        for shape, scale in best * np.exp(logs.clip(-50, 50))
+    ]
+    return np.average(-np.expm1(-np.array(hazard)), 0, np.outer(weights, weights).ravel())
+
+
+# In these kernels a row is one of NUDGES, and a column is an origin. The last column is the
+# truncation age among shares, and the total among reserves. Variances are per unit of dispersion.
+
+
+@compiled
+def _nudged(months: Floats, origin_months: int, shape: float, scale: float, alpha: float) -> Floats:
+    shares = np.empty((len(NUDGES), len(months)))
+    for k, (a, b) in enumerate(NUDGES):
+        for i, hazard in enumerate(hazards(months, origin_months, shape * a, scale * b, alpha)):
+            shares[k, i] = -math.expm1(-hazard)
+    return shares
+
+
+@compiled
+def _ldf_reserves(shares: Floats, latest: Floats, earned: Floats) -> tuple[Floats, Floats]:
+    reserves, variances = np.zeros(shares.shape), np.zeros(shares.shape[1])
+    for i, balance in enumerate(latest):
+        if balance > 0:
+            for k, row in enumerate(shares):
+                reserves[k, i] = balance * (row[-1] * earned[i] - row[i]) / row[i]
+                reserves[k, -1] += reserves[k, i]
+            variances[i] = reserves[0, i] ** 2 / balance
+            variances[-1] += variances[i]
+    return reserves, variances
+
+
+@compiled
+def _cape_cod_reserves(
+    shares: Floats, latest: Floats, earned: Floats, premium: Floats, seen: Flags
+) -> tuple[Floats, Floats]:
+    reserves, losses = np.zeros(shares.shape), 0.0
+    for k, row in enumerate(shares):
+        losses = used = 0.0
+        for i, amount in enumerate(premium):
+            if amount > 0 and seen[i]:
+                losses, used = losses + latest[i], used + amount * row[i]
+        for i, amount in enumerate(premium):
+            reserves[k, i] = losses / used * amount * (row[-1] * earned[i] - row[i])
+            reserves[k, -1] += reserves[k, i] if amount > 0 else 0.0
+    return reserves, reserves[0] ** 2 / losses
+
+
+@compiled
+def _standard_errors(
+    reserves: Floats,
+    level_variances: Floats,
+    dispersion: float,
+    covariance: Floats,
+    shape: float,
+    scale: float,
+) -> tuple[Floats, Floats]:
+    process, parameter = np.empty(len(level_variances)), np.empty(len(level_variances))
+    for i, level_variance in enumerate(level_variances):
+        a = (reserves[1, i] - reserves[2, i]) / (2 * NUDGE * shape)
+        b = (reserves[3, i] - reserves[4, i]) / (2 * NUDGE * scale)
+        of_curve = (
+            a * a * covariance[0, 0] + 2 * a * b * covariance[0, 1] + b * b * covariance[1, 1]
+        )
+        process[i] = math.sqrt(dispersion * (0.0 if reserves[0, i] < 0 else reserves[0, i]))
+        parameter[i] = math.sqrt(dispersion * level_variance + of_curve)
+    return process, parameter

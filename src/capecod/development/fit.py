@@ -2,18 +2,31 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
-from capecod.development import likelihood
-from capecod.development.curves import ALPHAS, CurveName, GrowthCurve
+from capecod.development.curves import ALPHAS, GOMPERTZ, Curve, CurveName, Gompertz, GrowthCurve
+from capecod.development.least_squares import minimise_squares
+from capecod.development.likelihood import (
+    GOMPERTZ_SHAPES,
+    Optimum,
+    Origins,
+    maximise,
+    origins_of,
+    pearson,
+)
+from capecod.development.nonparametric import smooth_shares
 from capecod.development.position import usable_premium
 from capecod.triangle import Triangle
 
-# Curvature per unit of loss. Anything flatter is rounding error: the data do not fix the curve.
-FLAT = 1e-6
+Criterion = Literal["likelihood", "least_squares"]
+CURVES: tuple[CurveName, ...] = get_args(CurveName)
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+# A curve this far along by the oldest age has no tail left to get wrong.
+RUN_OFF = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +35,11 @@ class CurveFit:
 
     triangle: Triangle
     premium: Floats | None  # None in the LDF form
-    curve: GrowthCurve
+    curve: Curve
     loss_ratio: float  # with no truncation; NaN in the LDF form
     dispersion: float  # NaN with no degrees of freedom
     degrees_of_freedom: int
-    covariance: Floats  # of (shape, scale); NaN unless converged
+    covariance: Floats  # of (shape, scale); NaN unless a curve with a formula converged
     converged: bool
     netted: bool  # whether losses fell in total at some age
 
@@ -37,56 +50,49 @@ def fit_curve(
     *,
     curve: CurveName = "weibull",
     shape: float | None = None,
+    criterion: Criterion = "likelihood",
 ) -> CurveFit | None:
-    """Fit by over-dispersed Poisson quasi-likelihood, or return None if there is nothing to fit.
+    """Fit a curve to the movements, or return None if there is nothing to fit.
 
     Without `premium` each origin with a positive balance has its own ultimate (the LDF form).
     With it, the origins with positive premium share one loss ratio (the Cape Cod form).
     Premium is for whole origin periods. A `shape` is held fixed.
+
+    The `criterion` is over-dispersed Poisson quasi-likelihood or least squares. The spline and
+    the isotonic curve ignore it, and take their tail from the most likely Weibull.
     """
-    if curve not in ALPHAS:
-        raise ValueError(f"curve must be one of {', '.join(ALPHAS)}, not {curve!r}")
+    if curve not in CURVES:
+        raise ValueError(f"curve must be one of {', '.join(CURVES)}, not {curve!r}")
+    if criterion not in CRITERIA:
+        raise ValueError(f"criterion must be {' or '.join(CRITERIA)}, not {criterion!r}")
     if shape is not None and not shape > 0:
         raise ValueError("shape must be positive")
     usable = None if premium is None else usable_premium(triangle, premium)
-    weights = triangle.latest if usable is None else usable
-    fitted = (weights > 0) & (triangle.latest_column >= 0)
-    total = float(triangle.latest[fitted].sum())
-    if not total > 0:
+    origins, alpha = origins_of(triangle, usable), ALPHAS.get(curve, math.inf)
+    by_squares = criterion == "least_squares" and curve in ALPHAS
+    found = _optimum(origins, alpha, float(shape or math.nan), by_squares)
+    if math.isnan(found.shape):
         return None
-    cumulative, weights = triangle.cumulative[fitted], weights[fitted]
-    columns = triangle.latest_column[fitted] + 1
-    ages = np.concatenate(([0.0], triangle.ages))
+    if alpha == GOMPERTZ and shape is None and math.isclose(found.shape, GOMPERTZ_SHAPES[0]):
+        # As its shape falls the Gompertz becomes the exponential, which is a sound answer.
+        shape = GOMPERTZ_SHAPES[0]
+        found = _optimum(origins, alpha, shape, by_squares)
 
-    sums = likelihood.summed_movements(cumulative)
-    netted = likelihood.net_off_falls(sums)
-    ends, starts = np.divmod(np.flatnonzero(sums), len(ages))
-    amounts = sums[ends, starts]
-    if not len(amounts):  # a total that is only rounding error
-        return None
-    movements = likelihood.Movements(
-        ages=ages,
-        origin_months=triangle.origin_months,
-        alpha=ALPHAS[curve],
-        cape_cod=usable is not None,
-        starts=starts,
-        ends=ends,
-        shares=amounts / amounts.sum(),
-        weights=np.bincount(columns, weights, len(ages)) / float(weights.sum()),
+    best: Curve = (
+        Gompertz(found.shape, found.scale)
+        if alpha == GOMPERTZ
+        else GrowthCurve(found.shape, found.scale, alpha)
     )
-    point, hessian, converged = likelihood.search(movements, float(shape or math.nan))
-    best = GrowthCurve(shape or math.exp(point[0]), math.exp(point[1]), ALPHAS[curve])
+    covariance, parameters = found.covariance, 2 if shape is None else 1
+    converged = not math.isnan(covariance[1, 1])
+    if curve not in ALPHAS:
+        tail = _tail(triangle, origins, found)
+        smoothed = smooth_shares(origins, tail, curve == "spline") if tail else None
+        best, parameters = smoothed or (best, parameters)
+        converged, covariance = smoothed is not None, covariance * np.nan
 
-    emerged = best.share_emerged(ages, triangle.origin_months)
-    if usable is None:
-        loss_ratio, levels, free_levels = math.nan, weights / emerged[columns], len(weights)
-    else:
-        loss_ratio = total / float((weights * emerged[columns]).sum())
-        levels, free_levels = weights * loss_ratio, 1
-    squares, count = likelihood.pearson(cumulative, levels, emerged)
-    freedom = max(count - free_levels - (2 if shape is None else 1), 0)
-    dispersion = squares / freedom if freedom else math.nan
-    inverse = _inverse(hessian, best, free_shape=shape is None) if converged else None
+    emerged = best.share_emerged(origins.ages, triangle.origin_months)
+    loss_ratio, dispersion, freedom = pearson(origins, emerged, parameters)
     return CurveFit(
         triangle=triangle,
         premium=usable,
@@ -94,19 +100,32 @@ def fit_curve(
         loss_ratio=loss_ratio,
         dispersion=dispersion,
         degrees_of_freedom=freedom,
-        covariance=np.full((2, 2), np.nan) if inverse is None else inverse * (dispersion / total),
-        converged=inverse is not None,
-        netted=netted,
+        covariance=covariance * dispersion,
+        converged=converged,
+        netted=found.netted,
     )
 
 
-def _inverse(hessian: Floats, curve: GrowthCurve, free_shape: bool) -> Floats | None:
-    """Invert a Hessian in the logs, for (shape, scale). None where the likelihood is flat."""
-    (a, b), (_, d) = hessian.tolist()
-    if not free_shape:
-        return np.array([[0.0, 0.0], [0.0, curve.scale**2 / d]]) if d > FLAT else None
-    determinant = a * d - b * b
-    if not determinant > FLAT * (a + d) > 0:
-        return None
-    cross = -b * curve.shape * curve.scale
-    return np.array([[d * curve.shape**2, cross], [cross, a * curve.scale**2]]) / determinant
+def _optimum(origins: Origins, alpha: float, shape: float, by_squares: bool) -> Optimum:
+    likeliest = maximise(origins, alpha, shape)
+    if not by_squares or math.isnan(likeliest.shape):
+        return likeliest
+    return minimise_squares(origins, alpha, shape)._replace(netted=likeliest.netted)
+
+
+def _tail(triangle: Triangle, origins: Origins, likeliest: Optimum) -> GrowthCurve | None:
+    """The Weibull; failing that the exponential; failing that nothing."""
+    for found in (likeliest, maximise(origins, math.inf, 1.0)):
+        curve = GrowthCurve(found.shape, found.scale)
+        if not math.isnan(found.covariance[1, 1]) or has_run_off(triangle, curve):
+            return curve
+    return None
+
+
+def has_run_off(triangle: Triangle, curve: Curve) -> bool:
+    """Whether losses were seen to stop: such a fit has no optimum, yet it is the right answer."""
+    watched = (triangle.known.sum(axis=1) > 1) & (triangle.latest > 0)
+    if not watched.any():
+        return False
+    oldest = triangle.ages[triangle.latest_column[watched].max()]
+    return bool(curve.share_emerged(oldest, triangle.origin_months)[0] > RUN_OFF)

@@ -15,14 +15,29 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints
-from capecod.development.curves import hazards
+from capecod.development.curves import GOMPERTZ, hazards
 from capecod.newton import compiled, derivatives, minimise
+from capecod.triangle import Triangle
 
 SHAPES = (0.1, 10.0)
+GOMPERTZ_SHAPES = (0.001, 100.0)
 SCALES = (0.01, 2400.0)
 TOLERANCE = 1e-13
+# Curvature per unit of loss. Anything flatter is rounding error: the data do not fix the curve.
+FLAT = 1e-6
 # Below this a Pearson residual measures how thin the curve's tail is, not how noisy the data are.
 SMALLEST_SHARE = 1e-4
+
+
+class Origins(NamedTuple):
+    """A triangle as the kernels take it."""
+
+    cumulative: Floats
+    ages: Floats  # from age 0
+    origin_months: int
+    cape_cod: bool
+    columns: Ints  # of each origin's latest age
+    weights: Floats  # L or P. An origin is fitted if this is positive
 
 
 class Movements(NamedTuple):
@@ -30,30 +45,70 @@ class Movements(NamedTuple):
 
     ages: Floats
     origin_months: int
-    alpha: float
     cape_cod: bool
     starts: Ints
     ends: Ints
     shares: Floats  # of the total, that moved from each start column to its end column
     weights: Floats  # L or P, summed by latest column, as shares of their total
+    total: float
+    netted: bool
+
+
+def origins_of(triangle: Triangle, premium: Floats | None = None) -> Origins:
+    """The triangle in the Cape Cod form if given premium, and otherwise in the LDF form."""
+    columns = triangle.latest_column + 1
+    return Origins(
+        np.array(triangle.cumulative, order="C"),  # one layout, so that kernels compile once
+        np.concatenate(([0.0], triangle.ages)),
+        int(triangle.origin_months),
+        premium is not None,
+        columns,
+        triangle.latest if premium is None else np.where(columns, premium, 0.0),
+    )
 
 
 @compiled
-def summed_movements(cumulative: Floats) -> Floats:
-    """Movements summed over the origins, with the end column down and the start column across."""
-    size = cumulative.shape[1] + 1
-    sums = np.zeros((size, size))
-    for row in cumulative:
-        start, balance = 0, 0.0
-        for end in range(1, size):
-            if not math.isnan(row[end - 1]):
-                sums[end, start] += row[end - 1] - balance
-                start, balance = end, row[end - 1]
-    return sums
+def summed_movements(origins: Origins) -> Movements:
+    """The movements of the fitted origins, summed by their pair of ages."""
+    size = len(origins.ages)
+    sums, weights = np.zeros((size, size)), np.zeros(size)
+    total = exposure = 0.0
+    for i, row in enumerate(origins.cumulative):
+        if origins.weights[i] > 0:
+            start, balance = 0, 0.0
+            for end in range(1, origins.columns[i] + 1):
+                if not math.isnan(row[end - 1]):
+                    sums[end, start] += row[end - 1] - balance
+                    start, balance = end, row[end - 1]
+            weights[start] += origins.weights[i]
+            total, exposure = total + balance, exposure + origins.weights[i]
+    netted = _net_off_falls(sums)
+    pairs = size * size // 2
+    starts, ends, shares = np.empty(pairs, np.int64), np.empty(pairs, np.int64), np.empty(pairs)
+    count, moved = 0, 0.0
+    for end in range(size):
+        weights[end] /= exposure
+        for start in range(end):
+            if sums[end, start] > 0:
+                starts[count], ends[count], shares[count] = start, end, sums[end, start]
+                count, moved = count + 1, moved + sums[end, start]
+    for k in range(count):
+        shares[k] /= moved
+    return Movements(
+        origins.ages,
+        origins.origin_months,
+        origins.cape_cod,
+        starts[:count],
+        ends[:count],
+        shares[:count],
+        weights,
+        total if count else 0.0,  # a total with no movements is only rounding error
+        netted,
+    )
 
 
 @compiled
-def net_off_falls(sums: Floats) -> bool:
+def _net_off_falls(sums: Floats) -> bool:
     """Net each negative sum against the movement before it, and say whether there was any.
 
     A rising curve cannot follow a fall, and the likelihood would grow without bound as the
@@ -74,10 +129,9 @@ def net_off_falls(sums: Floats) -> bool:
 
 
 @compiled
-def objective(point: Floats, data: Movements) -> float:
+def misfit(data: Movements, shape: float, scale: float, alpha: float) -> float:
     """Minus the quasi-likelihood, per unit of loss."""
-    shape, scale = math.exp(point[0]), math.exp(point[1])
-    hazard = hazards(data.ages, data.origin_months, shape, scale, data.alpha)
+    hazard = hazards(data.ages, data.origin_months, shape, scale, alpha)
     moved, exposed = 0.0, 0.0
     for k in range(len(data.shares)):
         before, after = hazard[data.starts[k]], hazard[data.ends[k]]
@@ -90,37 +144,90 @@ def objective(point: Floats, data: Movements) -> float:
 
 
 @compiled
-def search(data: Movements, fixed_shape: float) -> tuple[Floats, Floats, bool]:
-    """The best point, the Hessian there, and whether it is an optimum inside the bounds.
-
-    The shape is free where `fixed_shape` is NaN.
-    """
-    lower = np.array([math.log(SHAPES[0]), math.log(SCALES[0])])
-    upper = np.array([math.log(SHAPES[1]), math.log(SCALES[1])])
-    mean_age = 0.0
-    for k in range(len(data.shares)):
-        mean_age += data.shares[k] * (data.ages[data.starts[k]] + data.ages[data.ends[k]]) / 2
-    start = np.array([0.0, min(math.log(mean_age), upper[1])])
-    free_shape = math.isnan(fixed_shape)
-    if not free_shape:
-        start[0] = lower[0] = upper[0] = math.log(fixed_shape)
-    point, value, converged = minimise(objective, data, start, lower, upper, TOLERANCE)
-    _, hessian = derivatives(objective, data, point, value)
-    inside = lower[1] < point[1] < upper[1] and (not free_shape or lower[0] < point[0] < upper[0])
-    return point, hessian, converged and inside
+def _objective(point: Floats, given: tuple[Movements, float, float]) -> float:
+    data, alpha, shape = given
+    return misfit(
+        data, math.exp(point[0]) if len(point) == 2 else shape, math.exp(point[-1]), alpha
+    )
 
 
 @compiled
-def pearson(cumulative: Floats, levels: Floats, emerged: Floats) -> tuple[float, int]:
-    """The sum of squared Pearson residuals over the movements, and their number."""
-    total, count = 0.0, 0
-    for i, row in enumerate(cumulative):
-        start, balance = 0, 0.0
-        for end in range(1, len(emerged)):
-            if not math.isnan(row[end - 1]):
-                share = emerged[end] - emerged[start]
-                residual = row[end - 1] - balance - levels[i] * share
-                total += residual**2 / (levels[i] * max(share, SMALLEST_SHARE))
-                count += 1
-                start, balance = end, row[end - 1]
-    return total, count
+def bounds(alpha: float, fixed_shape: float) -> tuple[Floats, Floats]:
+    """The lowest and highest points. Unless `fixed_shape` is NaN, a point is log scale alone."""
+    shapes = GOMPERTZ_SHAPES if alpha == GOMPERTZ else SHAPES
+    size = 2 if math.isnan(fixed_shape) else 1
+    lower, upper = np.empty(size), np.empty(size)
+    lower[0], upper[0] = math.log(shapes[0]), math.log(shapes[1])
+    lower[-1], upper[-1] = math.log(SCALES[0]), math.log(SCALES[1])
+    return lower, upper
+
+
+@compiled
+def is_optimum(point: Floats, hessian: Floats, lower: Floats, upper: Floats) -> bool:
+    """Whether a point at which a search converged is inside the bounds and not on a flat."""
+    if not (lower[0] < point[0] < upper[0] and lower[-1] < point[-1] < upper[-1]):
+        return False
+    if len(point) == 1:
+        return bool(hessian[0, 0] > FLAT)
+    a, b, d = hessian[0, 0], hessian[0, 1], hessian[1, 1]
+    return bool(a * d - b * b > FLAT * (a + d) > 0)
+
+
+class Optimum(NamedTuple):
+    """Where a search stopped. The shape is NaN if there was nothing to fit."""
+
+    shape: float
+    scale: float
+    covariance: Floats  # of (shape, scale), per unit of dispersion; NaN unless converged
+    netted: bool
+
+
+@compiled
+def maximise(origins: Origins, alpha: float, fixed_shape: float) -> Optimum:
+    """The most likely curve. The shape is free where `fixed_shape` is NaN."""
+    data, covariance = summed_movements(origins), np.full((2, 2), np.nan)
+    if not data.total > 0:
+        return Optimum(np.nan, np.nan, covariance, False)
+    lower, upper = bounds(alpha, fixed_shape)
+    mean_age = 0.0
+    for k in range(len(data.shares)):
+        mean_age += data.shares[k] * (data.ages[data.starts[k]] + data.ages[data.ends[k]]) / 2
+    start = np.zeros(len(lower))
+    start[-1] = min(math.log(mean_age), upper[-1])
+    given = data, alpha, fixed_shape
+    point, value, converged = minimise(_objective, given, start, lower, upper, TOLERANCE)
+    _, hessian = derivatives(_objective, given, point, value)
+    free = len(point) == 2
+    shape, scale = math.exp(point[0]) if free else fixed_shape, math.exp(point[-1])
+    if converged and is_optimum(point, hessian, lower, upper):
+        a, b, d = hessian[0, 0], hessian[0, -1] * free, hessian[-1, -1]
+        determinant = (a * d - b * b) * data.total
+        covariance[0, 0] = free * d * shape**2 / determinant
+        covariance[0, 1] = covariance[1, 0] = -b * shape * scale / determinant
+        covariance[1, 1] = a * scale**2 / determinant
+    return Optimum(shape, scale, covariance, data.netted)
+
+
+@compiled
+def pearson(origins: Origins, emerged: Floats, parameters: int) -> tuple[float, float, int]:
+    """The loss ratio, the dispersion and its degrees of freedom, given the curve's shares."""
+    losses = used = 0.0
+    fitted = 0
+    for i, column in enumerate(origins.columns):
+        if origins.weights[i] > 0:
+            losses += origins.cumulative[i, column - 1]
+            used += origins.weights[i] * emerged[column]
+            fitted += 1
+    loss_ratio = losses / used if origins.cape_cod else np.nan
+    squares, freedom = 0.0, -parameters - (1 if origins.cape_cod else fitted)
+    for i, row in enumerate(origins.cumulative):
+        if origins.weights[i] > 0:
+            factor = loss_ratio if origins.cape_cod else 1 / emerged[origins.columns[i]]
+            level, start, balance = origins.weights[i] * factor, 0, 0.0
+            for end in range(1, len(emerged)):
+                if not math.isnan(row[end - 1]):
+                    share = emerged[end] - emerged[start]
+                    residual = row[end - 1] - balance - level * share
+                    squares += residual**2 / (level * max(share, SMALLEST_SHARE))
+                    start, balance, freedom = end, row[end - 1], freedom + 1
+    return loss_ratio, squares / freedom if freedom > 0 else np.nan, max(freedom, 0)

@@ -1,12 +1,23 @@
 """The benchmark step: one curve for each line and basis, supplied or pooled."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from capecod.book import BASES, Basis, Segment
+from capecod.config.development import BenchmarkSettings, GivenBenchmark
 from capecod.config.settings import Settings
-from capecod.development import GrowthCurve, fit_curve
+from capecod.development import (
+    GrowthCurve,
+    Tabulated,
+    cross_validate_alpha,
+    factor_curve,
+    fit_curve,
+)
+from capecod.development.fit import has_run_off
+from capecod.development.spread import FEWEST_SEGMENTS
 from capecod.results.rows import Rows
+from capecod.steps.cohorts import fit_cohorts, note_unknown_members
 from capecod.steps.curve_rows import curve_parameters, note_netting
 from capecod.steps.excess import Excess, fit_excess
 from capecod.triangle import Triangle, stack
@@ -14,8 +25,7 @@ from capecod.triangle import Triangle, stack
 TRUNCATION_AGE = 240
 SHORTEST_TAIL = 120
 DEFAULT_CURVES = {"paid": GrowthCurve(1.0, 24.0), "reported": GrowthCurve(1.0, 12.0)}
-# A curve this far along by the oldest age has no tail left to get wrong.
-RUN_OFF = 0.999
+DEFAULT_ALPHA = 10.0
 
 
 @dataclass(frozen=True)
@@ -27,11 +37,19 @@ class Benchmark:
     alpha: float
     truncation_age: int
     excess: Excess | None = None
+    table: Tabulated | None = None  # where factors are given; the Burr then only approximates them
+    cohort_of: dict[str, str] = field(default_factory=dict)  # by segment
+    cohorts: dict[str, tuple[float, float]] = field(default_factory=dict)  # shape and scale
 
     @property
     def curve(self) -> GrowthCurve:
-        """The benchmark as a curve."""
+        """The line's benchmark as a curve."""
         return GrowthCurve(self.shape, self.scale, self.alpha)
+
+    def curve_for(self, segment: Segment) -> GrowthCurve:
+        """The curve of the segment's cohort, or the line's if it has none."""
+        cohort = self.cohort_of.get(str(segment.key.segment))
+        return self.curve if cohort is None else GrowthCurve(*self.cohorts[cohort], self.alpha)
 
 
 def fit_benchmarks(
@@ -41,15 +59,16 @@ def fit_benchmarks(
     if not segments:
         return {}
     segments = sorted(segments, key=lambda segment: str(segment.key))  # sums depend on order
-    truncation_age = _truncation_age(segments, settings.development.truncation_age, rows)
+    truncation_age = _truncation_age(segments, settings, rows)
+    note_unknown_members(segments, settings.benchmark.cohorts, rows)
     benchmarks = {}
     for basis in BASES:
         having = [segment for segment in segments if basis in segment.triangles]
-        triangles = [segment.triangles[basis] for segment in having]
-        if not triangles:
+        if not having:
             continue
-        curve = getattr(settings.benchmark, basis) or _pooled(stack(triangles), basis, rows)
-        benchmark = Benchmark(curve.shape, curve.scale, settings.benchmark.alpha, truncation_age)
+        benchmark = _centre(having, basis, settings.benchmark, truncation_age, rows)
+        benchmark = _with_cohorts(benchmark, having, basis, settings.benchmark, rows)
+        benchmark = _with_alpha(benchmark, having, basis, settings.benchmark, rows)
         rows.parameters(
             "benchmark", basis, True, **vars(benchmark.curve), truncation_age=truncation_age
         )
@@ -60,20 +79,97 @@ def fit_benchmarks(
     return benchmarks
 
 
-def _truncation_age(segments: Sequence[Segment], wanted: int | None, rows: Rows) -> int:
-    grid = segments[0].grid
+def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:
+    grid, wanted = segments[0].grid, settings.development.truncation_age
     oldest = max(int(segment.ages[0]) for segment in segments)
-    earliest = max(oldest, grid.origin_months)
-    through = wanted or max(TRUNCATION_AGE, oldest + SHORTEST_TAIL)
+    earliest, usual = max(oldest, grid.origin_months), max(TRUNCATION_AGE, oldest + SHORTEST_TAIL)
+    for given in (settings.benchmark.paid, settings.benchmark.reported):
+        if given and given.ages:
+            has_tail = given.factors[-1] > 1
+            earliest = max(earliest, given.ages[-1] + has_tail)
+            usual = max(usual, given.ages[-1] + has_tail * SHORTEST_TAIL)
+    through = wanted or usual
     age = int(grid.ages(max(through, earliest))[-1])
     if through < earliest:
         rows.finding(
             "info",
             "truncation_age_raised",
             f"Development runs to {age} months, because development.truncation_age ({wanted}) "
-            "would end it before the line's oldest age or within the origin period.",
+            "would end it before the line's oldest age, within the origin period or within a "
+            "benchmark's table of factors.",
         )
     return age
+
+
+def _centre(
+    segments: Sequence[Segment],
+    basis: Basis,
+    settings: BenchmarkSettings,
+    truncation_age: int,
+    rows: Rows,
+) -> Benchmark:
+    """The line's own benchmark, with an alpha that cross-validation may yet replace."""
+    alpha = DEFAULT_ALPHA if isinstance(settings.alpha, str) else settings.alpha
+    given: GivenBenchmark | None = getattr(settings, basis)
+    if given and given.ages:
+        origin_months = segments[0].grid.origin_months
+        table = factor_curve(given.ages, given.factors, origin_months, truncation_age)
+        return Benchmark(table.shape, table.scale, alpha, truncation_age, table=table)
+    if given and given.shape and given.scale:
+        return Benchmark(given.shape, given.scale, alpha, truncation_age)
+    curve = _pooled(stack([segment.triangles[basis] for segment in segments]), basis, rows)
+    return Benchmark(curve.shape, curve.scale, alpha, truncation_age)
+
+
+def _with_cohorts(
+    line: Benchmark,
+    segments: Sequence[Segment],
+    basis: Basis,
+    settings: BenchmarkSettings,
+    rows: Rows,
+) -> Benchmark:
+    if settings.cohorts in (1, {}):
+        return line
+    if getattr(settings, basis):
+        rows.finding(
+            "warning",
+            "cohorts_unused",
+            f"benchmark.{basis} is supplied, so every segment takes it and there are no {basis} "
+            "cohorts. Remove it to have each cohort pooled.",
+            basis,
+        )
+        return line
+    cohort_of, curves = fit_cohorts(segments, basis, line.curve, settings.cohorts, rows)
+    cohorts = {name: (curve.shape, curve.scale) for name, curve in curves.items()}
+    return replace(line, cohort_of=cohort_of, cohorts=cohorts)
+
+
+def _with_alpha(
+    line: Benchmark,
+    segments: Sequence[Segment],
+    basis: Basis,
+    settings: BenchmarkSettings,
+    rows: Rows,
+) -> Benchmark:
+    if not isinstance(settings.alpha, str):
+        return line
+    alpha = math.nan
+    if len(segments) >= FEWEST_SEGMENTS:
+        triangles = [segment.triangles[basis] for segment in segments]
+        curves = [line.curve_for(segment) for segment in segments]
+        alpha = cross_validate_alpha(triangles, curves, settings.alpha, settings.folds).alpha
+    found = math.isfinite(alpha)
+    rows.parameters("benchmark", basis, cross_validated=float(found))
+    # By default the parameter says enough: most small lines would have this finding for ever.
+    if not found and "alpha" in settings.model_fields_set:
+        rows.finding(
+            "info",
+            "alpha_assumed",
+            f"Cross-validation needs {FEWEST_SEGMENTS} segments whose {basis} losses show their "
+            f"speed, and the line has fewer. benchmark.alpha is taken as {line.alpha:g}.",
+            basis,
+        )
+    return replace(line, alpha=alpha) if found else line
 
 
 def _pooled(triangle: Triangle, basis: Basis, rows: Rows) -> GrowthCurve:
@@ -84,7 +180,7 @@ def _pooled(triangle: Triangle, basis: Basis, rows: Rows) -> GrowthCurve:
         fit = fit_curve(triangle, shape=shape)
         if fit is None:
             break
-        if fit.converged or (shape and _has_run_off(triangle, fit.curve)):
+        if fit.converged or (shape and has_run_off(triangle, fit.curve)):
             rows.parameters("pooled", basis, fit.converged, **curve_parameters(fit))
             note_netting([fit], basis, rows)
             if shape:
@@ -96,7 +192,7 @@ def _pooled(triangle: Triangle, basis: Basis, rows: Rows) -> GrowthCurve:
                     f"{remedy}",
                     basis,
                 )
-            return fit.curve
+            return GrowthCurve(fit.curve.shape, fit.curve.scale)
     rows.finding(
         "warning",
         "default_benchmark",
@@ -105,12 +201,3 @@ def _pooled(triangle: Triangle, basis: Basis, rows: Rows) -> GrowthCurve:
         basis,
     )
     return default
-
-
-def _has_run_off(triangle: Triangle, curve: GrowthCurve) -> bool:
-    """Whether losses were seen to stop: such a fit has no optimum, yet it is the right answer."""
-    watched = (triangle.known.sum(axis=1) > 1) & (triangle.latest > 0)
-    if not watched.any():
-        return False
-    oldest = triangle.ages[triangle.latest_column[watched].max()]
-    return bool(curve.share_emerged(oldest, triangle.origin_months)[0] > RUN_OFF)

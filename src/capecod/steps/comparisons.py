@@ -4,10 +4,12 @@ import numpy as np
 
 from capecod.arrays import Flags, Floats
 from capecod.book import Basis, Segment
-from capecod.development import CurveFit, cape_cod, clark_reserve, fit_curve
-from capecod.development.curves import CurveName
+from capecod.development import ClarkReserve, CurveFit, Tabulated, cape_cod, clark_reserve
 from capecod.results.rows import Rows
 from capecod.steps.curve_rows import curve_parameters
+
+LONG_TAIL = 1.25
+TOTAL = np.array(["NaT"], "datetime64[M]")  # the origin of a row for all origins
 
 
 def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, Floats]:
@@ -42,15 +44,6 @@ def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, 
     return {"chain_ladder": ladder.ultimates, "cape_cod": result.ultimates}
 
 
-def clark_fits(segment: Segment, basis: Basis, curve: CurveName) -> dict[str, CurveFit | None]:
-    """The segment's free curve in each form, by method."""
-    triangle = segment.triangles[basis]
-    return {
-        "clark_ldf": fit_curve(triangle, curve=curve),
-        "clark_cape_cod": fit_curve(triangle, segment.full_premium, curve=curve),
-    }
-
-
 def clark_ultimates(
     segment: Segment, basis: Basis, fits: dict[str, CurveFit | None], through: int, rows: Rows
 ) -> dict[str, Floats]:
@@ -61,16 +54,11 @@ def clark_ultimates(
         if fit and fit.converged:
             result = clark_reserve(fit, through, segment.ages)
             ultimates[method] = result.ultimates
-            rows.parameters(
-                method,
-                basis,
-                True,
-                **curve_parameters(fit),
-                reserve=result.reserve,
-                process_standard_error=result.process_standard_error,
-                parameter_standard_error=result.parameter_standard_error,
-            )
-            if not result.parameter_standard_error <= losses:
+            rows.parameters(method, basis, True, **curve_parameters(fit))
+            _add_standard_errors(segment, basis, method, result, rows)
+            if isinstance(fit.curve, Tabulated):
+                _note_long_tail(fit, through, method, basis, rows)
+            elif not result.parameter_standard_error <= losses:
                 uncertain.append(method)
             continue
         ultimates[method] = np.full(len(segment.origins), np.nan)
@@ -95,3 +83,36 @@ def clark_ultimates(
             basis,
         )
     return ultimates
+
+
+def _note_long_tail(fit: CurveFit, through: int, method: str, basis: Basis, rows: Rows) -> None:
+    """A curve with no formula has no parameter error to give a wild tail away."""
+    oldest = fit.triangle.ages[fit.triangle.latest_column.max()]
+    seen, whole = fit.curve.share_emerged([oldest, through], fit.triangle.origin_months)
+    if whole / seen > LONG_TAIL:
+        rows.finding(
+            "warning",
+            "tail_extrapolated",
+            f"{method} and its curve have a {basis} tail factor of {whole / seen:.2f} from age "
+            f"{oldest}. It comes from a Weibull and has no standard error: check it.",
+            basis,
+        )
+
+
+def _add_standard_errors(
+    segment: Segment, basis: Basis, method: str, result: ClarkReserve, rows: Rows
+) -> None:
+    process = np.concatenate((result.process_standard_errors, [result.process_standard_error]))
+    parameter = np.concatenate(
+        (result.parameter_standard_errors, [result.parameter_standard_error])
+    )
+    rows.add(
+        "standard_errors",
+        basis=basis,
+        method=method,
+        origin=np.concatenate((segment.origins, TOTAL)),
+        reserve=np.concatenate((result.reserves, [result.reserve])),
+        process_standard_error=process,
+        parameter_standard_error=parameter,
+        standard_error=np.hypot(process, parameter),
+    )

@@ -4,15 +4,17 @@ import math
 from collections.abc import Iterable
 
 from capecod.book import Basis
-from capecod.development import CurveFit
+from capecod.development import CurveFit, Tabulated
 from capecod.results.rows import Rows
 
 
 def curve_parameters(fit: CurveFit) -> dict[str, float]:
     """The fit's values, under their names in the parameters table."""
+    # A spline or isotonic curve has a shape and a scale only in the Weibull of its tail.
+    prefix = "tail_" if isinstance(fit.curve, Tabulated) else ""
     values = {
-        "shape": fit.curve.shape,
-        "scale": fit.curve.scale,
+        f"{prefix}shape": fit.curve.shape,
+        f"{prefix}scale": fit.curve.scale,
         "shape_standard_error": math.sqrt(fit.covariance[0, 0]),
         "scale_standard_error": math.sqrt(fit.covariance[1, 1]),
         "dispersion": fit.dispersion,

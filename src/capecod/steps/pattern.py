@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints
-from capecod.book import Basis, Segment
+from capecod.book import Basis, Grid, Segment
 from capecod.config.settings import Development, Settings
-from capecod.development import Blend, GrowthCurve, blend
+from capecod.development import Blend, blend, blend_factors
+from capecod.development.curves import Curve
 from capecod.development.position import position
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import Benchmark
-from capecod.steps.comparisons import clark_fits, clark_ultimates, textbook_ultimates
-from capecod.steps.curve_rows import note_netting
+from capecod.steps.comparisons import clark_ultimates, textbook_ultimates
+from capecod.steps.own_curve import fit_own_curves, own_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,31 +43,21 @@ def fit_patterns(
 def _fit_pattern(
     segment: Segment, basis: Basis, benchmark: Benchmark, settings: Development, rows: Rows
 ) -> Pattern:
-    triangle, as_of_ages = segment.triangles[basis], segment.ages
     # A benchmark kept from an earlier run may not have seen this segment's oldest age.
-    ages = segment.grid.ages(max(benchmark.truncation_age, int(as_of_ages[0])))
-
-    def shares(curve: GrowthCurve) -> Floats:
-        emerged = curve.share_emerged(ages, triangle.origin_months)
-        return emerged / emerged[-1]
-
-    fits = clark_fits(segment, basis, settings.curve)
-    note_netting(fits.values(), basis, rows)
+    ages = segment.grid.ages(max(benchmark.truncation_age, int(segment.ages[0])))
+    fits, fit = fit_own_curves(segment, basis, settings, rows)
     _note_negative_balances(segment, basis, rows)
-    form = settings.form
-    if form == "cape_cod" and fits["clark_ldf"] and not fits["clark_cape_cod"]:
-        form = "ldf"
-        rows.finding(
-            "info",
-            "ldf_form_used",
-            f"The origins with premium have no {basis} losses in total, so the pattern is "
-            "fitted in the LDF form, which needs no premium.",
-            basis,
-        )
-    fit = fits[f"clark_{form}"]
-    own = shares(fit.curve) if fit and fit.converged else None
-    prior = shares(benchmark.curve)
+    _add_cohort(segment, basis, benchmark, rows)
 
+    own = own_shares(fit, ages, basis, settings.expected_curve, rows)
+    prior = shares_of(benchmark.table or benchmark.curve_for(segment), ages, segment.grid)
+    if settings.pattern == "own" and own is not None:
+        selected, credibility = own, 1.0
+    elif settings.pattern == "benchmark" or fit is None:
+        selected, credibility = prior, 0.0
+    else:
+        curve, credibility = blended_curve(segment, basis, benchmark, fit.premium, rows)
+        selected = shares_of(curve, ages, segment.grid)
     if settings.pattern == "own" and own is None:
         rows.finding(
             "warning",
@@ -74,49 +66,71 @@ def _fit_pattern(
             "curve. The blend with the benchmark is used instead.",
             basis,
         )
-    if fit is None:
-        rows.finding(
-            "info",
-            "no_losses",
-            f"The segment has no positive {basis} losses to fit a curve to. It takes the line's "
-            "benchmark pattern, and has no estimate by clark_ldf or clark_cape_cod.",
-            basis,
-        )
-    if settings.pattern == "own" and own is not None:
-        selected, credibility = own, 1.0
-    elif settings.pattern == "benchmark" or fit is None:
-        selected, credibility = prior, 0.0
-    else:
-        blended = blend(triangle, benchmark.curve, fit.premium)
-        _record_blend(blended, basis, rows)
-        selected, credibility = shares(blended.curve), blended.credibility
     rows.add(
         "patterns",
         basis=basis,
         age=ages,
-        own=np.full(len(ages), np.nan) if own is None else own,
+        own=np.nan if own is None else own,
         benchmark=prior,
         selected=selected,
         credibility=credibility,
     )
+    ultimates = textbook_ultimates(segment, basis, rows)
+    ultimates |= clark_ultimates(segment, basis, fits, int(ages[-1]), rows)
+    return apply_shares(segment, basis, ages, selected, ultimates)
 
-    latest, latest_ages, earned = position(triangle, as_of_ages)
+
+def shares_of(curve: Curve, ages: Ints, grid: Grid) -> Floats:
+    """The curve's shares at these ages, scaled to reach 1 at the last."""
+    emerged = curve.share_emerged(ages, grid.origin_months)
+    return emerged / emerged[-1]
+
+
+def blended_curve(
+    segment: Segment, basis: Basis, benchmark: Benchmark, premium: Floats | None, rows: Rows
+) -> tuple[Curve, float]:
+    """The segment's benchmark at a speed blended with its own, and the credibility of its own."""
+    triangle = segment.triangles[basis]
+    blended: Blend[Any] = (
+        blend_factors(triangle, benchmark.table, benchmark.alpha, premium)
+        if benchmark.table
+        else blend(triangle, benchmark.curve_for(segment), premium)
+    )
+    _record_blend(blended, benchmark.alpha, basis, rows)
+    return blended.curve, blended.credibility
+
+
+def apply_shares(
+    segment: Segment, basis: Basis, ages: Ints, selected: Floats, ultimates: dict[str, Floats]
+) -> Pattern:
+    """Turn selected shares, wherever they came from, into each origin's used premium."""
+    triangle = segment.triangles[basis]
+    latest, latest_ages, earned = position(triangle, segment.ages)
     emerged = np.minimum(selected[ages.searchsorted(latest_ages)] / earned, 1.0)
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = latest / np.where(used_premium > 0, used_premium, np.nan)
-    ultimates = textbook_ultimates(segment, basis, rows)
-    ultimates |= clark_ultimates(segment, basis, fits, int(ages[-1]), rows)
     return Pattern(ages, selected, emerged, used_premium, observed, ultimates)
 
 
-def _record_blend(blended: Blend, basis: Basis, rows: Rows) -> None:
+def _add_cohort(segment: Segment, basis: Basis, benchmark: Benchmark, rows: Rows) -> None:
+    if benchmark.cohorts:
+        curve, name = (
+            benchmark.curve_for(segment),
+            benchmark.cohort_of.get(str(segment.key.segment)),
+        )
+        rows.add("cohorts", basis=basis, cohort=name, shape=curve.shape, scale=curve.scale)
+
+
+def _record_blend(blended: Blend[Any], alpha: float, basis: Basis, rows: Rows) -> None:
     fit = blended.fit
     rows.parameters(
         "blend",
         basis,
         bool(fit and fit.converged),
-        **vars(blended.curve),
+        shape=blended.curve.shape,
+        scale=blended.curve.scale,
+        alpha=alpha + blended.weight,
         credibility=blended.credibility,
         own_scale=fit.curve.scale if fit else np.nan,
         dispersion=fit.dispersion if fit else np.nan,
