@@ -17,6 +17,7 @@ from capecod.flows.task_runners import task_runner
 from capecod.inputs.calendar import parse_as_of
 from capecod.inputs.extract import Extract
 from capecod.steps.jobs import Runner
+from capecod.steps.prior import find_prior
 from capecod.steps.rerun import plan_rerun, run_rerun
 from capecod.steps.run import Run, run_close
 from capecod.store.layout import Store
@@ -40,7 +41,8 @@ def close(
     day = parse_as_of(as_of or scheduled_as_of(settings.calendar.year_end))
     name_flow_run(f"close {day}")
     compute = settings.compute.overridden(workers, dask)
-    return _make_run(partial(run_close, settings, path), settings, day, compute, results)
+    steps = partial(run_close, settings, path, prior=find_prior(results, day))
+    return _make_run(steps, settings, day, compute, results)
 
 
 @flow(flow_run_name="rerun {run}")

@@ -14,6 +14,7 @@ from capecod.config.loading import load_config
 from capecod.data.simulate import Line
 from capecod.inputs.extract import extract
 from capecod.steps.jobs import run_here
+from capecod.steps.prior import find_prior
 from capecod.steps.run import publish_run, run_close
 from capecod.store.layout import Store
 
@@ -22,7 +23,7 @@ SMALL = (
     Line("auto", {"north": 9e6, "south": 4e6, "west": 1e6}),
     Line("home", {"north": 5e6, "007": 2e6}, report_months=3, settle_months=9),
 )
-RUN_COLUMNS = ["run_id", "computed_in_run"]
+RUN_COLUMNS = ["run_id", "computed_in_run", "prior_run_id"]
 
 
 def write_book(
@@ -63,7 +64,8 @@ def with_conflict(losses, line="auto", segment="south"):
 def close_here(config, store, as_of=AS_OF, runner=run_here):
     """Close and publish without Prefect, and return the run's id."""
     settings = load_config(config)
-    run = run_close(settings, config, extract(settings, date.fromisoformat(as_of)), runner)
+    day = date.fromisoformat(as_of)
+    run = run_close(settings, config, extract(settings, day), runner, find_prior(Store(store), day))
     publish_run(Store(store), run)
     return run.run_id
 

@@ -23,17 +23,24 @@ def estimate(
     losses: pd.DataFrame | None = None,
     premiums: pd.DataFrame | None = None,
     rate_changes: pd.DataFrame | None = None,
+    predictors: pd.DataFrame | None = None,
+    prior: Mapping[str, pd.DataFrame] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Run a close in this process, with no server and no store, and return its tables by name.
 
     The config is a close.toml, or a dict of the same tables. A DataFrame takes the place of its
-    section's source.
+    section's source. `prior` is what this function returned for the prior close.
 
     A segment that fails has no reserves: it is named in a warning and in `segment_status`.
     """
     # Imported here so that the command line starts without the numerical libraries.
     from capecod.steps.in_process import estimate_tables
 
-    given = {"losses": losses, "premiums": premiums, "rate_changes": rate_changes}
+    given = {
+        "losses": losses,
+        "premiums": premiums,
+        "rate_changes": rate_changes,
+        "predictors": predictors,
+    }
     frames = {section: frame for section, frame in given.items() if frame is not None}
-    return estimate_tables(config_path, as_of, frames)
+    return estimate_tables(config_path, as_of, frames, prior)

@@ -9,7 +9,7 @@ from pydantic import Field, field_serializer, model_validator
 from capecod.book import Key
 from capecod.config.compute import Compute
 from capecod.config.settings import Settings, is_pooled
-from capecod.config.sources import Calendar, Losses, Premiums, RateChanges
+from capecod.config.sources import Calendar, Losses, Predictors, Premiums, RateChanges
 from capecod.errors import ConfigError
 
 
@@ -33,6 +33,7 @@ class Config(Settings):
     losses: Losses
     premiums: Premiums | None = None  # None: premium is a column of the losses
     rate_changes: RateChanges | None = None
+    predictors: Predictors | None = None
     calendar: Calendar
     seed: int = Field(default=0, ge=0, lt=2**63)
     compute: Compute = Compute()

@@ -9,7 +9,16 @@ from capecod.config.development import BenchmarkSettings, Development
 from capecod.config.kalman import Kalman
 from capecod.config.section import Section
 
-Method = Literal["kalman_cape_cod", "chain_ladder", "cape_cod", "clark_ldf", "clark_cape_cod"]
+Method = Literal[
+    "kalman_cape_cod",
+    "chain_ladder",
+    "cape_cod",
+    "clark_ldf",
+    "clark_cape_cod",
+    "decay_cape_cod",
+    "bornhuetter_ferguson",
+    "benktander",
+]
 
 
 class OnLevel(Section):
@@ -29,6 +38,12 @@ class LargeLosses(Section):
     load: float | None = Field(default=None, ge=0)
 
 
+class Estimates(Section):
+    # Bounded, so that 65 written for 65% is refused.
+    a_priori: float | None = Field(default=None, ge=0, le=10)
+    decay: float = Field(default=0.75, ge=0, le=1)
+
+
 class Selection(Section):
     method: Method = "kalman_cape_cod"
     paid_weight: float = Field(default=0.5, ge=0, le=1)
@@ -44,6 +59,7 @@ class Settings(Section):
     benchmark: BenchmarkSettings = BenchmarkSettings()
     kalman: Kalman = Kalman()
     credibility: Credibility = Credibility()
+    estimates: Estimates = Estimates()
     selection: Selection = Selection()
 
     def methods(self) -> dict[str, Any]:

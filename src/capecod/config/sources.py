@@ -77,6 +77,10 @@ class RateChangeColumns(Columns):
     change: str | None = None
 
 
+class PredictorColumns(Columns):
+    origin: str | None = None
+
+
 class Wide(Section):
     """Where each amount's triangle is kept."""
 
@@ -124,6 +128,11 @@ class Premiums(Source):
 
 class RateChanges(Source):
     columns: RateChangeColumns = RateChangeColumns()
+
+
+class Predictors(Source):
+    variables: tuple[str, ...] = Field(min_length=1)
+    columns: PredictorColumns = PredictorColumns()
 
 
 class Calendar(Section):

@@ -17,7 +17,7 @@ from capecod.inputs.staging import Staged, stage_book
 from capecod.sql import Connection, connect, literal, script
 
 # With its findings, these are all that a run needs to be computed again.
-EXTRACTED = ("triangles", "premiums", "reconciliation")
+EXTRACTED = ("triangles", "premiums", "predictors", "reconciliation")
 
 MOST_SEGMENTS = 100_000
 MOST_CELLS = 200_000_000
@@ -55,6 +55,9 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         if "rate_changes" in staged:
             staged["rate_changes"].run(db, "create table rate_changes as from rate_change_rows")
             tables["premiums"] = apply_rate_changes(db, tables["premiums"], config, as_of)
+        if "predictors" in staged:
+            staged["predictors"].run(db, script("extract/predictors"))
+            tables["predictors"] = _table(db, "from predictors order by all")
         for finding in {finding for source in staged.values() for finding in source.findings}:
             db.execute("insert into findings values (null, null, ?, ?, ?)", finding)
         tables["reconciliation"] = _table(db, "from reconciliation order by all")

@@ -1,6 +1,7 @@
 """Split the extracted tables into one set of arrays for each segment."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -22,6 +23,7 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
         for column in cells.schema
         if column.type == pa.float64() and cells[column.name].null_count < len(cells)
     }
+    predictors = _predictors(tables.get("predictors"))
     segments = []
     for (key, span), (_, block) in zip(spans(premiums), spans(cells), strict=True):
         own = origins[span]
@@ -32,8 +34,22 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
         for name, square in squares.items():
             square[row, column] = amounts[name][block]
         triangles = _triangles(squares, ages, grid.origin_months)
-        segments.append(Segment(key, grid, own, premium[span], *triangles, on_level[span]))
+        variables = {
+            name: np.array([values.get((*key, day), np.nan) for day in own.tolist()])
+            for name, values in predictors.items()
+        }
+        segments.append(
+            Segment(key, grid, own, premium[span], *triangles, on_level[span], variables)
+        )
     return segments
+
+
+def _predictors(table: pa.Table | None) -> dict[str, dict[tuple, float]]:
+    """Each variable's values, by line, segment and origin."""
+    values: dict[str, dict[tuple, float]] = defaultdict(dict)
+    for row in table.to_pylist() if table else ():
+        values[row["predictor"]][row["line"], row["segment"], row["origin"]] = row["value"]
+    return dict(sorted(values.items()))
 
 
 def _triangles(
@@ -68,6 +84,7 @@ def fingerprint(segment: Segment) -> str:
     if segment.claim_counts:
         triangles["claim_count"] = segment.claim_counts
     held = {"premium": segment.premium, "on_level_factor": np.asarray(segment.on_level_factor)}
+    held |= {f"predictor {name}": values for name, values in segment.predictors.items()}
     digest = hashlib.sha256(segment.origins.tobytes())
     for name, amounts in (held | {name: t.cumulative for name, t in triangles.items()}).items():
         if not np.isnan(amounts).all():  # so a new kind of input leaves other hashes alone

@@ -5,12 +5,12 @@ from datetime import date
 from typing import Any
 
 from capecod.config.model import Config
-from capecod.config.sources import Losses, Premiums
+from capecod.config.sources import Losses, Predictors, Premiums
 from capecod.errors import InputError
 from capecod.inputs.reading.ages import own_grain
 from capecod.inputs.reading.raw import Wanted
 from capecod.inputs.reading.table import Reader, Staged
-from capecod.sql import Connection, script
+from capecod.sql import Connection, literal, script
 
 __all__ = ["Staged", "stage_book"]
 
@@ -25,7 +25,7 @@ RATE_CHANGES = {"line": "label", "segment": "label", "effective": "date", "chang
 def stage_book(
     db: Connection, config: Config, as_of: date, frames: Mapping[str, Any]
 ) -> dict[str, Staged]:
-    """Create the views `loss_rows`, `premium_rows` and, if configured, `rate_change_rows`."""
+    """Create the views `loss_rows` and `premium_rows`, and those of any other source."""
     db.execute(script("reading/text"))
     reader = Reader(db, config.calendar, as_of)
     premiums = config.premiums or Premiums()
@@ -47,6 +47,23 @@ def stage_book(
         staged["rate_changes"] = _table(
             reader, "rate_change_rows", "rate_changes", source, wanted, frames
         )
+    if config.predictors:
+        staged["predictors"] = _predictors(reader, config.predictors, frames)
+    return staged
+
+
+def _predictors(reader: Reader, source: Predictors, frames: Mapping[str, Any]) -> Staged:
+    """Create `predictor_rows`, with a row for each variable."""
+    named = {f"variables_{at}": name for at, name in enumerate(dict.fromkeys(source.variables))}
+    kinds = {"line": "label", "segment": "label", "origin": "date"} | dict.fromkeys(named, "amount")
+    wanted = Wanted(kinds, dict(source.columns) | named, [("origin",)])
+    staged = _table(reader, "stated_predictors", "predictors", source, wanted, frames)
+    rows = " union all ".join(
+        f"select line, segment, origin, {literal(name)} as predictor, {column} as value "
+        "from stated_predictors"
+        for column, name in named.items()
+    )
+    reader.db.execute(f"create view predictor_rows as {rows}")
     return staged
 
 

@@ -11,6 +11,7 @@ from capecod.results.assemble import plain, to_frame
 from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
 from capecod.steps.jobs import Job, Outcome, attempt
+from capecod.steps.prior import Prior, load_prior
 from capecod.steps.rerun import Plan, run_rerun
 from capecod.steps.run import Run, load_run, run_close
 from capecod.store.layout import Store
@@ -27,7 +28,7 @@ def recompute(store: Store, run_id: str) -> list[str]:
     while run:
         record = run.record
         parent = load_run(store, record["parent_run_id"]) if record["kind"] == "rerun" else None
-        again = _replay(run, parent)
+        again = _replay(run, parent, load_prior(store, record["prior_run_id"]))
         for name in TABLES:
             if name not in NOT_FIGURES and (problem := _difference(name, run, again)):
                 problems.append(f"{run.run_id}, {name}: {problem}")
@@ -35,7 +36,7 @@ def recompute(store: Store, run_id: str) -> list[str]:
     return problems
 
 
-def _replay(run: Run, parent: Run | None) -> Run:
+def _replay(run: Run, parent: Run | None, prior: Prior | None) -> Run:
     tables = {
         name: plain(run.tables[name]).sort_by([(key, "ascending") for key in TABLES[name].key])
         for name in EXTRACTED
@@ -58,8 +59,8 @@ def _replay(run: Run, parent: Run | None) -> Run:
 
     config = run.config
     if parent:
-        return run_rerun(Plan(parent, config, frozenset(computed)), extract, runner)
-    return run_close(config, Path(), extract, runner)
+        return run_rerun(Plan(parent, config, frozenset(computed), prior), extract, runner)
+    return run_close(config, Path(), extract, runner, prior)
 
 
 def _difference(name: str, stored: Run, again: Run) -> str | None:

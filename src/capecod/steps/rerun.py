@@ -18,6 +18,7 @@ from capecod.results.assemble import assemble
 from capecod.results.rows import Rows
 from capecod.steps.jobs import Runner
 from capecod.steps.order import Failure
+from capecod.steps.prior import Prior, find_prior, load_prior
 from capecod.steps.run import (
     Run,
     Tables,
@@ -41,6 +42,7 @@ class Plan:
     parent: Run
     config: Config
     targets: frozenset[Key] | None  # None: refit everything
+    prior: Prior | None
 
     @property
     def parent_run_id(self) -> str:
@@ -62,12 +64,14 @@ def plan_rerun(store: Store, run: str, segments: Sequence[str], repool: bool) ->
     path = Path(parent.record["config_path"])
     config = load_config(path) if path.exists() else parent.config
     if repool:
-        return Plan(parent, config, None)
+        return Plan(parent, config, None, find_prior(store, parent.record["as_of"]))
     # A line with no pooled fit is fitted now, which takes all of its segments.
     unfitted = {key.line for key in targets} - parent.fits.keys()
     targets |= {key for key in parent.segments if key.line in unfitted}
     _require_same_pooling(parent.config, config, parent.fits.keys())
-    return Plan(parent, config, frozenset(targets))
+    return Plan(
+        parent, config, frozenset(targets), load_prior(store, parent.record["prior_run_id"])
+    )
 
 
 def _named(name: str, parent: Run) -> list[Key]:
@@ -95,7 +99,7 @@ def run_rerun(plan: Plan, extract: Extract, runner: Runner) -> Run:
     parent, config, targets = plan.parent, plan.config, plan.targets
     config_path = Path(parent.record["config_path"])
     if targets is None:
-        return run_close(config, config_path, extract, runner, parent.run_id)
+        return run_close(config, config_path, extract, runner, plan.prior, parent.run_id)
 
     run_id = new_run_id(extract)
     segments = {segment.key: segment for segment in segments_of(config, extract)}
@@ -113,7 +117,7 @@ def run_rerun(plan: Plan, extract: Extract, runner: Runner) -> Run:
     carried["findings"] = findings.filter(pc.invert(pc.is_in(findings["code"], LEFT_BEHIND)))
     sources = [carried, _rows_of(extract.tables, targets), computed, assemble(notes)]
     record = {"kind": "rerun", "parent_run_id": parent.run_id}
-    return seal(run_id, config, config_path, extract, sources, fits, record)
+    return seal(run_id, config, config_path, extract, sources, fits, plan.prior, record)
 
 
 def _left_behind(plan: Plan, segments: Mapping[Key, Segment]) -> dict[Key, Rows]:

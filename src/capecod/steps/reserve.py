@@ -6,12 +6,13 @@ import numpy as np
 
 from capecod.arrays import Flags, Floats
 from capecod.book import Basis, Segment
-from capecod.config.settings import Settings
+from capecod.config.settings import Estimates, Settings
 from capecod.errors import InputError
+from capecod.reserving import benktander, bornhuetter_ferguson, decayed_loss_ratios
 from capecod.results.rows import Rows
-from capecod.steps.current_level import current_level
+from capecod.steps.current_level import CurrentLevel, current_level
 from capecod.steps.excess import excess_of, excess_ultimates
-from capecod.steps.experience import experience_of
+from capecod.steps.experience import Experience, experience_of
 from capecod.steps.gaps import note_gaps
 from capecod.steps.indication import indicate_segment
 from capecod.steps.pattern import Pattern
@@ -45,9 +46,11 @@ def reserve(
         excess = excess_ultimates(segment, basis, main, benchmark.excess, int(pattern.ages[-1]))
         excesses[basis] = excess if benchmark.excess else excess * np.nan
         balances[basis] = capped[basis] + np.nan_to_num(excess_of(segment, basis).latest)
-        ultimates = {
-            name: each + excess for name, each in ({MAIN_METHOD: main} | pattern.ultimates).items()
-        }
+        further = _further_methods(
+            segment, capped[basis], pattern, experience[basis], level, a_priori, settings.estimates
+        )
+        ultimates = {MAIN_METHOD: main} | pattern.ultimates | further
+        ultimates = {name: each + excess for name, each in ultimates.items()}
         for method, ultimate in ultimates.items():
             found = np.isfinite(ultimate + balances[basis])
             rows.add(
@@ -89,16 +92,29 @@ def latest_balances(triangles: Mapping[Basis, Triangle]) -> dict[Basis, Floats]:
     return {basis: np.where(no_losses, 0.0, amounts) for basis, amounts in latest.items()}
 
 
-def bornhuetter_ferguson(
-    latest: Floats, premium: Floats, emerged: Floats, a_priori: Floats
-) -> Floats:
-    """Losses to date plus the expected losses still to emerge.
-
-    Without a premium or an a priori, positive losses to date are developed by the pattern.
-    """
-    expected = np.where(premium > 0, premium * a_priori, np.nan)
-    expected = np.where(np.isnan(expected), np.maximum(latest, 0) / emerged, expected)
-    return latest + expected * (1 - emerged)
+def _further_methods(
+    segment: Segment,
+    latest: Floats,
+    pattern: Pattern,
+    experience: Experience,
+    level: CurrentLevel,
+    smoothed: Floats,
+    settings: Estimates,
+) -> dict[str, Floats]:
+    """The methods that share the main one's pattern, and differ in their a priori."""
+    known = latest, segment.premium, pattern.emerged
+    decay = settings.decay ** (segment.grid.origin_months / 12)
+    decayed = decayed_loss_ratios(experience.observed, experience.used_premium, decay)
+    ultimates = {
+        "decay_cape_cod": bornhuetter_ferguson(*known, level.at_origin(np.maximum(decayed, 0)))
+    }
+    if settings.a_priori is None:
+        return ultimates | {"benktander": benktander(*known, smoothed)}
+    given = level.at_origin(np.full(len(latest), settings.a_priori))
+    return ultimates | {
+        "bornhuetter_ferguson": bornhuetter_ferguson(*known, given),
+        "benktander": benktander(*known, given),
+    }
 
 
 def _choose(
@@ -106,16 +122,18 @@ def _choose(
 ) -> Floats:
     """The selected method's ultimates, and the main method's where it has none."""
     main = ultimates[MAIN_METHOD]
-    lacking = np.isnan(ultimates[method]) & np.isfinite(main)
+    wanted = ultimates.get(method, main * np.nan)
+    lacking = np.isnan(wanted) & np.isfinite(main)
     if lacking.any():
         rows.finding(
             "warning",
             "method_unavailable",
             f"{method} has no answer for origin {segment.grid.labels(segment.origins[lacking])}, "
-            f"so {MAIN_METHOD} is selected there.",
+            f"so {MAIN_METHOD} is selected there."
+            + (" Set estimates.a_priori." if method == "bornhuetter_ferguson" else ""),
             basis,
         )
-    return np.where(lacking | np.isnan(main), main, ultimates[method])
+    return np.where(lacking | np.isnan(main), main, wanted)
 
 
 def _weigh_bases(ultimates: Mapping[Basis, Floats], paid_weight: float) -> Floats:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pydantic import TypeAdapter, ValidationError
 
 from capecod.book import Key, Segment
@@ -24,12 +23,14 @@ from capecod.inputs.segments import fingerprint, split_segments
 from capecod.results.assemble import assemble, conform
 from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
+from capecod.steps.finish import finish
 from capecod.steps.jobs import Runner
 from capecod.steps.order import Failure, compute
 from capecod.steps.pooling import LineFit
+from capecod.steps.prior import Prior
 from capecod.store.layout import Store
+from capecod.store.loading import load_tables
 from capecod.store.publish import publish
-from capecod.store.reading import require_whole
 
 LIBRARIES = ("capecod", "duckdb", "numba", "numpy", "pyarrow", "scipy")
 FITS = TypeAdapter(dict[str, LineFit], config={"ser_json_inf_nan": "constants"})
@@ -79,7 +80,12 @@ class Run:
 
 
 def run_close(
-    config: Config, config_path: Path, extract: Extract, runner: Runner, parent: str | None = None
+    config: Config,
+    config_path: Path,
+    extract: Extract,
+    runner: Runner,
+    prior: Prior | None = None,
+    parent: str | None = None,
 ) -> Run:
     """Compute every segment of an extract."""
     run_id = new_run_id(extract)
@@ -87,7 +93,9 @@ def run_close(
         segments_of(config, extract), config, extract, runner, {}, run_id
     )
     record = {"kind": "repool" if parent else "close", "parent_run_id": parent}
-    return seal(run_id, config, config_path, extract, [extract.tables, computed], fits, record)
+    return seal(
+        run_id, config, config_path, extract, [extract.tables, computed], fits, prior, record
+    )
 
 
 def new_run_id(extract: Extract) -> str:
@@ -143,6 +151,7 @@ def seal(
     extract: Extract,
     sources: Sequence[Tables],
     fits: dict[str, LineFit],
+    prior: Prior | None,
     record: Mapping[str, Any],
 ) -> Run:
     """Join the rows from each source into one run, and record how it came about."""
@@ -163,9 +172,11 @@ def seal(
         "config": config.model_dump_json(),
         "inputs": json.dumps(extract.fingerprints),
         "versions": json.dumps(versions),
+        "prior_run_id": prior and prior.run_id,
         **record,
     }
     tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
+    tables |= finish(tables, config, prior, run_id)
     return Run(run_id, tables, FITS.dump_json(fits))
 
 
@@ -174,15 +185,5 @@ def publish_run(store: Store, run: Run) -> None:
 
 
 def load_run(store: Store, run_id: str) -> Run:
-    """A published run, in today's shape of tables."""
-    require_whole(store, run_id)
-    folder, tables = store.run_folder(run_id), {}
-    for name, table in TABLES.items():
-        path, parts = folder / f"{name}.parquet", []
-        if path.exists():
-            text = [column.name for column in table.columns if column.type == "VARCHAR"]
-            with path.open("rb") as file:
-                text = [column for column in pq.read_schema(file).names if column in text]
-                parts.append(pq.ParquetFile(file, read_dictionary=text).read())
-        tables[name] = conform(name, parts, run_id)
-    return Run(run_id, tables, (folder / FITS_FILE).read_bytes())
+    tables = load_tables(store, run_id)
+    return Run(run_id, tables, (store.run_folder(run_id) / FITS_FILE).read_bytes())

@@ -107,8 +107,11 @@ class Wanted:
         hint = " The file is not Unicode: set its 'encoding'." if raw.unknown_code_page else ""
         if "valuation" in group and any(column.isdigit() for column in raw.types):
             hint += ' If ages run across the top, set wide = "paid" or "reported".'
+        setting = f'columns = {{ {group[0]} = "..." }}'
+        if group[0].startswith("variables"):
+            setting = 'variables = ["..."]'
         return InputError(
             f"{raw.name} has no column {' or '.join(map(repr, headers))}."
             f"{suggest(headers[0], raw.types)} Its columns are: {', '.join(raw.types)}. "
-            f'Name the right one under [{raw.section}]: columns = {{ {group[0]} = "..." }}.{hint}'
+            f"Name the right one under [{raw.section}]: {setting}.{hint}"
         )

@@ -1,0 +1,41 @@
+"""The prior close: the run that a new one is compared with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pyarrow as pa
+
+from capecod.steps import updating
+from capecod.store.catalog import open_results
+from capecod.store.layout import Store
+from capecod.store.loading import load_tables
+
+PRIOR_TABLES = tuple(sorted({"runs", *updating.PRIOR_TABLES}))
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    tables: Mapping[str, pa.Table]
+
+    @property
+    def run_id(self) -> str:
+        return self.tables["runs"]["run_id"][0].as_py()
+
+
+def find_prior(store: Store, as_of: date) -> Prior | None:
+    """The approved run of the store's previous as-of date, or else that date's newest."""
+    if not store.run_ids():
+        return None
+    with open_results(store) as db:
+        found = db.execute(
+            "select coalesce(approved_runs.run_id, newest_runs.run_id) "
+            "from newest_runs left join approved_runs using (as_of) "
+            "where as_of < ? order by as_of desc limit 1",
+            [as_of],
+        ).fetchall()
+    return load_prior(store, found[0][0] if found else None)
+
+
+def load_prior(store: Store, run_id: str | None) -> Prior | None:
+    return Prior(load_tables(store, run_id, PRIOR_TABLES)) if run_id else None

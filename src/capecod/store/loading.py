@@ -1,0 +1,25 @@
+"""Read a published run back, in today's shape of tables."""
+
+from collections.abc import Iterable
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from capecod.results.assemble import conform
+from capecod.results.tables import TABLES
+from capecod.store.layout import Store
+from capecod.store.reading import require_whole
+
+
+def load_tables(store: Store, run_id: str, names: Iterable[str] = TABLES) -> dict[str, pa.Table]:
+    require_whole(store, run_id)
+    tables = {}
+    for name in names:
+        path, parts = store.run_folder(run_id) / f"{name}.parquet", []
+        if path.exists():
+            text = [column.name for column in TABLES[name].columns if column.type == "VARCHAR"]
+            with path.open("rb") as file:
+                text = [column for column in pq.read_schema(file).names if column in text]
+                parts.append(pq.ParquetFile(file, read_dictionary=text).read())
+        tables[name] = conform(name, parts, run_id)
+    return tables
