@@ -1,0 +1,76 @@
+"""Every variant of the filter on 779 real triangles."""
+
+import json
+from dataclasses import asdict, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from books import write_book
+
+from capecod.config.loading import load_config
+from capecod.config.settings import Kalman, Settings
+from capecod.inputs.calendar import grid_for
+from capecod.inputs.extract import extract
+from capecod.inputs.segments import split_segments
+from capecod.results.rows import Rows
+from capecod.steps.benchmark import fit_benchmarks
+from capecod.steps.experience import experience_of
+from capecod.steps.pattern import fit_patterns
+from capecod.steps.smooth import fit_pools, smooth
+
+
+@pytest.fixture(scope="module")
+def lines(schedule_p, tmp_path_factory):
+    """Each line's segments and patterns. Schedule P has no counts, so they follow the losses."""
+    raw = pd.concat(
+        pd.read_csv(path).rename(columns=lambda name: name.split("_")[0]).assign(line=path.stem)
+        for path in schedule_p.glob("*_pos.csv")
+    )
+    cells = raw.assign(
+        segment=raw.GRCODE.astype(str),
+        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
+        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
+        paid=raw.CumPaidLoss,
+        reported=raw.IncurLoss - raw.BulkLoss,
+        claim_count=np.ceil((raw.IncurLoss - raw.BulkLoss).abs() ** 0.9 / 5),
+        premium=raw.EarnedPremNet,
+    )
+    folder = tmp_path_factory.mktemp("schedule_p")
+    config = load_config(write_book(folder, cells, cells[cells.DevelopmentLag == 1]))
+    read = extract(config, date(1997, 12, 31))
+    segments = split_segments(read.tables, grid_for(config.calendar, read.as_of))
+    assert len(segments) == 779
+    found = []
+    for line in sorted(set(raw.line)):
+        own = [
+            replace(s, predictors={"premium": s.premium}) for s in segments if s.key.line == line
+        ]
+        benchmarks = fit_benchmarks(own, config, Rows())
+        found.append([(s, fit_patterns(s, benchmarks, config, Rows())) for s in own])
+    return found
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"innovations": "additive", "weights": "claim_counts"},
+        {"between": "cross_validation", "variance_power": 0},
+        {"fit_trend": True, "start": "fitted"},
+        {"frequency_severity": True, "predictors": None, "penalty": 0},
+    ],
+    ids=lambda options: "+".join(options),
+)
+def test_every_segment_gets_a_ratio_a_variance_and_a_credibility(lines, options):
+    settings = Settings(kalman=Kalman(**{"bags": 2, "predictors": ()} | options))
+    for line in lines:
+        experience = [experience_of(*pair, settings) for pair in line]
+        for basis, pool in fit_pools(experience, settings, 0, Rows()).items():
+            json.dumps(asdict(pool), allow_nan=False)
+            assert bool(pool.frequency) == settings.kalman.frequency_severity
+            for each in experience:
+                smoothed = smooth(each[basis], basis, pool, settings, 0, Rows())
+                figures = np.array([smoothed.loss_ratio, smoothed.variance, smoothed.credibility])
+                assert np.isfinite(figures).all() and (figures >= 0).all()
+                assert (smoothed.credibility <= 1 + 1e-12).all()
