@@ -263,4 +263,4 @@ def apply_filter(series: Series, pool: PoolFit, seed: int) -> Smoothed:
         smoothed = loss_ratios.smooth_with_start(*model, pool.dispersion, prior=prior, bags=bags)
     if pool.noise is None:
         smoothed = replace(smoothed, variance=np.full_like(smoothed.variance, np.nan))
-    return smoothed.times(effect)
+    return smoothed.times(effect) if pool.coefficients else smoothed
