@@ -21,13 +21,14 @@ from capecod.store.reading import damage
 PUBLISHER = """
 import os, resource, signal, sys, time
 from capecod.store import catalog, layout, publish
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 store, source, run_id, fault = layout.Store(sys.argv[1]), *sys.argv[2:]
 tables = {}
 for path in layout.Path(source).glob("*.parquet"):
     table = pq.ParquetFile(path).read()
-    tables[path.stem] = table.set_column(0, table.field(0), [[run_id] * len(table)])
+    tables[path.stem] = table.set_column(0, "run_id", pa.repeat(run_id, len(table)))
 
 def on_call(module, name, number, action):
     original, calls = getattr(module, name), []

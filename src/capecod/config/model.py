@@ -8,6 +8,7 @@ from pydantic import Field, field_serializer, model_validator
 
 from capecod.book import Key
 from capecod.config.compute import Compute
+from capecod.config.rssm import Rssm
 from capecod.config.settings import Settings, is_pooled
 from capecod.config.sources import Calendar, Losses, Predictors, Premiums, RateChanges
 from capecod.errors import ConfigError
@@ -36,6 +37,7 @@ class Config(Settings):
     predictors: Predictors | None = None
     calendar: Calendar
     seed: int = Field(default=0, ge=0, lt=2**63)
+    rssm: Rssm = Rssm()
     compute: Compute = Compute()
     lines: dict[str, LineSettings] = {}  # noqa: RUF012
 

@@ -18,6 +18,7 @@ Method = Literal[
     "decay_cape_cod",
     "bornhuetter_ferguson",
     "benktander",
+    "rssm",
 ]
 
 

@@ -86,8 +86,8 @@ def _named(name: str, parent: Run) -> list[Key]:
 
 
 def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
-    if (before.calendar, before.seed) != (now.calendar, now.seed):
-        raise ConfigError(f"The calendar or the seed has changed since that run. {REPOOL}")
+    if (before.calendar, before.seed, before.rssm) != (now.calendar, now.seed, now.rssm):
+        raise ConfigError(f"The calendar, the seed or [rssm] has changed since that run. {REPOOL}")
     for line in sorted(lines):
         if before.settings_for(Key(line)).pooled() != now.settings_for(Key(line)).pooled():
             raise ConfigError(

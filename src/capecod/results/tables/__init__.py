@@ -1,6 +1,14 @@
 """Every result table, declared once. The writer, the views and the docs follow this."""
 
-from capecod.results.tables import credibility, development, inputs, loss_ratios, reserves, runs
+from capecod.results.tables import (
+    credibility,
+    development,
+    inputs,
+    loss_ratios,
+    reserves,
+    rssm,
+    runs,
+)
 from capecod.results.tables.declare import Column, Table
 from capecod.results.tables.runs import APPROVALS
 
@@ -8,6 +16,6 @@ __all__ = ["APPROVALS", "TABLES", "Column", "Table"]
 
 TABLES = {
     table.name: table
-    for subject in (runs, inputs, development, loss_ratios, reserves, credibility)
+    for subject in (runs, inputs, development, loss_ratios, rssm, reserves, credibility)
     for table in subject.DECLARED
 }
