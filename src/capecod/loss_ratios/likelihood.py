@@ -73,7 +73,9 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
             if moved:
                 log_level = math.log(max(level, TINY))
                 scale = math.exp((2 - power) * log_level)
-                step = drift * (scale if drift_power > 0 else math.exp(drift_power * log_level))
+                step = drift * scale if drift_power != 0 else drift
+                if drift_power < 0:  # additive; a second exponential would slow every fit
+                    step /= max(level, TINY) ** 2
             spread += step
             moved = kept[t]
             if weights[t] == 0:
