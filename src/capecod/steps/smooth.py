@@ -31,7 +31,7 @@ def _loss_ratios(experience: Experience, settings: Kalman) -> Series:
     weights = experience.used_premium
     if experience.counts and settings.weights == "claim_counts":
         weights = experience.counts.used_premium
-    return Series(experience.key, *informative(experience.observed, weights), experience.variables)
+    return Series(experience.key, experience.observed, weights, experience.variables)
 
 
 def _observed_severity(experience: Experience, counts: Counts) -> Floats:
