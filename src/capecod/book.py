@@ -15,13 +15,16 @@ BASES: tuple[Basis, ...] = ("paid", "reported")
 
 
 class Key(NamedTuple):
-    """Names a segment, or a whole line when `segment` is None."""
+    """Names a segment, or a whole line when `segment` is None, or with no line the book."""
 
     line: str
     segment: str | None = None
 
     def __str__(self) -> str:
-        return self.line if self.segment is None else f"{self.line}/{self.segment}"
+        return (self.line or "book") if self.segment is None else f"{self.line}/{self.segment}"
+
+
+BOOK = Key("")
 
 
 @dataclass(frozen=True)

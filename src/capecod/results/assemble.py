@@ -28,7 +28,7 @@ def assemble(contributions: Iterable[tuple[Key, str, Rows]]) -> dict[str, pa.Tab
     """The tables that these rows fill. Each contribution is whose rows, from which step."""
     blocks = defaultdict(list)
     for key, step, rows in contributions:
-        whose = {"line": key.line, "segment": key.segment, "step": step}
+        whose = {"line": key.line or None, "segment": key.segment, "step": step}
         for table, columns in rows.blocks:
             blocks[table].append(whose | columns)
     return {name: _table(name, found) for name, found in blocks.items()}

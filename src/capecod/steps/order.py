@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from capecod.book import Basis, Key, Segment
+from capecod.book import BOOK, Basis, Key, Segment
 from capecod.config.model import Config
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import fit_benchmarks
@@ -15,6 +15,7 @@ from capecod.steps.jobs import Job, Runner
 from capecod.steps.pattern import Pattern, fit_patterns
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserve import reserve
+from capecod.steps.rssm import fit_rssm
 from capecod.steps.smooth import fit_pools
 
 
@@ -66,6 +67,13 @@ def compute(
                     done.rows.append((owner, step, outcome.rows))
                 elif owner.segment is not None:
                     done.failures[owner] = Failure(step, outcome.error)
+                elif owner == BOOK:
+                    rows = Rows()
+                    message = (
+                        f"The {step} step failed, and the other methods stand. {outcome.error}"
+                    )
+                    rows.finding("warning", f"{step}_failed", message)
+                    done.rows.append((BOOK, step, rows))
                 else:
                     error = f"The {step} step of line {job.key} failed. {outcome.error}"
                     failed = [s.key for s in live() if s.key.line == owner.line]
@@ -121,8 +129,14 @@ def compute(
             for line, own in unfitted().items()
         ),
     )
+    # The book is fitted once, so a line that joins later takes the book's part of that fit.
+    joined = next((fit.rssm for _, fit in sorted(fits.items())), {})
+    rssm = {}
+    if config.rssm.enabled and credibility and not fits:
+        arguments = of(credibility), segments[0].grid, config.rssm, config.seed
+        rssm = run("rssm", [Job(BOOK, fit_rssm, arguments)]).get(BOOK, {})
     done.fits |= {
-        line.line: LineFit(benchmarks[line], pools[line], found)
+        line.line: LineFit(benchmarks[line], pools[line], found, rssm.get(line.line, joined))
         for line, found in credibility.items()
     }
     run(
@@ -137,5 +151,6 @@ def compute(
         ),
     )
     # What failed leaves no rows, so that a re-run can add them all.
-    done.rows = [r for r in done.rows if r[0] not in done.failures and r[0].line in done.fits]
+    lines = {BOOK.line, *done.fits}
+    done.rows = [r for r in done.rows if r[0] not in done.failures and r[0].line in lines]
     return done

@@ -1,10 +1,11 @@
 """What a line's segments share, which a run keeps so that a re-run can use it again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from capecod.book import Basis
 from capecod.steps.benchmark import Benchmark
 from capecod.steps.indication import LineCredibility
+from capecod.steps.rssm import RssmFit
 from capecod.steps.smooth import PoolFit
 
 
@@ -13,3 +14,4 @@ class LineFit:
     benchmarks: dict[Basis, Benchmark]
     pools: dict[Basis, PoolFit]
     credibility: dict[Basis, LineCredibility]
+    rssm: dict[Basis, RssmFit] = field(default_factory=dict)

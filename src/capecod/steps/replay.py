@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow.compute as pc
 
+from capecod.book import BOOK
 from capecod.inputs.extract import EXTRACTED, Extract
 from capecod.results.assemble import plain, to_frame
 from capecod.results.rows import Rows
@@ -51,6 +52,8 @@ def _replay(run: Run, parent: Run | None, prior: Prior | None) -> Run:
         for segment in (key.segment, None)
         if key in computed
     }
+    if "rssm_failed" in findings["code"].to_pylist():
+        died.add(("rssm", *BOOK))
 
     def runner(step: str, jobs: Sequence[Job]) -> list[Outcome]:
         """A task that died in the run must be missing from the same pools now."""

@@ -18,6 +18,7 @@ from capecod.steps.indication import indicate_segment
 from capecod.steps.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.projection import project_payments
+from capecod.steps.rssm import rssm_ratios
 from capecod.steps.smooth import add_loss_ratios, smooth
 from capecod.triangle import Triangle
 
@@ -40,7 +41,10 @@ def reserve(
     for basis, pattern in patterns.items():
         smoothed = smooth(experience[basis], basis, line.pools[basis], settings, seed, rows)
         a_priori = level.at_origin(smoothed.loss_ratio)
-        add_loss_ratios(experience[basis], basis, smoothed, rows, a_priori=a_priori)
+        ratios = {"a_priori": a_priori}
+        if fit := line.rssm.get(basis):
+            ratios["rssm"] = rssm_ratios(experience[basis], basis, fit, rows)
+        add_loss_ratios(experience[basis], basis, smoothed, rows, **ratios)
         main = bornhuetter_ferguson(capped[basis], segment.premium, pattern.emerged, a_priori)
         benchmark = line.benchmarks[basis]
         excess = excess_ultimates(segment, basis, main, benchmark.excess, int(pattern.ages[-1]))
@@ -49,6 +53,9 @@ def reserve(
         further = _further_methods(
             segment, capped[basis], pattern, experience[basis], level, a_priori, settings.estimates
         )
+        if "rssm" in ratios:
+            known = capped[basis], segment.premium, pattern.emerged
+            further["rssm"] = bornhuetter_ferguson(*known, level.at_origin(ratios["rssm"]))
         ultimates = {MAIN_METHOD: main} | pattern.ultimates | further
         ultimates = {name: each + excess for name, each in ultimates.items()}
         for method, ultimate in ultimates.items():

@@ -27,7 +27,7 @@ def number(name: str, meaning: str) -> Column:
 
 
 RUN_ID = text("run_id", "The run")
-LINE = text("line", "The line of business")
+LINE = text("line", "The line of business; NULL on a row about the whole book")
 SEGMENT = text("segment", "The segment; NULL on a row about a whole line")
 ORIGIN = Column("origin", "DATE", "The first day of the accident period")
 AGE = Column("age", "INTEGER", "Whole months from the start of the origin")
