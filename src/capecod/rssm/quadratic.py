@@ -1,0 +1,105 @@
+"""A quadratic with a lasso penalty, minimised exactly.
+
+The columns of nested walks are so alike that coordinate descent alone takes thousands of sweeps.
+Here it only proposes the signs, and a linear solve finds the values.
+"""
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from capecod.arrays import Flags, Floats, Ints
+from capecod.newton import compiled
+
+ROUNDS, SWEEPS = 50, 10
+
+
+@compiled
+def weighted_gram(
+    starts: Ints, columns: Ints, values: Floats, weights: Floats, working: Flags
+) -> Floats:
+    """X'WX on the `working` columns of a matrix in compressed rows, with sorted indices."""
+    place, size = np.empty(len(working), np.int64), 0
+    for column in range(len(working)):
+        place[column] = size
+        size += working[column]
+    gram, at, entry = np.zeros((size, size)), np.empty(size, np.int64), np.empty(size)
+    for row in range(len(weights)):
+        count = 0
+        for index in range(starts[row], starts[row + 1]):
+            if working[columns[index]]:
+                at[count], entry[count] = place[columns[index]], values[index]
+                count += 1
+        for one in range(count):
+            line, weighted = gram[at[one]], weights[row] * entry[one]
+            for other in range(one + 1):
+                line[at[other]] += weighted * entry[other]
+    for one in range(size):
+        for other in range(one):
+            gram[other, one] = gram[one, other]
+    return gram
+
+
+@compiled
+def excess_pull(pull: Floats, point: Floats, hold: Floats) -> float:
+    """The most by which a coefficient's pull differs from what its penalty holds: 0 if optimal."""
+    most = 0.0
+    for j in range(len(point)):
+        gap = abs(pull[j] - hold[j] * np.sign(point[j])) if point[j] else abs(pull[j]) - hold[j]
+        most = np.inf if np.isnan(gap) else max(most, gap)
+    return most
+
+
+@compiled
+def _sweep(hessian: Floats, pull: Floats, point: Floats, hold: Floats) -> None:
+    """Coordinate descent, which updates `point` and `pull` in place."""
+    for _ in range(SWEEPS):
+        for j in range(len(point)):
+            free = pull[j] + hessian[j, j] * point[j]
+            best = np.sign(free) * max(abs(free) - hold[j], 0.0) / hessian[j, j]
+            move, line = best - point[j], hessian[j]
+            if move != 0:
+                point[j] = best
+                for k in range(len(point)):
+                    pull[k] -= move * line[k]
+
+
+def minimise_quadratic(
+    hessian: Floats, pull: Floats, start: Floats, hold: Floats, allowed: float
+) -> Floats:
+    """Minimise d'Hd / 2 − pull'd + hold'|start + d|, and return start + d."""
+    linear, point, pull = pull + hessian @ start, start.copy(), pull.copy()
+    for _ in range(ROUNDS):
+        _sweep(hessian, pull, point, hold)
+        if excess_pull(pull, point, hold) <= allowed:
+            break
+        point = _with_signs_of(point, hessian, linear, hold)
+        pull = linear - hessian @ point
+        if excess_pull(pull, point, hold) <= allowed:
+            break
+    return point
+
+
+def _with_signs_of(point: Floats, hessian: Floats, linear: Floats, hold: Floats) -> Floats:
+    """A point no worse than this one, where no penalised coefficient has the opposite sign."""
+    signs = np.sign(point) * (hold > 0)
+    free, candidates = (point != 0) | (hold == 0), [point]
+    while free.any():
+        solved = np.zeros(len(point))
+        square = hessian.compress(free, axis=0).compress(free, axis=1).T  # as LAPACK lays it out
+        sides = (linear - hold * signs)[free]
+        _, solved[free], singular = dposv(square, sides, lower=True, overwrite_a=True)
+        if singular:
+            break
+        crossed = solved * signs < 0
+        if not crossed.any():
+            if len(candidates) == 1:
+                return solved
+            candidates.append(solved)
+            break
+        if len(candidates) == 1:
+            # Stopping at the first zero always gains. Dropping all that cross usually gains more.
+            share = (point[crossed] / (point - solved)[crossed]).min()
+            stopped = point + share * (solved - point)
+            candidates.append(np.where(stopped * signs < 0, 0.0, stopped))
+        free &= ~crossed
+    return min(candidates, key=lambda b: b @ (hessian @ b / 2 - linear) + hold @ np.abs(b))
