@@ -35,6 +35,7 @@ class Development(Section):
         "criterion",
         "form",
         "pattern",
+        "common_ultimate",
         "expected_curve",
         "compare_curves",
         "held_out_diagonals",
@@ -43,7 +44,10 @@ class Development(Section):
     curve: Literal["weibull", "loglogistic", "gompertz", "spline", "isotonic", "best"] = "weibull"
     criterion: Literal["likelihood", "least_squares"] = "likelihood"
     form: Literal["ldf", "cape_cod"] = "ldf"
-    pattern: Literal["blend", "own", "benchmark"] = "blend"
+    pattern: Literal["link_ratios", "blend", "own", "benchmark"] = "link_ratios"
+    diagonal_decay: float = Field(default=0.8, gt=0.1, le=1)
+    settlement_drift: bool = True
+    common_ultimate: bool = True
     expected_curve: bool = False
     compare_curves: bool = False
     held_out_diagonals: int = Field(default=3, ge=1, le=120)

@@ -19,6 +19,7 @@ class Kalman(Section):
     weights: Literal["losses", "claim_counts"] = "losses"
     frequency_severity: bool = False
     predictors: tuple[str, ...] | None = None  # None: all that are given
+    cycle: bool = True
     fit_trend: bool = False
     seasonality: bool = False
     penalty: float | None = Field(default=None, ge=0, le=1e9)  # None: by cross-validation

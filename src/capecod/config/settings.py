@@ -47,7 +47,7 @@ class Estimates(Section):
 
 class Selection(Section):
     method: Method = "kalman_cape_cod"
-    paid_weight: float = Field(default=0.5, ge=0, le=1)
+    paid_weight: float | None = Field(default=None, ge=0, le=1)  # None: by precision
 
 
 class Settings(Section):

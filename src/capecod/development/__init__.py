@@ -6,6 +6,9 @@ from capecod.development.clark import ClarkReserve, clark_reserve, expected_shar
 from capecod.development.curves import Gompertz, GrowthCurve, Tabulated
 from capecod.development.factors import blend_factors, factor_curve
 from capecod.development.fit import CurveFit, fit_curve
+from capecod.development.link_benchmark import LinkBenchmark, fit_link_benchmark
+from capecod.development.link_blend import LinkRatios, blend_links
+from capecod.development.mack import MackErrors, mack
 from capecod.development.spread import Spread, cross_validate_alpha, find_cohorts
 from capecod.development.textbook import CapeCod, ChainLadder, cape_cod, chain_ladder
 
@@ -18,10 +21,14 @@ __all__ = [
     "CurveScore",
     "Gompertz",
     "GrowthCurve",
+    "LinkBenchmark",
+    "LinkRatios",
+    "MackErrors",
     "Spread",
     "Tabulated",
     "blend",
     "blend_factors",
+    "blend_links",
     "cape_cod",
     "chain_ladder",
     "clark_reserve",
@@ -31,4 +38,6 @@ __all__ = [
     "factor_curve",
     "find_cohorts",
     "fit_curve",
+    "fit_link_benchmark",
+    "mack",
 ]

@@ -1,25 +1,30 @@
 """The benchmark step: one curve for each line and basis, supplied or pooled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from capecod.book import BASES, Basis, Segment
+from capecod.arrays import Floats, Ints
+from capecod.book import BASES, Basis, Grid, Segment
 from capecod.config.development import BenchmarkSettings, GivenBenchmark
 from capecod.config.settings import Settings
 from capecod.development import (
     GrowthCurve,
+    LinkBenchmark,
     Tabulated,
     cross_validate_alpha,
     factor_curve,
     fit_curve,
 )
+from capecod.development.curves import Curve
 from capecod.development.fit import has_run_off
 from capecod.development.spread import FEWEST_SEGMENTS
+from capecod.development.tails import PaidToReported, fit_paid_to_reported, mature_losses
 from capecod.results.rows import Rows
 from capecod.steps.cohorts import fit_cohorts, note_unknown_members
 from capecod.steps.curve_rows import curve_parameters, note_netting
 from capecod.steps.excess import Excess, fit_excess
+from capecod.steps.links import factors_of, fit_line_links, shares_by
 from capecod.triangle import Triangle, stack
 
 TRUNCATION_AGE = 240
@@ -40,6 +45,9 @@ class Benchmark:
     table: Tabulated | None = None  # where factors are given; the Burr then only approximates them
     cohort_of: dict[str, str] = field(default_factory=dict)  # by segment
     cohorts: dict[str, tuple[float, float]] = field(default_factory=dict)  # shape and scale
+    supplied: bool = False
+    links: LinkBenchmark = field(default_factory=LinkBenchmark)
+    paid_to_reported: PaidToReported | None = None  # on the paid basis
 
     @property
     def curve(self) -> GrowthCurve:
@@ -51,6 +59,20 @@ class Benchmark:
         cohort = self.cohort_of.get(str(segment.key.segment))
         return self.curve if cohort is None else GrowthCurve(*self.cohorts[cohort], self.alpha)
 
+    def shares_for(self, segment: Segment, ages: Ints) -> Floats:
+        return shares_of(self.table or self.curve_for(segment), ages, segment.grid)
+
+    def linked_shares(self, segment: Segment, ages: Ints) -> Floats:
+        """The same, moved to the line's own link ratios as far as these go."""
+        curve, departure = self.shares_for(segment, ages), self.links.departure
+        return shares_by(factors_of(curve)[: len(departure)] + departure, curve)
+
+
+def shares_of(curve: Curve, ages: Ints, grid: Grid) -> Floats:
+    """The curve's shares at these ages, scaled to reach 1 at the last."""
+    emerged = curve.share_emerged(ages, grid.origin_months)
+    return emerged / emerged[-1]
+
 
 def fit_benchmarks(
     segments: Sequence[Segment], settings: Settings, rows: Rows
@@ -61,7 +83,7 @@ def fit_benchmarks(
     segments = sorted(segments, key=lambda segment: str(segment.key))  # sums depend on order
     truncation_age = _truncation_age(segments, settings, rows)
     note_unknown_members(segments, settings.benchmark.cohorts, rows)
-    benchmarks = {}
+    ages, benchmarks = segments[0].grid.ages(truncation_age), {}
     for basis in BASES:
         having = [segment for segment in segments if basis in segment.triangles]
         if not having:
@@ -75,8 +97,25 @@ def fit_benchmarks(
         excess = fit_excess(
             having, basis, benchmark.curve, truncation_age, settings.large_losses, rows
         )
-        benchmarks[basis] = replace(benchmark, excess=excess)
+        supplied = getattr(settings.benchmark, basis) is not None
+        curves = [benchmark.shares_for(segment, ages) for segment in having]
+        links = fit_line_links(having, basis, curves, settings.development, supplied, rows)
+        benchmarks[basis] = replace(benchmark, excess=excess, supplied=supplied, links=links)
+    if len(benchmarks) == len(BASES) and (found := _paid_to_reported(segments, benchmarks, ages)):
+        rows.parameters("benchmark", "paid", paid_to_reported=found.ratio)
+        benchmarks["paid"] = replace(benchmarks["paid"], paid_to_reported=found)
     return benchmarks
+
+
+def _paid_to_reported(
+    segments: Sequence[Segment], benchmarks: Mapping[Basis, Benchmark], ages: Ints
+) -> PaidToReported | None:
+    losses = []
+    for segment in (each for each in segments if len(each.triangles) == len(BASES)):
+        shares = [benchmarks[basis].linked_shares(segment, ages) for basis in BASES]
+        column = len(benchmarks["paid"].links.noise)
+        losses.append(mature_losses(list(segment.triangles.values()), shares, ages, column))
+    return fit_paid_to_reported(losses)
 
 
 def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:

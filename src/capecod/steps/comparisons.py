@@ -4,7 +4,7 @@ import numpy as np
 
 from capecod.arrays import Flags, Floats
 from capecod.book import Basis, Segment
-from capecod.development import ClarkReserve, CurveFit, Tabulated, cape_cod, clark_reserve
+from capecod.development import ClarkReserve, CurveFit, Tabulated, cape_cod, clark_reserve, mack
 from capecod.results.rows import Rows
 from capecod.steps.curve_rows import curve_parameters
 
@@ -18,6 +18,17 @@ def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, 
     result = cape_cod(triangle, segment.full_premium, segment.ages)
     ladder = result.chain_ladder
     rows.parameters("cape_cod", basis, loss_ratio=result.loss_ratio)
+
+    errors = mack(triangle, ladder)
+    _add_standard_errors(
+        segment,
+        basis,
+        "chain_ladder",
+        errors.reserves,
+        errors.process_standard_errors,
+        errors.parameter_standard_errors,
+        rows,
+    )
 
     def factors(which: Flags) -> str:
         ages = triangle.ages[:-1][which].tolist()
@@ -55,7 +66,7 @@ def clark_ultimates(
             result = clark_reserve(fit, through, segment.ages)
             ultimates[method] = result.ultimates
             rows.parameters(method, basis, True, **curve_parameters(fit))
-            _add_standard_errors(segment, basis, method, result, rows)
+            _add_standard_errors(segment, basis, method, *_with_totals(result), rows)
             if isinstance(fit.curve, Tabulated):
                 _note_long_tail(fit, through, method, basis, rows)
             elif not result.parameter_standard_error <= losses:
@@ -99,19 +110,29 @@ def _note_long_tail(fit: CurveFit, through: int, method: str, basis: Basis, rows
         )
 
 
-def _add_standard_errors(
-    segment: Segment, basis: Basis, method: str, result: ClarkReserve, rows: Rows
-) -> None:
-    process = np.concatenate((result.process_standard_errors, [result.process_standard_error]))
-    parameter = np.concatenate(
-        (result.parameter_standard_errors, [result.parameter_standard_error])
+def _with_totals(result: ClarkReserve) -> tuple[Floats, Floats, Floats]:
+    return (
+        np.concatenate((result.reserves, [result.reserve])),
+        np.concatenate((result.process_standard_errors, [result.process_standard_error])),
+        np.concatenate((result.parameter_standard_errors, [result.parameter_standard_error])),
     )
+
+
+def _add_standard_errors(
+    segment: Segment,
+    basis: Basis,
+    method: str,
+    reserve: Floats,
+    process: Floats,
+    parameter: Floats,
+    rows: Rows,
+) -> None:
     rows.add(
         "standard_errors",
         basis=basis,
         method=method,
         origin=np.concatenate((segment.origins, TOTAL)),
-        reserve=np.concatenate((result.reserves, [result.reserve])),
+        reserve=reserve,
         process_standard_error=process,
         parameter_standard_error=parameter,
         standard_error=np.hypot(process, parameter),

@@ -14,6 +14,7 @@ from capecod.loss_ratios import Bags, Prior, Smoothed, VarianceFit, Variances
 from capecod.loss_ratios.fitted_start import in_diffuse_units
 from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows, Severity
+from capecod.steps.cycle import Cycle
 from capecod.steps.kalman_variables import QUARTERS
 
 Subject = Literal["loss ratio", "frequency", "severity"]
@@ -36,6 +37,7 @@ class PoolFit:
     bag_dispersion: tuple[float, ...] = ()
     coefficients: dict[str, float] = field(default_factory=dict)
     unit: float = 1.0  # of a frequency or severity, which is filtered relative to the pool's
+    cycles: dict[str, Cycle] = field(default_factory=dict)  # by line
     frequency: "PoolFit | None" = None
     severity: "PoolFit | None" = None
 

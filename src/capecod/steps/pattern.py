@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from capecod.arrays import Floats, Ints
-from capecod.book import Basis, Grid, Segment
+from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Development, Settings
-from capecod.development import Blend, blend, blend_factors
+from capecod.development import Blend, LinkRatios, blend, blend_factors, blend_links
 from capecod.development.curves import Curve
 from capecod.development.position import position
+from capecod.development.tails import common_tail, mature_losses, rescaled_tail, with_tail
 from capecod.results.rows import Rows
-from capecod.steps.benchmark import Benchmark
+from capecod.steps.benchmark import Benchmark, shares_of
 from capecod.steps.comparisons import clark_ultimates, textbook_ultimates
+from capecod.steps.links import add_link_ratios, diagonal_shares, factors_of, shares_by
 from capecod.steps.own_curve import fit_own_curves, own_shares
 
 
@@ -28,29 +30,70 @@ class Pattern:
     used_premium: Floats  # 0 without positive premium and a known cell
     observed: Floats  # loss ratio on used premium; NaN where that is 0
     ultimates: dict[str, Floats]  # by method; NaN where it has no answer
+    links: LinkRatios
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A basis's shares by age, before its tail is reconciled with the other's."""
+
+    own: Floats | None
+    benchmark: Floats
+    selected: Floats
+    credibility: Floats | float
+    links: LinkRatios
+    ultimates: dict[str, Floats]
 
 
 def fit_patterns(
     segment: Segment, benchmarks: Mapping[Basis, Benchmark], settings: Settings, rows: Rows
 ) -> dict[Basis, Pattern]:
     """Select the segment's pattern on each basis that it has."""
-    return {
-        basis: _fit_pattern(segment, basis, benchmarks[basis], settings.development, rows)
+    # A benchmark kept from an earlier run may not have seen this segment's oldest age.
+    truncation_age = max(each.truncation_age for each in benchmarks.values())
+    ages, development = (
+        segment.grid.ages(max(truncation_age, int(segment.ages[0]))),
+        settings.development,
+    )
+    drafts = {
+        basis: _draft(segment, basis, benchmarks[basis], ages, development, rows)
         for basis in segment.triangles
+    }
+    selected = {basis: draft.selected for basis, draft in drafts.items()}
+    if development.pattern == "link_ratios" and development.common_ultimate and len(drafts) > 1:
+        selected = _reconciled(segment, selected, benchmarks, ages, rows)
+    for basis, draft in drafts.items():
+        rows.add(
+            "patterns",
+            basis=basis,
+            age=ages,
+            own=np.nan if draft.own is None else draft.own,
+            benchmark=draft.benchmark,
+            selected=selected[basis],
+            credibility=draft.credibility,
+        )
+    return {
+        basis: apply_shares(segment, basis, ages, selected[basis], draft.ultimates, draft.links)
+        for basis, draft in drafts.items()
     }
 
 
-def _fit_pattern(
-    segment: Segment, basis: Basis, benchmark: Benchmark, settings: Development, rows: Rows
-) -> Pattern:
-    # A benchmark kept from an earlier run may not have seen this segment's oldest age.
-    ages = segment.grid.ages(max(benchmark.truncation_age, int(segment.ages[0])))
+def _draft(
+    segment: Segment,
+    basis: Basis,
+    benchmark: Benchmark,
+    ages: Ints,
+    settings: Development,
+    rows: Rows,
+) -> Draft:
     fits, fit = fit_own_curves(segment, basis, settings, rows)
     _note_negative_balances(segment, basis, rows)
     _add_cohort(segment, basis, benchmark, rows)
+    ultimates = textbook_ultimates(segment, basis, rows)
+    ultimates |= clark_ultimates(segment, basis, fits, int(ages[-1]), rows)
 
     own = own_shares(fit, ages, basis, settings.expected_curve, rows)
-    prior = shares_of(benchmark.table or benchmark.curve_for(segment), ages, segment.grid)
+    prior = benchmark.shares_for(segment, ages)
     if settings.pattern == "own" and own is not None:
         selected, credibility = own, 1.0
     elif settings.pattern == "benchmark" or fit is None:
@@ -66,24 +109,54 @@ def _fit_pattern(
             "curve. The blend with the benchmark is used instead.",
             basis,
         )
-    rows.add(
-        "patterns",
-        basis=basis,
-        age=ages,
-        own=np.nan if own is None else own,
-        benchmark=prior,
-        selected=selected,
-        credibility=credibility,
+    # Whatever the pattern, the link ratios' variances give the ranges.
+    links = blend_links(
+        segment.triangles[basis],
+        benchmark.links,
+        factors_of(prior),
+        factors_of(selected),
+        segment.ages,
+        ages=ages,
     )
-    ultimates = textbook_ultimates(segment, basis, rows)
-    ultimates |= clark_ultimates(segment, basis, fits, int(ages[-1]), rows)
-    return apply_shares(segment, basis, ages, selected, ultimates)
+    if settings.pattern != "link_ratios":
+        return Draft(own, prior, selected, credibility, links, ultimates)
+    add_link_ratios(links, ages, basis, rows)
+    if not benchmark.supplied:
+        selected = rescaled_tail(selected, links.blended, ages)
+    tail = np.full(len(ages) - len(links.credibility), credibility)
+    seen = links.own > 0
+    return Draft(
+        own=shares_by(np.where(seen, links.own, links.blended), selected) if seen.any() else None,
+        benchmark=shares_by(links.benchmark, prior),
+        selected=diagonal_shares(links, ages, selected),
+        credibility=np.concatenate((links.credibility, tail)),
+        links=links,
+        ultimates=ultimates,
+    )
 
 
-def shares_of(curve: Curve, ages: Ints, grid: Grid) -> Floats:
-    """The curve's shares at these ages, scaled to reach 1 at the last."""
-    emerged = curve.share_emerged(ages, grid.origin_months)
-    return emerged / emerged[-1]
+def _reconciled(
+    segment: Segment,
+    shares: dict[Basis, Floats],
+    benchmarks: Mapping[Basis, Benchmark],
+    ages: Ints,
+    rows: Rows,
+) -> dict[Basis, Floats]:
+    """The shares with tails that lead to one ultimate. A supplied benchmark keeps its tail."""
+    line, column = benchmarks["paid"].paid_to_reported, len(benchmarks["paid"].links.noise)
+    free = [basis for basis in BASES if not benchmarks[basis].supplied]
+    if line is None or column >= len(ages) - 1 or not free:
+        return shares
+    losses = mature_losses(list(segment.triangles.values()), list(shares.values()), ages, column)
+    ratio = line.for_segment(*losses)
+    paid, reported = (1 / shares[basis][column] for basis in BASES)
+    if len(free) == 2:
+        reported = common_tail(paid, reported, ratio)
+    elif free == ["reported"]:
+        reported = paid * ratio
+    tails = {"paid": max(reported / ratio, 1.0), "reported": reported}
+    rows.parameters("link_ratios", "paid", paid_to_reported=ratio)
+    return shares | {basis: with_tail(shares[basis], column, tails[basis]) for basis in free}
 
 
 def blended_curve(
@@ -101,16 +174,22 @@ def blended_curve(
 
 
 def apply_shares(
-    segment: Segment, basis: Basis, ages: Ints, selected: Floats, ultimates: dict[str, Floats]
+    segment: Segment,
+    basis: Basis,
+    ages: Ints,
+    selected: Floats,
+    ultimates: dict[str, Floats],
+    links: LinkRatios,
 ) -> Pattern:
     """Turn selected shares, wherever they came from, into each origin's used premium."""
     triangle = segment.triangles[basis]
     latest, latest_ages, earned = position(triangle, segment.ages)
-    emerged = np.minimum(selected[ages.searchsorted(latest_ages)] / earned, 1.0)
+    emerged = selected[ages.searchsorted(latest_ages)] / earned
+    emerged = np.minimum(emerged, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = latest / np.where(used_premium > 0, used_premium, np.nan)
-    return Pattern(ages, selected, emerged, used_premium, observed, ultimates)
+    return Pattern(ages, selected, emerged, used_premium, observed, ultimates, links)
 
 
 def _add_cohort(segment: Segment, basis: Basis, benchmark: Benchmark, rows: Rows) -> None:

@@ -12,6 +12,7 @@ from capecod.config.settings import Settings
 from capecod.loss_ratios import Smoothed, frequency_times_severity
 from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows
+from capecod.steps.cycle import fit_cycles, without_cycle
 from capecod.steps.experience import Experience, in_order
 from capecod.steps.kalman_counts import Counts
 from capecod.steps.kalman_filter import Fitter, PoolFit, Series, Subject, apply_filter, average
@@ -72,7 +73,9 @@ def fit_pool(
         return PoolFit(power)
 
     fitter = Fitter("loss ratio", basis, kalman, seed, rows)
-    pool = [_loss_ratios(each, kalman) for each in segments]
+    cycles = fit_cycles(segments) if kalman.cycle else {}
+    levelled = [without_cycle(each, cycles.get(each.key.line), power) for each in segments]
+    pool = [_loss_ratios(each, kalman) for each in levelled]
     fit = fitter.fit(pool)
     if fit is None:
         message = (
@@ -81,11 +84,11 @@ def fit_pool(
         )
         rows.finding("warning", "pool_too_thin", message, basis)
         rows.parameters("kalman", basis, variance_power=power, mean=average(pool))
-        return PoolFit(power, average(pool))
+        return PoolFit(power, average(pool), cycles=cycles)
 
     counted = [each for each in segments if each.counts]
     if not (kalman.frequency_severity and counted):
-        return fit
+        return replace(fit, cycles=cycles)
     apart = Rows()  # kept only if both parts can be fitted
     frequency = _fit_part(counted, replace(fitter, subject="frequency", rows=apart))
     severity = _fit_part(counted, replace(fitter, subject="severity", rows=apart))
@@ -117,7 +120,8 @@ def smooth(
 ) -> APriori:
     """One segment's a priori loss ratios: never negative, and NaN only in an empty pool."""
     kalman, counts, columns = settings.kalman, experience.counts, {}
-    series = _loss_ratios(experience, kalman)
+    cycle = pool.cycles.get(experience.key.line)
+    series = _loss_ratios(without_cycle(experience, cycle, pool.power), kalman)
     informs = series.weights.any()
     if counts and informs and pool.frequency and pool.severity:
         fits = [pool.frequency, pool.severity]
@@ -135,6 +139,9 @@ def smooth(
         }
     else:
         fits, smoothed = [pool], apply_filter(series, pool, seed)
+    if cycle:
+        columns["cycle"] = cycle.at(experience.origins)
+        smoothed = smoothed.times(columns["cycle"])
     if counts:
         columns["used_premium_by_count"] = counts.used_premium
     fitted = {name for fit in fits for name in fit.coefficients}

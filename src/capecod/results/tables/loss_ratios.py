@@ -22,6 +22,7 @@ DECLARED = (
         number("credibility", "The weight that the filter gives this origin's own ratio"),
         number("a_priori", "`kalman` at the origin's own level, as the reserve uses it"),
         number("rssm", "By the regression state-space model, if it is switched on"),
+        number("cycle", "What the line's common cycle multiplies `kalman` by, if it has one"),
         number("predictor_effect", "What predictors, trend and season multiply `kalman` by"),
         number("used_premium_by_count", "`used_premium` with the share of claims reported"),
         number("observed_frequency", "Claims to date over `used_premium_by_count`"),

@@ -1,0 +1,186 @@
+"""What a line's link ratios share: their average at each age, their spread, noise and drift."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.development.link_sums import LinkSums, link_sums, size_of, surprises
+from capecod.development.position import position
+from capecod.triangle import Triangle
+
+DECAY = 0.8
+# Thin data lean on these. Each is a CV of the growth at an age, or a count of observations.
+USUAL_NOISE, NOISE_PRIOR, SEGMENT_NOISE_PRIOR = 0.25, 2.0, 10.0
+USUAL_SPREAD, SPREAD_PRIOR = 0.25, 2.0
+CURVE_ERROR = 0.25
+OUTLIER = 25.0  # a squared deviation counts for no more than five standard deviations
+NEIGHBOURS = 0.7  # the correlation between departures at ages a year apart
+# Standard deviations of the yearly drift: of lines about 0, and of segments about their line.
+LINE_DRIFT, SEGMENT_DRIFT = 0.03, 0.01
+TINY = 1e-12
+
+
+@dataclass(frozen=True)
+class LinkBenchmark:
+    """A line's link ratios. Each tuple has a value for each age that a link starts from."""
+
+    decay: float = DECAY
+    departure: tuple[float, ...] = ()  # of the line's factor from its curve's, after credibility
+    credibility: tuple[float, ...] = ()  # of the line's own factor against its curve's
+    variance: tuple[float, ...] = ()  # of the line's factor
+    between: tuple[float, ...] = ()  # the variance of segments' true factors about it
+    noise: tuple[float, ...] = ()  # Mack's sigma squared, over size ** size_power
+    size_power: float = 1.0
+    drift: float | None = (
+        None  # yearly change in the log of every log factor; negative is speeding up
+    )
+    correlation: float = 0.0  # of two segments' surprises in one year
+
+
+def fit_link_benchmark(
+    triangles: Sequence[Triangle],
+    curves: Sequence[Floats],
+    as_of_ages: Sequence[Ints] | None = None,
+    *,
+    decay: float = DECAY,
+    drift: bool = False,
+    supplied: bool = False,
+) -> LinkBenchmark:
+    """Pool the triangles' link ratios. `curves` holds each one's benchmark factors, age by age.
+
+    `drift` lets the speed of settlement change. A `supplied` benchmark stands as it is,
+    and only the variances about it are fitted.
+    """
+    ages = max((triangle.ages for triangle in triangles), key=len)
+    links = len(ages) - 1
+    if not links:
+        return LinkBenchmark(decay)
+    as_of_ages = as_of_ages or [position(triangle).ages for triangle in triangles]
+    each = [link_sums(t, decay, a, links=links) for t, a in zip(triangles, as_of_ages, strict=True)]
+    sums = LinkSums(*np.stack(each, axis=1))
+    curve = np.array([factors[:links] - 1 for factors in curves])
+    sizes = np.maximum([size_of(triangle) for triangle in triangles], TINY)
+    usual = np.abs(curve).mean(axis=0) + TINY
+    near = nearness(ages[:-1])
+
+    noise, size_power, levels = _fit_noise(sums, sizes, usual)
+    # A quiet segment is often one that develops little, so it gets no extra weight for that.
+    precision = sums.weight / (np.maximum(levels, sizes**size_power)[:, None] * noise)
+    gaps = sums.growth - curve
+    mean, variance, between = _fit_spread(gaps, precision, usual, near, supplied)
+    # How far the curve is off at an age shows in how far it is off at the ages around it.
+    seen = np.isfinite(variance)
+    excess = np.where(seen, np.maximum(mean**2 - variance, 0), 0)
+    misfit = np.maximum(excess, _around(excess, seen, usual, near)) + (CURVE_ERROR * usual) ** 2
+    credibility = np.zeros(links) if supplied else misfit / (misfit + variance)
+    departure = np.maximum(credibility * mean, -0.9 * (1 + curve.min(axis=0)))
+
+    estimates, precisions = drift_of(sums, curve + departure, levels[:, None] * noise)
+    weights = precisions / (1 + precisions * SEGMENT_DRIFT**2)
+    common = (weights * estimates).sum() / (weights.sum() + LINE_DRIFT**-2)
+    shocks = [
+        surprises(t.cumulative, (a[:, None] - t.ages) // 12, growth, level * noise)
+        for t, a, growth, level in zip(triangles, as_of_ages, sums.growth, levels, strict=True)
+    ]
+    by_age = departure, credibility, misfit * (1 - credibility), between, noise
+    return LinkBenchmark(
+        decay,
+        *(tuple(values.tolist()) for values in by_age),
+        size_power=size_power,
+        drift=float(common) if drift else None,
+        correlation=_correlation(np.array(shocks)),
+    )
+
+
+def nearness(ages: Ints) -> Floats:
+    """The correlation between departures at each pair of ages."""
+    return NEIGHBOURS ** (np.abs(ages[:, None] - ages) / 12)
+
+
+def noise_level(sums: LinkSums, noise: Floats, expected: Floats | float) -> Floats:
+    """A segment's multiple of the line's noise: its own, weighted toward that of its size."""
+    own = (sums.squares / noise).sum(axis=-1)
+    return (own + SEGMENT_NOISE_PRIOR * expected) / (sums.freedom.sum(-1) + SEGMENT_NOISE_PRIOR)
+
+
+def drift_of(sums: LinkSums, growth: Floats, noise: Floats) -> tuple[Floats, Floats]:
+    """A segment's own drift by weighted least squares, and its precision."""
+    factors = np.maximum(1 + growth, TINY)
+    slope = -factors * np.log(factors)  # of the factor on the origin's age, per unit of drift
+    precision = (slope**2 * sums.slope_weight / noise).sum(axis=-1)
+    return (slope * sums.slope_sum / noise).sum(axis=-1) / np.maximum(precision, TINY), precision
+
+
+def _fit_noise(sums: LinkSums, sizes: Floats, usual: Floats) -> tuple[Floats, float, Floats]:
+    """Noise as the product of a part for each age and one for each segment."""
+    freedom, size_power, levels = sums.freedom.sum(axis=1), 1.0, sizes
+    noise = _by_age(sums, levels, usual)
+    for _ in range(4):
+        own = (sums.squares / noise).sum(axis=1) / np.maximum(freedom, TINY)
+        told = (freedom > 5) & (own > 0)
+        expected = sizes**size_power
+        if told.any():
+            x, y = np.log(sizes[told]), np.log(own[told])
+            x0, y0 = x - x.mean(), y - y.mean()
+            # Ridged toward 0, which is noise in proportion to volume.
+            size_power = float(np.clip(x0 @ y0 / (x0 @ x0 + 4), 0, 1))
+            expected = sizes**size_power * np.exp(y.mean() - size_power * x.mean())
+        unit = float(np.median(expected / sizes**size_power))
+        levels = noise_level(sums, noise, expected) / unit
+        noise = _by_age(
+            sums, levels, usual, float(np.median(sizes[told] / levels[told])) if told.any() else 1.0
+        )
+    return noise, size_power, levels
+
+
+def _by_age(sums: LinkSums, levels: Floats, usual: Floats, unit: float = 1.0) -> Floats:
+    """Each age's noise. An age with few links leans on the one before, scaled by the curve."""
+    squares, freedom = (sums.squares / levels[:, None]).sum(axis=0), sums.freedom.sum(axis=0)
+    shape, noise = usual * (1 + usual), np.empty(len(usual))
+    told = np.flatnonzero(freedom > 0)
+    for k in range(len(noise)):
+        if len(told) and k <= told[0]:
+            noise[k] = squares[told[0]] / freedom[told[0]] * shape[k] / shape[told[0]]
+        elif len(told):
+            prior = noise[k - 1] * min(shape[k] / shape[k - 1], 1.0)
+            noise[k] = (squares[k] + NOISE_PRIOR * prior) / (freedom[k] + NOISE_PRIOR)
+        else:
+            noise[k] = (USUAL_NOISE * usual[k]) ** 2 * unit
+    return np.maximum(noise, TINY**2 * unit)
+
+
+def _fit_spread(
+    gaps: Floats, precision: Floats, usual: Floats, near: Floats, supplied: bool
+) -> tuple[Floats, Floats, Floats]:
+    """The credibility-weighted mean gap at each age, its variance, and the between variance."""
+    mean, between = np.zeros(len(usual)), (USUAL_SPREAD * usual) ** 2 + 0.005**2
+    for _ in range(20):
+        weights = precision / (1 + precision * between)
+        total = weights.sum(axis=0)
+        mean = (weights * gaps).sum(axis=0) / np.maximum(total, TINY)
+        deviations = np.minimum((gaps - (0 if supplied else mean)) ** 2 * weights, OUTLIER)
+        # A segment tells as much of the spread as its credibility.
+        told = weights * between
+        fitted = 0 if supplied else (told * weights).sum(axis=0) / np.maximum(total, TINY)
+        prior = (USUAL_SPREAD * np.maximum(usual, np.abs(usual + mean))) ** 2
+        between = (between * (told * deviations).sum(axis=0) + SPREAD_PRIOR * prior) / (
+            told.sum(axis=0) - fitted + SPREAD_PRIOR
+        )
+    return mean, np.divide(1, total, out=np.full(len(total), np.inf), where=total > 0), between
+
+
+def _around(values: Floats, seen: Floats, usual: Floats, near: Floats) -> Floats:
+    """An average over nearby ages, scaled down where the curve grows less than it does there."""
+    scale = np.minimum(usual[:, None] / usual, 1) ** 2
+    return (near * scale * values).sum(axis=1) / np.maximum((near * seen).sum(axis=1), TINY)
+
+
+def _correlation(shocks: Floats) -> float:
+    """The average correlation of two segments' surprises, leaning on 0 where there are few."""
+    scale = np.sqrt((shocks**2).sum(axis=1) / np.maximum(np.count_nonzero(shocks, axis=1), 1))
+    z = shocks / np.maximum(scale, TINY)[:, None]
+    count = np.count_nonzero(z, axis=0)
+    products = (z.sum(axis=0) ** 2 - (z**2).sum(axis=0)).sum()
+    return float(np.clip(products / ((count * (count - 1)).sum() + 50), 0, 1))

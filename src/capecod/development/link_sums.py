@@ -1,0 +1,101 @@
+"""All that the blending of link ratios needs of one triangle, age by age.
+
+A link is an origin's movement y from one age to the next, on its balance b at the first. It has
+mean (factor − 1) b and a variance in proportion to b, as in Mack's model.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from capecod.arrays import Flags, Floats, Ints
+from capecod.development.position import position
+from capecod.newton import compiled
+from capecod.triangle import Triangle
+
+# A small balance still varies as if it were this share of the average at its age.
+LEAST_VOLUME = 0.25
+
+
+class LinkSums(NamedTuple):
+    """One value for each age that a link starts from. Where there is no link, all are 0."""
+
+    growth: Floats  # the weighted average factor, less 1
+    weight: Floats  # noise over this is that average's variance
+    squares: Floats  # squared residuals about it, each over its volume
+    freedom: Floats  # how many there are, net of the average
+    centre: Floats  # the weighted average of the origins' ages on the as-of date, in years
+    slope_weight: Floats  # these two give the regression of the factor on the origin's age
+    slope_sum: Floats
+
+
+def link_sums(
+    triangle: Triangle,
+    decay: float,
+    as_of_ages: Ints | None = None,
+    excluded: Flags | None = None,
+    links: int | None = None,
+) -> LinkSums:
+    """A link that ended t years ago has weight decay^t. It has none if it ends `excluded`."""
+    ages = position(triangle).ages if as_of_ages is None else as_of_ages
+    if excluded is None:
+        excluded = np.zeros(triangle.cumulative.shape, bool)
+    sums = np.zeros((len(LinkSums._fields), len(triangle.ages) - 1 if links is None else links))
+    _add_up(triangle.cumulative, excluded, triangle.ages / 12, ages / 12, float(decay), sums)
+    return LinkSums(*sums)
+
+
+def size_of(triangle: Triangle) -> float:
+    """The average size of the origins' latest balances."""
+    latest = triangle.latest[triangle.latest_column >= 0]
+    return float(np.abs(latest).sum() / max(len(latest), 1))
+
+
+@compiled
+def _add_up(
+    cumulative: Floats, excluded: Flags, ages: Floats, years: Floats, decay: float, sums: Floats
+) -> None:
+    origins = len(cumulative)
+    b, y, w, t = np.empty(origins), np.empty(origins), np.empty(origins), np.empty(origins)
+    for k in range(min(cumulative.shape[1] - 1, sums.shape[1])):
+        n, total, moved, aged, weighted, growth, centre = 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+        for i in range(origins):
+            before, after = cumulative[i, k], cumulative[i, k + 1]
+            if before >= 0 and not math.isnan(after) and not excluded[i, k + 1]:
+                b[n], y[n], t[n] = before, after - before, years[i]
+                w[n] = decay ** (years[i] - ages[k + 1])
+                total, moved, aged = total + b[n], moved + y[n], aged + b[n] * t[n]
+                weighted += w[n] * b[n]
+                growth += w[n] * y[n]
+                centre += w[n] * b[n] * t[n]
+                n += 1
+        if not weighted > 0:
+            continue
+        growth, least, spread = growth / weighted, LEAST_VOLUME * total / n, 0.0
+        for i in range(n):
+            spread += (w[i] / weighted) ** 2 * max(b[i], least)
+        sums[0, k], sums[1, k], sums[4, k] = growth, 1 / spread, centre / weighted
+        for i in range(n):
+            volume = max(b[i], least)
+            variance = volume * (1 - 2 * w[i] * b[i] / weighted) + b[i] ** 2 * spread
+            if variance > 1e-6 * volume:
+                freedom = min(variance / volume, 1.0)
+                sums[2, k] += freedom * (y[i] - growth * b[i]) ** 2 / variance
+                sums[3, k] += freedom
+            lever = b[i] * (t[i] - aged / total)
+            sums[5, k] += lever**2 / volume
+            sums[6, k] += lever * (y[i] - moved / total * b[i]) / volume
+
+
+@compiled
+def surprises(cumulative: Floats, years_ago: Ints, growth: Floats, noise: Floats) -> Floats:
+    """Actual less expected movements in each of the last years, in standard deviations."""
+    errors, variances = np.zeros(10), np.zeros(10)
+    for i in range(len(cumulative)):
+        for k in range(min(cumulative.shape[1] - 1, len(growth))):
+            before, after, year = cumulative[i, k], cumulative[i, k + 1], years_ago[i, k + 1]
+            if before > 0 and not math.isnan(after) and 0 <= year < len(errors):
+                errors[year] += after - before * (1 + growth[k])
+                variances[year] += noise[k] * before
+    return np.where(variances > 0, errors / np.sqrt(variances), 0.0)

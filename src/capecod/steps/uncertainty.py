@@ -1,0 +1,129 @@
+"""The errors of a segment's projections: they weigh the bases, and give the ranges their width."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.book import Basis, Segment
+from capecod.development.link_sums import size_of
+from capecod.reserving.errors import BASES_CORRELATION, Errors, Projector
+from capecod.results.rows import Rows
+from capecod.steps.estimates import Estimates
+from capecod.steps.pattern import Pattern
+from capecod.steps.pooling import LineFit
+from capecod.steps.projection import Paths
+
+MODEL_CV = 0.1  # of the reserve, for all that the model leaves out
+RUNNING_ON = 0.5  # of the other variances: errors run on from age to age
+EXCESS_CV = 0.5  # of the reserve above a large-loss cap
+SHARED_MODEL_ERROR = 0.5  # the share of its variance that a line's segments have in common
+USUAL_DISPERSION = 0.1  # of an origin's ultimate, in a line with no link ratios
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """A segment's origins on one basis, ready to be projected to any horizon."""
+
+    projector: Projector
+    expected: Floats
+    starts: Ints
+    scale: Floats  # below 1 where the a priori bounds the error of a young origin
+
+    def errors(self, ends: Ints | int) -> Errors:
+        return self.projector.errors(self.expected, self.starts, ends).times(self.scale)
+
+    @property
+    def last(self) -> int:
+        return len(self.projector.shares) - 1
+
+
+def outlook_of(
+    segment: Segment, basis: Basis, pattern: Pattern, ultimate: Floats, cv: Floats, line: LineFit
+) -> Outlook:
+    triangle, links = segment.triangles[basis], pattern.links
+    starts = triangle.latest_column
+    starts = np.where(starts < 0, pattern.ages.searchsorted(segment.ages), starts)
+    expected = np.abs(ultimate) / segment.earned
+    # A segment with far fewer losses than expected is not the quieter for it.
+    shortfall = (expected * pattern.selected[starts]).mean() / max(size_of(triangle), 1e-12)
+    noise = links.noise * max(shortfall, 1) ** line.benchmarks[basis].links.size_power
+    usual = USUAL_DISPERSION * expected.mean()
+    projector = Projector.of(pattern.selected, noise, links.covariance, usual)
+    free = Outlook(projector, expected, starts, segment.earned)
+    bound = (cv * ultimate) ** 2
+    ratio = free.errors(free.last).variances / np.where(bound > 0, bound, np.inf)
+    ratio *= np.maximum(1 - pattern.emerged, 0)
+    return Outlook(projector, expected, starts, segment.earned / np.sqrt(1 + ratio))
+
+
+def add_uncertainty(
+    segment: Segment,
+    outlooks: Mapping[Basis, Outlook],
+    weights: Mapping[Basis, Floats],
+    paths: Paths,
+    disagreement: float,
+    estimates: Mapping[Basis, Estimates],
+    line: LineFit,
+    rows: Rows,
+) -> None:
+    """The selected amount and the standard errors of what is still to come, at each horizon."""
+    basis = paths.basis
+    own = outlooks[basis]
+    oldest = len(segment.triangles[basis].ages) - 1
+    year = paths.ages.searchsorted(segment.ages + 12).clip(max=len(paths.ages) - 1)
+    ends: dict[str, Ints | int] = {
+        "ultimate": len(paths.ages) - 1,
+        "last_age": oldest,
+        "one_year": year,
+    }
+    whole = paths.to_come(ends["ultimate"])
+    excess = np.nansum(estimates[basis].excess) - sum(
+        np.nansum(each.latest) for name, each in segment.excess.items() if name == basis
+    )
+    correlation = line.benchmarks[basis].links.correlation
+    found = []
+    for horizon, end in ends.items():
+        selected = paths.to_come(end)
+        if horizon == "one_year":  # so soon, the other basis says little of the timing
+            process, parameter = own.errors(np.minimum(end, own.last)).total()
+        else:
+            process, parameter = _blended(outlooks, weights, min(int(end), own.last))
+        part = min(abs(selected / whole), 1.0) if whole else 0.0
+        model = RUNNING_ON * (process + parameter) + (MODEL_CV * selected) ** 2
+        model += part**2 * (2 * disagreement + (EXCESS_CV * excess) ** 2)
+        shared = (
+            correlation * (process + parameter) + SHARED_MODEL_ERROR * (MODEL_CV * selected) ** 2
+        )
+        variances = process, parameter, model, process + parameter + model, shared
+        found.append([selected, *map(math.sqrt, variances)])
+    amounts, process_errors, parameter_errors, model_errors, errors, shared_errors = np.array(
+        found
+    ).T
+    rows.add(
+        "uncertainty",
+        horizon=list(ends),
+        basis=basis,
+        selected=amounts,
+        process_standard_error=process_errors,
+        parameter_standard_error=parameter_errors,
+        model_standard_error=model_errors,
+        standard_error=errors,
+        shared_standard_error=shared_errors,
+    )
+
+
+def _blended(
+    outlooks: Mapping[Basis, Outlook], weights: Mapping[Basis, Floats], end: int
+) -> tuple[float, float]:
+    """The process and parameter variances of the weighted average of the bases."""
+    parts = [each.errors(end).times(weights[basis]).total() for basis, each in outlooks.items()]
+    if len(parts) == 1:
+        return parts[0]
+    process, parameter = (
+        one + other + 2 * BASES_CORRELATION * math.sqrt(one * other)
+        for one, other in zip(*parts, strict=True)
+    )
+    return process, parameter
