@@ -69,9 +69,9 @@ def fit_one_factor(
         walk = model.effect(_shared(time), data.assign(**{LOADING: 1.0}))
         if settled := not walk.any():
             break
-        fixed = dict(options, penalty=SLIGHT * model.penalty, momentum=model.momentum)
+        fixed: dict[str, Any] = {"penalty": SLIGHT * model.penalty, "momentum": model.momentum}
         given = data.assign(**{WALK: walk / np.abs(walk).max()})
-        found = fit(given, response, [*others, slopes], **fixed).coefficients[slopes]
+        found = fit(given, response, [*others, slopes], **options | fixed).coefficients[slopes]
         loadings = _normalised(np.array([found.get((name, WALK), 0.0) for name in names]))
         if settled := np.abs(loadings - list(used.values())).max() < SETTLED:
             break
