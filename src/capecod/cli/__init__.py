@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from capecod.cli import audit, checking, closing, queries, starting
+from capecod.cli import audit, backtesting, checking, closing, queries, starting
 from capecod.errors import CapecodError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ for command in (
     audit.diff,
     audit.approve,
     audit.verify,
+    backtesting.backtest,
 ):
     app.command()(command)
 

@@ -1,0 +1,1 @@
+"""Close at past dates, and score every method against what followed."""
