@@ -6,7 +6,6 @@ from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
-import pandas as pd
 import pytest
 from books import AS_OF, close_here, query, write_book
 from numpy.testing import assert_allclose
@@ -174,7 +173,10 @@ def test_it_can_be_selected_and_sql_says_what_moved(tmp_path, book):
     assert len(found) == 40
     assert_allclose(found.ultimate, found.expected)
     moved = query(store, (files("capecod.sql") / "examples/what_moved.sql").read_text())
-    assert len(moved) and pd.notna(moved.change).all()
+    changes = query(store, "from rssm_changes order by abs(ln(1 + change_to_date)) desc")
+    largest = changes.iloc[0]
+    assert moved[f"{largest.basis}_change"][0] == largest.change_to_date
+    assert (moved.level[0], moved.origin[0]) == (largest.level, largest.origin)
 
 
 def test_a_close_without_it_does_not_load_it(config):
