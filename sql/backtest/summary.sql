@@ -1,0 +1,41 @@
+-- The tables that the command prints.
+
+create view league as
+select horizon, basis, method, segments, mape, error, bias
+from scores
+where line is null
+order by horizon, basis, error, method;
+
+create view lines as
+select
+    horizon,
+    basis,
+    line,
+    max(segments) as segments,
+    max(error) filter (method = 'selection') as error,
+    max(bias) filter (method = 'selection') as bias,
+    max(error) filter (method = 'chain_ladder') as chain_ladder_error,
+    max(bias) filter (method = 'chain_ladder') as chain_ladder_bias
+from scores
+where line is not null
+group by all
+order by all;
+
+create view ranges as
+select horizon, coalesce(line, 'Total') as line, segments, below, coverage.coverage, above, ks
+from coverage
+order by horizon, coverage.line nulls last;
+
+create view counts as
+select
+    horizon,
+    basis,
+    count(*) filter (status = 'scored') as scored,
+    count(*) filter (status = 'no_answer') as no_answer,
+    count(*) filter (status = 'no_losses') as no_losses,
+    count(*) filter (status = 'not_matured') as not_matured,
+    count(*) filter (status = 'failed') as failed,
+    count(percentile) as with_percentile
+from segments
+group by all
+order by all;

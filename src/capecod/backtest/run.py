@@ -1,0 +1,120 @@
+"""A backtest: one close for each past date, kept out of the store and scored in SQL."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, partial
+from pathlib import Path
+
+import pyarrow as pa
+
+from capecod.backtest.history import (
+    config_at,
+    extract_plainly,
+    history_of,
+    last_outcome,
+    outcome_date,
+)
+from capecod.backtest.shares import own_shares
+from capecod.backtest.tables import DECLARED
+from capecod.config.model import Config
+from capecod.errors import InputError
+from capecod.inputs.calendar import grid_for
+from capecod.inputs.extract import Extract, extract
+from capecod.results.assemble import plain
+from capecod.sql import Connection, connect, script
+from capecod.steps.jobs import run_here
+from capecod.steps.run import run_close
+
+FROM_THE_CLOSE = ("triangles", "patterns", "estimates", "projections", "ranges", "segment_status")
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    tables: dict[str, pa.Table]
+    notes: list[str]
+
+
+def run_backtest(
+    config: Config,
+    dates: Collection[date],
+    through: date | None = None,
+    announce: Callable[[date], None] = lambda day: None,
+) -> Backtest:
+    notes = []
+    if getattr(config, "judgement", None) is not None:
+        config = config.model_copy(update={"judgement": None})
+        notes.append("The config's judgement is left out, because it was made with hindsight.")
+    history = history_of(config, max(dates))
+    config.check_names(history.keys)
+    through = last_outcome(config, history, through)
+    ends = {as_of: outcome_date(config, as_of, through) for as_of in sorted(dates)}
+    notes.append(f"Outcomes run through {max(ends.values())}.")
+
+    later = cache(partial(extract_plainly, config))
+    with connect() as db:
+        db.execute("set threads = 1")  # sums then come out the same to the last bit
+        for table in DECLARED:
+            columns = ", ".join(f"{column.name} {column.type}" for column in table.columns)
+            db.execute(f"create table {table.name} ({columns})")
+        for as_of, end in ends.items():
+            followed = later(end)
+            announce(as_of)
+            _compare(db, config_at(config, as_of), as_of, followed)
+        _require_outcomes(db, through)
+        db.execute(script("backtest/scores"))
+        tables = {
+            table.name: db.sql(
+                f"from {table.name} order by {', '.join(table.key)}"
+            ).to_arrow_table()
+            for table in DECLARED
+        }
+        return Backtest(tables, notes + _left_out(db))
+
+
+def _compare(db: Connection, config: Config, as_of: date, followed: Extract) -> None:
+    """Close at one date, and add its rows to `outcomes` and `segments`."""
+    known = extract(config, as_of)
+    run = run_close(config, Path(), known, run_here)
+    for name in FROM_THE_CLOSE:
+        db.register(name, plain(run.tables[name]))
+    db.register("own_shares", own_shares(config, known, run))
+    db.register("later_cells", followed.tables["triangles"])
+    db.register("later_findings", followed.tables["findings"])
+    db.execute(
+        f"set variable as_of = date '{as_of}';"
+        f"set variable origin_months = {grid_for(config.calendar, as_of).origin_months};"
+    )
+    for step in ("targets", "predictions", "outcomes"):
+        db.execute(script(f"backtest/{step}"))
+
+
+def _require_outcomes(db: Connection, through: date) -> None:
+    if db.sql("from segments where status != 'not_matured' limit 1").fetchall():
+        return
+    raise InputError(
+        f"No origin reaches a horizon by {through}, so there is nothing to score. Give an "
+        "--as-of that has at least two origins before it and a year of losses after it."
+    )
+
+
+def _left_out(db: Connection) -> list[str]:
+    """Notes on what the league table does not show."""
+    notes = [
+        f"{count} segment(s) failed as of {as_of}, such as {example}"
+        for as_of, count, example in db.sql(
+            "select as_of, count(distinct (line, segment)), "
+            "min(line || '/' || segment || ': ' || reason) "
+            "from segments where status = 'failed' group by all order by all"
+        ).fetchall()
+    ]
+    notes += [
+        f"{method} answers for too few segments of {lines} to be ranked there, or for the book."
+        for method, lines in db.sql(
+            "select method, string_agg(distinct line, ', ' order by line) from outcomes "
+            "semi join (from segments where status in ('scored', 'no_answer')) "
+            "using (as_of, line, segment, horizon, basis) "
+            "anti join entrants using (line, horizon, basis, method) group by all order by all"
+        ).fetchall()
+    ]
+    return notes
