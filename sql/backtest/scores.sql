@@ -1,44 +1,35 @@
 -- Fill `scores` and `coverage` from the outcomes of every as-of date.
 
-create view scored as
-from outcomes
-semi join (from segments where status = 'scored') using (as_of, line, segment, horizon, basis);
-
--- A method that seldom answers would leave few segments on which to compare the others.
-create table entrants as
-select line, horizon, basis, method
-from scored
-group by line, horizon, basis, method
-qualify count(*) >= max(count(*)) over (partition by line, horizon, basis) / 2;
-
-update segments
-set status = 'no_answer', reason = lacking.methods
-from (
-    select as_of, line, segment, horizon, basis, string_agg(method, ', ' order by method) as methods
-    from segments
-    inner join entrants using (line, horizon, basis)
-    anti join outcomes using (as_of, line, segment, horizon, basis, method)
-    where status = 'scored'
-    group by all
-) as lacking
-where (segments.as_of, segments.line, segments.segment, segments.horizon, segments.basis)
-    = (lacking.as_of, lacking.line, lacking.segment, lacking.horizon, lacking.basis);
-
+-- Every method is scored on every segment. Where one has no answer the main method stands in,
+-- as it would in a close: leaving such segments out would drop the hardest from the test.
 insert into scores by name
+with stand_ins as (
+    select * exclude (method) rename (predicted as stand_in)
+    from outcomes
+    semi join (from segments where status = 'scored') using (as_of, line, segment, horizon, basis)
+    where method = getvariable('main_method')
+),
+
+entries as (
+    select stand_ins.*, method, own.predicted as answer, coalesce(answer, stand_in) - stand_ins.actual as miss
+    from stand_ins
+    cross join (select distinct method from outcomes)
+    left join outcomes as own using (as_of, line, segment, horizon, basis, method)
+)
+
 select
     line,
     horizon,
     basis,
     method,
     count(*) as segments,
-    favg(abs(predicted / actual - 1)) as mape,
-    fsum(abs(predicted - actual)) / nullif(fsum(abs(actual - latest)), 0) as error,
-    fsum(predicted - actual) / nullif(fsum(abs(actual - latest)), 0) as bias
-from scored
-semi join entrants using (line, horizon, basis, method)
+    count(answer) / count(*) as answered,
+    favg(abs(miss) / actual) as mape,
+    fsum(abs(miss)) / nullif(fsum(abs(actual - latest)), 0) as error,
+    fsum(miss) / nullif(fsum(abs(actual - latest)), 0) as bias
+from entries
 group by grouping sets ((line, horizon, basis, method), (horizon, basis, method))
--- The book ranks only the methods that every line ranks.
-qualify count(*) = max(count(*)) over (partition by line, horizon, basis);
+having count(answer) > 0;
 
 insert into coverage by name
 with pooled as (

@@ -1,7 +1,7 @@
 -- The tables that the command prints.
 
 create view league as
-select horizon, basis, method, segments, mape, error, bias
+select horizon, basis, method, segments, answered, mape, error, bias
 from scores
 where line is null
 order by horizon, basis, error, method;
@@ -31,7 +31,6 @@ select
     horizon,
     basis,
     count(*) filter (status = 'scored') as scored,
-    count(*) filter (status = 'no_answer') as no_answer,
     count(*) filter (status = 'no_losses') as no_losses,
     count(*) filter (status = 'not_matured') as not_matured,
     count(*) filter (status = 'failed') as failed,

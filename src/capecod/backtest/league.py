@@ -7,7 +7,7 @@ import pyarrow as pa
 from capecod.sql import connect, script
 
 TITLES = {
-    "league": "Methods on the same segments, best first",
+    "league": "Methods on the same segments, smallest error first",
     "lines": "By line, the selection against chain ladder",
     "ranges": "Outcomes against the 5-95% range",
     "counts": "Segments, counted once for each as-of date",

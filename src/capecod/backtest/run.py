@@ -23,6 +23,7 @@ from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, extract
 from capecod.results.assemble import plain
 from capecod.sql import Connection, connect, script
+from capecod.steps.estimates import MAIN_METHOD
 from capecod.steps.jobs import run_here
 from capecod.steps.run import run_close
 
@@ -41,6 +42,7 @@ def run_backtest(
     through: date | None = None,
     announce: Callable[[date], None] = lambda day: None,
 ) -> Backtest:
+    """Score a close at each of `dates` against the losses valued up to `through`."""
     notes = []
     if getattr(config, "judgement", None) is not None:
         config = config.model_copy(update={"judgement": None})
@@ -62,6 +64,7 @@ def run_backtest(
             announce(as_of)
             _compare(db, config_at(config, as_of), as_of, followed)
         _require_outcomes(db, through)
+        db.execute(f"set variable main_method = '{MAIN_METHOD}'")
         db.execute(script("backtest/scores"))
         tables = {
             table.name: db.sql(
@@ -69,7 +72,7 @@ def run_backtest(
             ).to_arrow_table()
             for table in DECLARED
         }
-        return Backtest(tables, notes + _left_out(db))
+        return Backtest(tables, notes + _notes_on(db))
 
 
 def _compare(db: Connection, config: Config, as_of: date, followed: Extract) -> None:
@@ -98,8 +101,8 @@ def _require_outcomes(db: Connection, through: date) -> None:
     )
 
 
-def _left_out(db: Connection) -> list[str]:
-    """Notes on what the league table does not show."""
+def _notes_on(db: Connection) -> list[str]:
+    """What a reader of the league table could not tell from it."""
     notes = [
         f"{count} segment(s) failed as of {as_of}, such as {example}"
         for as_of, count, example in db.sql(
@@ -108,13 +111,13 @@ def _left_out(db: Connection) -> list[str]:
             "from segments where status = 'failed' group by all order by all"
         ).fetchall()
     ]
-    notes += [
-        f"{method} answers for too few segments of {lines} to be ranked there, or for the book."
-        for method, lines in db.sql(
-            "select method, string_agg(distinct line, ', ' order by line) from outcomes "
-            "semi join (from segments where status in ('scored', 'no_answer')) "
-            "using (as_of, line, segment, horizon, basis) "
-            "anti join entrants using (line, horizon, basis, method) group by all order by all"
-        ).fetchall()
-    ]
+    if db.sql("from scores where answered < 1 limit 1").fetchall():
+        notes.append(f"Where a method has not answered, {MAIN_METHOD} stands in for it.")
+    for (horizon,) in db.sql(
+        "select distinct horizon from scores anti join coverage using (horizon) order by all"
+    ).fetchall():
+        notes.append(
+            f"No {horizon} range is scored: that needs every origin of a segment to be fully "
+            "earned on the as-of date, and to have an outcome."
+        )
     return notes

@@ -21,6 +21,7 @@ DECLARED = (
             BASIS,
             METHOD,
             COUNT,
+            number("answered", "The share of them for which the method has its own prediction"),
             number("mape", "The mean of `abs(predicted / actual - 1)`"),
             number(
                 "error", "The sum of `abs(predicted - actual)` over that of `abs(actual - latest)`"
@@ -68,8 +69,8 @@ DECLARED = (
             SEGMENT,
             HORIZON,
             BASIS,
-            text("status", "`scored`, `failed`, `not_matured`, `no_losses` or `no_answer`"),
-            text("reason", "Why it failed, or the methods that have no answer"),
+            text("status", "`scored`, `failed`, `not_matured` or `no_losses`"),
+            text("reason", "Why it failed"),
             Column("origins", "INTEGER", "How many origins it had on the as-of date"),
             Column("compared_origins", "INTEGER", "How many of them are in `outcomes`"),
             number("percentile", "The outcome's percentile, from 0 to 100; NULL if it has none"),
