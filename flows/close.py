@@ -54,11 +54,11 @@ def rerun(
     workers: int | None = None,
     dask: str | None = None,
 ) -> str | None:
-    """Recompute a run's failed segments, or those named, into a new run and return its id."""
+    """Recompute the failed and newly judged segments, or those named, and return the run's id."""
     results = Store(lasting_path("store", store))
     plan = plan_rerun(results, run, segments or [], repool)
     if plan is None:
-        get_run_logger().info("Nothing to re-run: no segment of run %s failed.", run)
+        get_run_logger().info("Nothing to re-run in run %s.", run)
         return None
     compute = plan.config.compute.overridden(workers, dask)
     return _make_run(partial(run_rerun, plan), plan.config, plan.as_of, compute, results)

@@ -13,6 +13,7 @@ import pandas as pd
 from capecod.config.loading import load_config
 from capecod.data.simulate import Line
 from capecod.inputs.extract import extract
+from capecod.results.tables import TABLES
 from capecod.steps.jobs import run_here
 from capecod.steps.prior import find_prior
 from capecod.steps.run import publish_run, run_close
@@ -79,6 +80,14 @@ def query(store, sql):
 
 def stored_tables(store, run_id, names):
     return {name: query(store, f"from {name} where run_id = '{run_id}'") for name in names}
+
+
+def rows_of_others(store, run_id, segment="south"):
+    """A run's rows, without that segment's and the totals that it is part of."""
+    tables = stored_tables(store, run_id, TABLES.keys() - {"runs"})
+    for name in ("ranges", "provisions"):
+        tables[name] = tables[name].dropna(subset="segment")
+    return {name: rows[rows.segment != segment] for name, rows in tables.items()}
 
 
 def assert_same_results(left, right, but=("runs",)):

@@ -1,10 +1,11 @@
--- The selected amount and standard error of each segment, line and the book. The part of their errors that
--- segments share adds up in full within a line, and with a correlation of a half between lines.
+-- The selected amount and standard error of each segment, line and the book. The part of their
+-- errors that segments share adds up in full within a line, and with a correlation of a half between lines.
 -- There is no total where a segment failed or the segments differ in basis.
 
 with segments as (
     select line, segment, horizon, basis, selected, standard_error, shared_standard_error as shared
     from uncertainty
+    where horizon != 'next_period'
 ),
 
 lines as (

@@ -60,3 +60,47 @@ inner join reserves using (run_id);
 create view approved_line_totals as
 from line_totals
 semi join approved_runs using (run_id);
+
+-- One row per run and line. A failed segment has no movements, and is counted in line_totals.
+create view line_movements as
+select
+    run_id,
+    as_of,
+    prior_run_id,
+    line,
+    fsum(prior_ultimate) as prior_ultimate,
+    fsum(new_exposure) as new_exposure,
+    fsum(experience) as experience,
+    fsum(re_estimation) as re_estimation,
+    fsum(judgement) as judgement,
+    fsum(ultimate) as ultimate,
+    fsum(actual_paid - expected_paid) as paid_over_expected,
+    fsum(actual_reported - expected_reported) as reported_over_expected
+from runs
+inner join movements using (run_id)
+group by run_id, as_of, prior_run_id, line;
+
+-- One row per run and segment that needs a look: failures first, then by the amount at stake.
+create view review_ranking as
+with places as (
+    select
+        run_id,
+        line,
+        segment,
+        bool_or(code = 'failed') as failed,
+        max(amount) as amount,
+        string_agg(code, ', ' order by review.amount desc, code) as codes,
+        first(message order by code = 'failed' desc, review.amount desc, code) as message
+    from review
+    group by run_id, line, segment
+)
+
+select
+    run_id,
+    row_number() over (partition by run_id order by failed desc, amount desc, line, segment) as rank,
+    line,
+    segment,
+    amount,
+    codes,
+    message
+from places;

@@ -1,13 +1,14 @@
 """The book as the steps of the close see it: segments of triangles on one calendar."""
 
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints, Months
+from capecod.judgement import Entry, Judgement
 from capecod.triangle import Triangle
 
 Basis = Literal["paid", "reported"]
@@ -77,6 +78,20 @@ class Segment:
     claim_counts: Triangle | None = None
     on_level_factor: Floats | float = np.nan  # NaN where none is given
     predictors: Mapping[str, Floats] = field(default_factory=dict)  # by origin; NaN where missing
+    entries: tuple[Entry, ...] = ()  # of judgement
+
+    @property
+    def judgement(self) -> Judgement:
+        return Judgement(self.entries, self.origins, self.ages)
+
+    def excluding(self, entries: Iterable[Entry]) -> "Segment":
+        """The segment with the links that these entries exclude marked in its triangles."""
+        judgement = Judgement(tuple(entries), self.origins, self.ages)
+        triangles = {
+            basis: replace(triangle, excluded=judgement.link_ends(basis, triangle.ages))
+            for basis, triangle in self.triangles.items()
+        }
+        return replace(self, triangles=triangles)
 
     @property
     def ages(self) -> Ints:

@@ -15,11 +15,13 @@ class Triangle:
 
     NaN is a cell that is unknown or not yet due; 0 is zero. Every origin stands at 0 at age 0.
     `ages` are months from the start of the origin period, which is `origin_months` long.
+    Curves and blended link ratios leave out the movement into a cell that is `excluded`.
     """
 
     cumulative: Floats
     ages: Ints
     origin_months: int = 12
+    excluded: Flags | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cumulative", np.asarray(self.cumulative, dtype=np.float64))
@@ -43,6 +45,30 @@ class Triangle:
         return self.cumulative[np.arange(len(self.cumulative)), self.latest_column]
 
 
+def mended(triangle: Triangle) -> Triangle:
+    """A triangle that a curve can be fitted to without seeing the excluded movements.
+
+    An origin ends before those that it ends with. Any other takes the average factor of the rest,
+    and the cells before it are scaled to match.
+    """
+    if triangle.excluded is None:
+        return triangle
+    cells, excluded = triangle.cumulative.copy(), triangle.excluded & triangle.known
+    kept = triangle.known & ~excluded
+    cells[kept[:, ::-1].cumsum(axis=1)[:, ::-1] == 0] = np.nan
+    for column in np.flatnonzero(excluded[:, 1:].any(axis=0))[::-1] + 1:
+        others = kept[:, column] & triangle.known[:, column - 1]
+        before, after = triangle.cumulative[others, column - 1 : column + 1].sum(axis=0)
+        for row in np.flatnonzero(excluded[:, column] & ~np.isnan(cells[:, column])):
+            if not (before > 0 and after > 0):
+                cells[row, column:] = np.nan
+                continue
+            start, was = cells[row, column] * before / after, cells[row, column - 1]
+            cells[row, :column] *= start / was if was > 0 else 1.0
+            cells[row, column - 1] = start
+    return Triangle(cells, triangle.ages, triangle.origin_months)
+
+
 def stack(triangles: Sequence[Triangle]) -> Triangle:
     """Every origin of every segment in one tall triangle, so each keeps its own ultimate."""
     ages = max((triangle.ages for triangle in triangles), key=len)
@@ -50,6 +76,6 @@ def stack(triangles: Sequence[Triangle]) -> Triangle:
     row = 0
     for triangle in triangles:
         height, width = triangle.cumulative.shape
-        stacked[row : row + height, :width] = triangle.cumulative
+        stacked[row : row + height, :width] = mended(triangle).cumulative
         row += height
     return Triangle(stacked, ages, triangles[0].origin_months)

@@ -9,13 +9,13 @@ from books import (
     capecod_command,
     close_here,
     query,
+    rows_of_others,
     stored_tables,
     with_conflict,
     write_book,
 )
 
 import capecod
-from capecod.results.tables import TABLES
 
 
 def test_the_demo_needs_no_server_and_is_quiet(tmp_path):
@@ -63,11 +63,7 @@ def test_a_mended_segment_is_rerun_alone(tmp_path, book, prefect_server):
     computed = query(store, f"from segment_status where computed_in_run = '{child}'")
     assert computed[["line", "segment", "status"]].values.tolist() == [["auto", "south", "ok"]]
 
-    def others(run_id):
-        tables = stored_tables(store, run_id, TABLES.keys() - {"runs"})
-        return {name: rows[rows.segment != "south"] for name, rows in tables.items()}
-
-    assert_same_results(others(child), others(parent))
+    assert_same_results(rows_of_others(store, child), rows_of_others(store, parent))
 
     done = capecod_command("rerun", "latest", **here)
     assert (done.returncode, done.stderr) == (0, "")

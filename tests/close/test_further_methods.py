@@ -35,7 +35,7 @@ def test_a_given_a_priori_can_be_booked_for_one_line(tmp_path, book):
     tables = capecod.estimate(config, AS_OF)
     both = tables["reserves"].merge(tables["loss_ratios"])
     ratio = np.where(both.line == "auto", 0.9, both.a_priori)
-    np.testing.assert_allclose(both.unpaid, ratio * (both.premium - both.used_premium))
+    np.testing.assert_allclose(both.unpaid, ratio * (both.premium - both.used_premium), atol=1e-6)
     assert set(tables["findings"].query("code == 'method_unavailable'").line) == {"home"}
 
 

@@ -8,6 +8,7 @@ from books import (
     close_here,
     edit,
     query,
+    rows_of_others,
     stored_tables,
     with_conflict,
     write_book,
@@ -45,11 +46,6 @@ def dying(step_to_kill, key):
     return runner
 
 
-def others(store, run_id):
-    tables = stored_tables(store, run_id, TABLES.keys() - {"runs"})
-    return {name: rows[rows.segment != "south"] for name, rows in tables.items()}
-
-
 @pytest.fixture
 def store(tmp_path):
     return tmp_path / "results"
@@ -67,7 +63,7 @@ def test_only_the_failed_segment_is_computed(store, partial):
     ran = []
     child = rerun(store, runner=lambda step, jobs: ran.extend(jobs) or run_here(step, jobs))
     assert {job.key for job in ran} == {SOUTH}
-    assert_same_results(others(store, partial), others(store, child))
+    assert_same_results(rows_of_others(store, partial), rows_of_others(store, child))
     tables = stored_tables(store, child, TABLES)
     assert tables["runs"][["status", "parent_run_id"]].values.tolist() == [["complete", partial]]
     assert tables["segment_status"].query("computed_in_run == @child").segment.tolist() == ["south"]
@@ -101,7 +97,9 @@ def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, parti
             "north": "Its settings have chan",
             "west": "Its source data have c",
         }
-        assert_same_results(others(store, partial), others(store, child), but=["findings"])
+        assert_same_results(
+            rows_of_others(store, partial), rows_of_others(store, child), but=["findings"]
+        )
     assert recompute(Store(store), child) == []
 
 

@@ -100,7 +100,7 @@ def test_more_data_earn_more_credibility():
 
     def credibility(claims):
         losses = rng.poisson(claims * steps, (8, 8)).cumsum(axis=1)
-        rows = close(segment(losses), benchmark=GIVEN)[3]
+        rows = close(segment(losses), benchmark=GIVEN, development={"pattern": "blend"})[3]
         return next(columns["credibility"] for table, columns in rows.blocks if table == "patterns")
 
     assert 0 < credibility(3) < 0.7 < 0.99 < credibility(3000) < 1

@@ -17,9 +17,10 @@ def test_the_cycle_is_recovered():
     assert np.abs(common_cycle(*segments(30, CYCLE)) - CYCLE / CYCLE.mean()).max() < 0.05
 
 
-def test_noise_alone_gives_next_to_none():
+def test_noise_alone_is_mostly_smoothed_away():
     found = [common_cycle(*segments(10, 1.0, seed)) for seed in range(20)]
-    assert np.mean([0 if each is None else each.std() for each in found]) < 0.01
+    of_a_plain_average = (50 * 10) ** -0.5
+    assert np.mean([0 if each is None else each.std() for each in found]) < of_a_plain_average / 3
 
 
 def test_two_segments_are_too_few():

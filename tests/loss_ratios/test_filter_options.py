@@ -47,7 +47,7 @@ def counted_book(frequency=1.0, severity=1.0):
 @pytest.fixture
 def close(tmp_path):
     def run(book, kalman="", more="", origin="quarter"):
-        more = f"[kalman]\nbags = 5\n{kalman}\n{more}"
+        more = f"[kalman]\nbags = 5\ncycle = false\n{kalman}\n{more}"
         tables = capecod.estimate(write_book(tmp_path, *book, origin=origin, more=more), AS_OF)
         assert (tables["segment_status"].status == "ok").all()
         return dict(tables) | {

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
+from pydantic import TypeAdapter
 
 from capecod.book import Key
 from capecod.config.settings import Kalman, Settings
@@ -97,7 +98,7 @@ def test_only_the_seed_changes_the_answer(simulate_pool):
     fit, smoothed, _ = close(pool)
     assert close(pool[::-1])[0] == fit
     assert close(pool, seed=2)[0].bag_drift != fit.bag_drift
-    stored = PoolFit(**json.loads(json.dumps(asdict(fit), allow_nan=False)))
+    stored = TypeAdapter(PoolFit).validate_json(json.dumps(asdict(fit), allow_nan=False))
     alone = smooth(pool[3], "paid", stored, DEFAULT, 1, Rows())
     assert (alone.loss_ratio == smoothed[3].loss_ratio).all()
 

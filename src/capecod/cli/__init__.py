@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from capecod.cli import audit, backtesting, checking, closing, queries, starting
+from capecod.cli import audit, backtesting, checking, closing, exhibits, queries, starting
 from capecod.errors import CapecodError
 
 app = typer.Typer(
@@ -27,6 +27,8 @@ for command in (
     audit.diff,
     audit.approve,
     audit.verify,
+    exhibits.report,
+    exhibits.export,
     backtesting.backtest,
 ):
     app.command()(command)

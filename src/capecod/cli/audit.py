@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from capecod.cli.options import DEFAULT_STORE, StorePath
+from capecod.cli.options import DEFAULT_STORE, RunName, StorePath
 from capecod.cli.terminal import print_table, printable
 from capecod.errors import StoreError
 
-RunName = Annotated[str, typer.Argument(metavar="RUN", help="A run id, or latest.")]
 SHOWN_SEGMENTS = 50
 
 

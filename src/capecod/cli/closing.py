@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, StorePath, Workers
+from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, RunName, StorePath, Workers
 from capecod.cli.terminal import print_findings, print_table, printable
 from capecod.errors import PartialRun
 
@@ -43,7 +43,7 @@ def close(
 
 
 def rerun(
-    run: Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or latest.")],
+    run: RunName,
     segment: Annotated[
         list[str] | None,
         typer.Option(metavar="LINE/SEGMENT", help="Recompute this instead. May be repeated."),
@@ -55,14 +55,14 @@ def rerun(
     workers: Workers = None,
     dask: Dask = None,
 ) -> None:
-    """Recompute a run's failed segments into a new run."""
+    """Recompute the segments that failed or whose judgement has changed, into a new run."""
     from capecod.steps.rerun import plan_rerun
     from capecod.store.layout import Store
 
     plan = plan_rerun(Store(store), run, segment or [], repool)
     if plan is None:
         print(
-            f"Nothing to re-run: no segment of run {printable(run)} failed. "
+            f"Nothing to re-run: no segment of run {printable(run)} failed or has new judgement. "
             "Name one with --segment, or refit the book with --repool."
         )
         return

@@ -9,6 +9,7 @@ import typer
 DEFAULT_STORE = Path("results")
 
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The close's TOML file.")]
+RunName = Annotated[str, typer.Argument(metavar="RUN", help="A run id, or latest.")]
 AsOf = Annotated[
     datetime,
     typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="The month end, like 2025-12-31."),

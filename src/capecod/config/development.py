@@ -17,7 +17,7 @@ from capecod.config.section import Section
 Positive = Annotated[float, Field(gt=0)]
 
 
-def _either(choices: str) -> WrapValidator:
+def either(choices: str) -> WrapValidator:
     """One message for a setting that has two forms, in place of one for each."""
 
     def check(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
@@ -87,10 +87,10 @@ class BenchmarkSettings(Section):
     reported: GivenBenchmark | None = None
     alpha: Annotated[
         Positive | Literal["k_fold", "leave_one_out", "time_split"],
-        _either('a positive number, "k_fold", "leave_one_out" or "time_split"'),
+        either('a positive number, "k_fold", "leave_one_out" or "time_split"'),
     ] = "k_fold"
     folds: int = Field(default=5, ge=2, le=1000)
     cohorts: Annotated[
         Annotated[int, Field(ge=1, le=20)] | dict[str, Annotated[str, Field(min_length=1)]],
-        _either('a number from 1 to 20, or a table of segment = "cohort"'),
+        either('a number from 1 to 20, or a table of segment = "cohort"'),
     ] = 1

@@ -9,8 +9,8 @@ from pydantic import Field, field_serializer, model_validator
 from capecod.book import Key
 from capecod.config.compute import Compute
 from capecod.config.rssm import Rssm
-from capecod.config.settings import Settings, is_pooled
-from capecod.config.sources import Calendar, Losses, Predictors, Premiums, RateChanges
+from capecod.config.settings import RiskAdjustment, Settings, is_pooled
+from capecod.config.sources import Calendar, Judgement, Losses, Predictors, Premiums, RateChanges
 from capecod.errors import ConfigError
 
 
@@ -35,9 +35,11 @@ class Config(Settings):
     premiums: Premiums | None = None  # None: premium is a column of the losses
     rate_changes: RateChanges | None = None
     predictors: Predictors | None = None
+    judgement: Judgement | None = None
     calendar: Calendar
     seed: int = Field(default=0, ge=0, lt=2**63)
     rssm: Rssm = Rssm()
+    risk_adjustment: RiskAdjustment = RiskAdjustment()
     compute: Compute = Compute()
     lines: dict[str, LineSettings] = {}  # noqa: RUF012
 

@@ -1,16 +1,18 @@
 """Settings of the methods. Each holds for the book unless a line or a segment overrides it."""
 
-from typing import Any, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from capecod.config.credibility import Credibility
-from capecod.config.development import BenchmarkSettings, Development
+from capecod.config.development import BenchmarkSettings, Development, either
 from capecod.config.kalman import Kalman
 from capecod.config.section import Section
 
 Method = Literal[
     "kalman_cape_cod",
+    "development",
     "chain_ladder",
     "cape_cod",
     "clark_ldf",
@@ -50,6 +52,34 @@ class Selection(Section):
     paid_weight: float | None = Field(default=None, ge=0, le=1)  # None: by precision
 
 
+# Bounded, so that 4 written for 4% is refused.
+Rate = Annotated[float, Field(gt=-0.2, lt=1)]
+Curve = Annotated[tuple[tuple[Annotated[float, Field(ge=0)], Rate], ...], Field(min_length=1)]
+
+
+class Discount(Section):
+    rate: Annotated[
+        Rate | Curve | None, either("a rate such as 0.04, or pairs such as [[1, 0.04], [5, 0.045]]")
+    ] = None
+
+    @field_validator("rate")
+    @classmethod
+    def _terms_rise(cls, rate: float | Curve | None) -> float | Curve | None:
+        if isinstance(rate, tuple) and any(a[0] >= b[0] for a, b in pairwise(rate)):
+            raise ValueError("give each term once, from the shortest to the longest")
+        return rate
+
+    @property
+    def curve(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """Terms in years, and their spot rates."""
+        points = self.rate if isinstance(self.rate, tuple) else ((0.0, self.rate or 0.0),)
+        return tuple(term for term, _ in points), tuple(rate for _, rate in points)
+
+
+class RiskAdjustment(Section):
+    confidence: float = Field(default=0.75, ge=0.5, le=0.995)
+
+
 class Settings(Section):
     """Everything that one line or segment is computed with."""
 
@@ -62,6 +92,7 @@ class Settings(Section):
     credibility: Credibility = Credibility()
     estimates: Estimates = Estimates()
     selection: Selection = Selection()
+    discount: Discount = Discount()
 
     def methods(self) -> dict[str, Any]:
         """These settings alone, without the rest of a config."""

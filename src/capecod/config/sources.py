@@ -1,9 +1,9 @@
 """Where the data are, and the calendar that they are laid on."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from capecod.config.section import Section
 
@@ -11,18 +11,20 @@ Grain = Literal["year", "half", "quarter", "month"]
 MONTHS: dict[Grain, int] = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 
 
+def _beside_the_config(source: Path, info: ValidationInfo) -> Path:
+    return info.context["folder"] / source.expanduser() if info.context else source
+
+
+SourcePath = Annotated[Path, AfterValidator(_beside_the_config)]
+
+
 class Place(Section):
     """Where a table is kept. A DataFrame needs no source."""
 
-    source: Path | None = None
+    source: SourcePath | None = None
     sheet: str | None = None
     table: str | None = None
     query: str | None = None
-
-    @field_validator("source")
-    @classmethod
-    def _beside_the_config(cls, source: Path | None, info: ValidationInfo) -> Path | None:
-        return info.context["folder"] / source.expanduser() if info.context and source else source
 
     @model_validator(mode="after")
     def _table_or_query(self) -> Self:
@@ -133,6 +135,10 @@ class RateChanges(Source):
 class Predictors(Source):
     variables: tuple[str, ...] = Field(min_length=1)
     columns: PredictorColumns = PredictorColumns()
+
+
+class Judgement(Section):
+    source: SourcePath
 
 
 class Calendar(Section):

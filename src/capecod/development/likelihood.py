@@ -17,7 +17,7 @@ import numpy as np
 from capecod.arrays import Floats, Ints
 from capecod.development.curves import GOMPERTZ, hazards
 from capecod.newton import compiled, derivatives, minimise
-from capecod.triangle import Triangle
+from capecod.triangle import Triangle, mended
 
 SHAPES = (0.1, 10.0)
 GOMPERTZ_SHAPES = (0.001, 100.0)
@@ -56,6 +56,7 @@ class Movements(NamedTuple):
 
 def origins_of(triangle: Triangle, premium: Floats | None = None) -> Origins:
     """The triangle in the Cape Cod form if given premium, and otherwise in the LDF form."""
+    triangle = mended(triangle)
     columns = triangle.latest_column + 1
     return Origins(
         np.array(triangle.cumulative, order="C"),  # one layout, so that kernels compile once

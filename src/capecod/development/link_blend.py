@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capecod.arrays import Flags, Floats, Ints
+from capecod.arrays import Floats, Ints
 from capecod.development.link_benchmark import (
     SEGMENT_DRIFT,
     TINY,
@@ -47,7 +47,6 @@ def blend_links(
     as_of_ages: Ints | None = None,
     *,
     ages: Ints | None = None,
-    excluded: Flags | None = None,
 ) -> LinkRatios:
     """Blend by credibility, in which an age also borrows the departures of the ages near it.
 
@@ -56,7 +55,7 @@ def blend_links(
     """
     links = len(line.noise)
     starts = (triangle.ages if ages is None else ages)[:links]
-    sums = link_sums(triangle, line.decay, as_of_ages, excluded, links)
+    sums = link_sums(triangle, line.decay, as_of_ages, links)
     departure, thin = np.array(line.departure), 1 - np.array(line.credibility)
     benchmark = curve[:links] + departure
     prior = benchmark if own_curve is None else benchmark + thin * (own_curve - curve)[:links]

@@ -34,12 +34,11 @@ def link_sums(
     triangle: Triangle,
     decay: float,
     as_of_ages: Ints | None = None,
-    excluded: Flags | None = None,
     links: int | None = None,
 ) -> LinkSums:
-    """A link that ended t years ago has weight decay^t. It has none if it ends `excluded`."""
+    """A link that ended t years ago has weight decay^t. An excluded one has none."""
     ages = position(triangle).ages if as_of_ages is None else as_of_ages
-    if excluded is None:
+    if (excluded := triangle.excluded) is None:
         excluded = np.zeros(triangle.cumulative.shape, bool)
     sums = np.zeros((len(LinkSums._fields), len(triangle.ages) - 1 if links is None else links))
     _add_up(triangle.cumulative, excluded, triangle.ages / 12, ages / 12, float(decay), sums)

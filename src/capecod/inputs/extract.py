@@ -12,12 +12,14 @@ from capecod.book import Key
 from capecod.config.model import Config
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
+from capecod.inputs.judgement import read_judgements
 from capecod.inputs.rate_changes import apply_rate_changes
+from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
 from capecod.sql import Connection, connect, literal, script
 
 # With its findings, these are all that a run needs to be computed again.
-EXTRACTED = ("triangles", "premiums", "predictors", "reconciliation")
+EXTRACTED = ("triangles", "premiums", "predictors", "judgements", "reconciliation")
 
 MOST_SEGMENTS = 100_000
 MOST_CELLS = 200_000_000
@@ -33,6 +35,7 @@ class Extract:
 
 
 def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
+    judgements = read_judgements(config, as_of)
     with tempfile.TemporaryDirectory(prefix="capecod-") as scratch, connect() as db:
         db.execute(f"set temp_directory = {literal(scratch)}; set TimeZone = 'UTC'")
         _set_calendar(db, config, as_of)
@@ -47,6 +50,7 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         ]
         _check_size(db, losses, len(keys))
         config.check_names(keys)
+        judgements.check_names(set(keys))
         _cap_claims(db, losses, config, {key.line for key in keys})
 
         tables = {"triangles": _triangles(db, config), "premiums": _table(db, "from premiums")}
@@ -63,7 +67,17 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         tables["reconciliation"] = _table(db, "from reconciliation order by all")
         tables["findings"] = _table(db, "select *, 'extract' as step from findings order by all")
     hashes = {path: sha for each in staged.values() for path, sha in each.fingerprints().items()}
-    return Extract(as_of, tables, hashes)
+    if judgements.written:
+        segments = split_segments(tables, grid_for(config.calendar, as_of))
+        judgements.check_matches(segments, bad_data(tables))
+        tables["judgements"] = judgements.table(keys)
+    return Extract(as_of, tables, hashes | dict(judgements.fingerprints))
+
+
+def bad_data(tables: Mapping[str, pa.Table]) -> dict[Key, str]:
+    """Each segment whose data contradict themselves, and how."""
+    errors = (row for row in tables["findings"].to_pylist() if row["severity"] == "error")
+    return {Key(row["line"], row["segment"]): row["message"] for row in errors}
 
 
 def _table(db: Connection, query: str) -> pa.Table:

@@ -3,12 +3,14 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import fields
 
 import numpy as np
 import pyarrow as pa
 
 from capecod.arrays import Floats, Ints
 from capecod.book import BASES, Basis, Grid, Key, Segment
+from capecod.judgement import Entry
 from capecod.triangle import Triangle
 
 
@@ -24,7 +26,7 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
         if column.type == pa.float64() and cells[column.name].null_count < len(cells)
     }
     predictors = _predictors(tables.get("predictors"))
-    segments = []
+    entries, segments = entries_of(tables.get("judgements")), []
     for (key, span), (_, block) in zip(spans(premiums), spans(cells), strict=True):
         own = origins[span]
         ages = grid.ages(grid.age_of(own)[0])
@@ -38,10 +40,18 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
             name: np.array([values.get((*key, day), np.nan) for day in own.tolist()])
             for name, values in predictors.items()
         }
-        segments.append(
-            Segment(key, grid, own, premium[span], *triangles, on_level[span], variables)
-        )
+        extras = on_level[span], variables, entries.get(key, ())
+        segments.append(Segment(key, grid, own, premium[span], *triangles, *extras))
     return segments
+
+
+def entries_of(table: pa.Table | None) -> dict[Key, tuple[Entry, ...]]:
+    """Each segment's entries, from the table `judgements`."""
+    entries: dict[Key, tuple[Entry, ...]] = defaultdict(tuple)
+    for row in sorted(table.to_pylist() if table else (), key=lambda row: row["entry"]):
+        entry = Entry(**{field.name: row[field.name] for field in fields(Entry)})
+        entries[Key(row["line"], row["segment"])] += (entry,)
+    return dict(entries)
 
 
 def _predictors(table: pa.Table | None) -> dict[str, dict[tuple, float]]:

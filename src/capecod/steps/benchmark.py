@@ -20,6 +20,7 @@ from capecod.development.curves import Curve
 from capecod.development.fit import has_run_off
 from capecod.development.spread import FEWEST_SEGMENTS
 from capecod.development.tails import PaidToReported, fit_paid_to_reported, mature_losses
+from capecod.judgement import Entry
 from capecod.results.rows import Rows
 from capecod.steps.cohorts import fit_cohorts, note_unknown_members
 from capecod.steps.curve_rows import curve_parameters, note_netting
@@ -48,6 +49,7 @@ class Benchmark:
     supplied: bool = False
     links: LinkBenchmark = field(default_factory=LinkBenchmark)
     paid_to_reported: PaidToReported | None = None  # on the paid basis
+    judged: "Benchmark | None" = None  # without the links that are excluded for the whole line
 
     @property
     def curve(self) -> GrowthCurve:
@@ -80,6 +82,18 @@ def fit_benchmarks(
     """Set the benchmark of one line, on each basis that any of its segments has."""
     if not segments:
         return {}
+    if not any(line_exclusions(segment.entries) for segment in segments):
+        return _fit(segments, settings, rows)
+    judged = _fit([s.excluding(line_exclusions(s.entries)) for s in segments], settings, rows)
+    indicated = _fit(segments, settings, Rows())
+    return {basis: replace(each, judged=judged[basis]) for basis, each in indicated.items()}
+
+
+def line_exclusions(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in entries if entry.kind == "exclude" and entry.line_wide]
+
+
+def _fit(segments: Sequence[Segment], settings: Settings, rows: Rows) -> dict[Basis, Benchmark]:
     segments = sorted(segments, key=lambda segment: str(segment.key))  # sums depend on order
     truncation_age = _truncation_age(segments, settings, rows)
     note_unknown_members(segments, settings.benchmark.cohorts, rows)

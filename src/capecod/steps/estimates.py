@@ -49,17 +49,21 @@ def estimate(
     decay = settings.estimates.decay ** (segment.grid.origin_months / 12)
     decayed = decayed_loss_ratios(experience.observed, experience.used_premium, decay)
     ratios = {MAIN_METHOD: smoothed.loss_ratio, "decay_cape_cod": np.maximum(decayed, 0)}
-    columns = {"a_priori": level.at_origin(smoothed.loss_ratio)}
+    columns = {}
     if settings.estimates.a_priori is not None:
         ratios["bornhuetter_ferguson"] = np.full(len(capped), settings.estimates.a_priori)
     if fit := line.rssm.get(basis):
         ratios["rssm"] = columns["rssm"] = rssm_ratios(experience, basis, fit, rows)
-    add_loss_ratios(experience, basis, smoothed, rows, **columns)
+    a_priori = {
+        method: segment.judgement.values("a_priori", level.at_origin(ratio), basis)
+        for method, ratio in ratios.items()
+    }
+    add_loss_ratios(experience, basis, smoothed, rows, a_priori=a_priori[MAIN_METHOD], **columns)
 
-    a_priori = {method: level.at_origin(ratio) for method, ratio in ratios.items()}
     ultimates = {method: bornhuetter_ferguson(*known, ratio) for method, ratio in a_priori.items()}
     first = a_priori.get("bornhuetter_ferguson", a_priori[MAIN_METHOD])
-    ultimates |= {"benktander": benktander(*known, first)} | pattern.ultimates
+    ultimates |= {"benktander": benktander(*known, first), "development": capped / pattern.emerged}
+    ultimates |= pattern.ultimates
 
     balance, excess = capped, np.full(len(capped), np.nan)
     if load := line.benchmarks[basis].excess:

@@ -56,7 +56,10 @@ def diagonal_shares(links: LinkRatios, ages: Ints, tail: Floats) -> Floats:
     return np.concatenate((tail[count] / to_last, tail[count:]))
 
 
-def add_link_ratios(links: LinkRatios, ages: Ints, basis: Basis, rows: Rows) -> None:
+def add_link_ratios(
+    links: LinkRatios, judged: Floats, ages: Ints, basis: Basis, rows: Rows
+) -> None:
+    judged = judged[: len(links.blended)]
     rows.parameters("link_ratios", basis, settlement_drift=links.drift)
     rows.add(
         "link_ratios",
@@ -65,6 +68,7 @@ def add_link_ratios(links: LinkRatios, ages: Ints, basis: Basis, rows: Rows) -> 
         own=links.own,
         benchmark=links.benchmark,
         blended=links.blended,
+        selected=np.where(np.isnan(judged), links.blended, judged),
         credibility=links.credibility,
         centre=links.centre * 12,
     )

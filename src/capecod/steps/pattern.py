@@ -1,7 +1,7 @@
 """The pattern step: a segment's development, blended with its line's, and its used premium."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from capecod.arrays import Floats, Ints
 from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Development, Settings
-from capecod.development import Blend, LinkRatios, blend, blend_factors, blend_links
+from capecod.development import Blend, CurveFit, LinkRatios, blend, blend_factors, blend_links
 from capecod.development.curves import Curve
 from capecod.development.position import position
 from capecod.development.tails import common_tail, mature_losses, rescaled_tail, with_tail
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import Benchmark, shares_of
 from capecod.steps.comparisons import clark_ultimates, textbook_ultimates
+from capecod.steps.judged_pattern import judged_factors, with_factors
 from capecod.steps.links import add_link_ratios, diagonal_shares, factors_of, shares_by
 from capecod.steps.own_curve import fit_own_curves, own_shares
 
@@ -31,6 +32,7 @@ class Pattern:
     observed: Floats  # loss ratio on used premium; NaN where that is 0
     ultimates: dict[str, Floats]  # by method; NaN where it has no answer
     links: LinkRatios
+    judged: "Pattern | None" = None  # what the segment's judgement makes of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,56 +44,82 @@ class Draft:
     selected: Floats
     credibility: Floats | float
     links: LinkRatios
-    ultimates: dict[str, Floats]
 
 
 def fit_patterns(
     segment: Segment, benchmarks: Mapping[Basis, Benchmark], settings: Settings, rows: Rows
 ) -> dict[Basis, Pattern]:
-    """Select the segment's pattern on each basis that it has."""
+    """The segment's indicated pattern on each basis that it has, each with its judged one."""
     # A benchmark kept from an earlier run may not have seen this segment's oldest age.
     truncation_age = max(each.truncation_age for each in benchmarks.values())
-    ages, development = (
-        segment.grid.ages(max(truncation_age, int(segment.ages[0]))),
-        settings.development,
-    )
+    ages = segment.grid.ages(max(truncation_age, int(segment.ages[0])))
+    development, fits, ultimates = settings.development, {}, {}
+    for basis in segment.triangles:
+        by_method, fits[basis] = fit_own_curves(segment, basis, development, rows)
+        _note_negative_balances(segment, basis, rows)
+        ultimates[basis] = textbook_ultimates(segment, basis, rows)
+        ultimates[basis] |= clark_ultimates(segment, basis, by_method, int(ages[-1]), rows)
+    if not segment.judgement.of("exclude", "factor", "tail"):
+        return _patterns(segment, benchmarks, fits, ultimates, ages, development, rows)
+
+    unjudged = replace(segment, entries=())
+    indicated = _patterns(unjudged, benchmarks, fits, ultimates, ages, development, Rows())
+    segment = segment.excluding(segment.entries)
+    benchmarks = {basis: each.judged or each for basis, each in benchmarks.items()}
+    fits = {basis: fit_own_curves(segment, basis, development, Rows())[1] for basis in fits}
+    judged = _patterns(segment, benchmarks, fits, ultimates, ages, development, rows)
+    return {basis: replace(each, judged=judged[basis]) for basis, each in indicated.items()}
+
+
+def _patterns(
+    segment: Segment,
+    benchmarks: Mapping[Basis, Benchmark],
+    fits: Mapping[Basis, CurveFit | None],
+    ultimates: Mapping[Basis, dict[str, Floats]],
+    ages: Ints,
+    settings: Development,
+    rows: Rows,
+) -> dict[Basis, Pattern]:
     drafts = {
-        basis: _draft(segment, basis, benchmarks[basis], ages, development, rows)
-        for basis in segment.triangles
+        basis: _draft(segment, basis, benchmarks[basis], fit, ages, settings, rows)
+        for basis, fit in fits.items()
     }
-    selected = {basis: draft.selected for basis, draft in drafts.items()}
-    if development.pattern == "link_ratios" and development.common_ultimate and len(drafts) > 1:
-        selected = _reconciled(segment, selected, benchmarks, ages, rows)
+    shares, by_links = {b: d.selected for b, d in drafts.items()}, settings.pattern == "link_ratios"
+    if by_links and settings.common_ultimate and len(drafts) > 1:
+        shares = _reconciled(segment, shares, benchmarks, ages, rows)
+    patterns = {}
     for basis, draft in drafts.items():
+        selected, entries = shares[basis], segment.judgement.of("factor", "tail", basis=basis)
+        judged = judged_factors(entries, selected, ages)
+        if entries:
+            selected = with_factors(selected, judged, ages, draft.links if by_links else None)
+        if by_links:
+            add_link_ratios(draft.links, judged, ages, basis, rows)
         rows.add(
             "patterns",
             basis=basis,
             age=ages,
             own=np.nan if draft.own is None else draft.own,
             benchmark=draft.benchmark,
-            selected=selected[basis],
+            selected=selected,
             credibility=draft.credibility,
         )
-    return {
-        basis: apply_shares(segment, basis, ages, selected[basis], draft.ultimates, draft.links)
-        for basis, draft in drafts.items()
-    }
+        patterns[basis] = apply_shares(
+            segment, basis, ages, selected, ultimates[basis], draft.links
+        )
+    return patterns
 
 
 def _draft(
     segment: Segment,
     basis: Basis,
     benchmark: Benchmark,
+    fit: CurveFit | None,
     ages: Ints,
     settings: Development,
     rows: Rows,
 ) -> Draft:
-    fits, fit = fit_own_curves(segment, basis, settings, rows)
-    _note_negative_balances(segment, basis, rows)
     _add_cohort(segment, basis, benchmark, rows)
-    ultimates = textbook_ultimates(segment, basis, rows)
-    ultimates |= clark_ultimates(segment, basis, fits, int(ages[-1]), rows)
-
     own = own_shares(fit, ages, basis, settings.expected_curve, rows)
     prior = benchmark.shares_for(segment, ages)
     if settings.pattern == "own" and own is not None:
@@ -119,8 +147,7 @@ def _draft(
         ages=ages,
     )
     if settings.pattern != "link_ratios":
-        return Draft(own, prior, selected, credibility, links, ultimates)
-    add_link_ratios(links, ages, basis, rows)
+        return Draft(own, prior, selected, credibility, links)
     if not benchmark.supplied:
         selected = rescaled_tail(selected, links.blended, ages)
     tail = np.full(len(ages) - len(links.credibility), credibility)
@@ -131,7 +158,6 @@ def _draft(
         selected=diagonal_shares(links, ages, selected),
         credibility=np.concatenate((links.credibility, tail)),
         links=links,
-        ultimates=ultimates,
     )
 
 
@@ -187,6 +213,8 @@ def apply_shares(
     emerged = selected[ages.searchsorted(latest_ages)] / earned
     emerged = np.minimum(emerged, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
+    if segment.entries:
+        usable &= ~segment.judgement.excluded_origins(basis)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = latest / np.where(used_premium > 0, used_premium, np.nan)
     return Pattern(ages, selected, emerged, used_premium, observed, ultimates, links)

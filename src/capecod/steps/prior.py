@@ -1,17 +1,21 @@
 """The prior close: the run that a new one is compared with."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
 import pyarrow as pa
 
+from capecod.book import Key
+from capecod.config.sources import Calendar
 from capecod.steps import updating
 from capecod.store.catalog import open_results
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 
-PRIOR_TABLES = tuple(sorted({"runs", *updating.PRIOR_TABLES}))
+MOVED_FROM = ("reserves", "projections", "patterns", "loss_ratios", "uncertainty")
+PRIOR_TABLES = ("runs", *MOVED_FROM, *updating.PRIOR_TABLES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,17 @@ class Prior:
     @property
     def run_id(self) -> str:
         return self.tables["runs"]["run_id"][0].as_py()
+
+    def unlike(self, calendar: Calendar, keys: Collection[Key]) -> str | None:
+        """Why a close of these segments cannot be compared with it, if it cannot."""
+        before = Calendar(**json.loads(self.tables["runs"]["config"][0].as_py())["calendar"])
+        if (before.origin, before.year_end % before.months) != (
+            calendar.origin,
+            calendar.year_end % calendar.months,
+        ):
+            return "has other origin periods"
+        names = (self.tables["segment_status"][name].to_pylist() for name in Key._fields)
+        return "has none of these segments" if set(map(Key, *names)).isdisjoint(keys) else None
 
 
 def find_prior(store: Store, as_of: date) -> Prior | None:

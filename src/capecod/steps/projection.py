@@ -14,7 +14,6 @@ from capecod.steps.pattern import Pattern
 class Paths:
     """Expected balances, origins down and ages across. NaN before an origin's latest balance."""
 
-    basis: Basis
     ages: Ints
     starts: Ints
     balances: Floats
@@ -53,7 +52,7 @@ def project(
     rest = (ultimate - balance)[:, None] - explained[:, -1:]
     path = balance[:, None] + explained + rest * share
     path[:, -1] = np.where(np.isnan(balance), np.nan, ultimate)
-    return Paths(basis, ages, starts, np.where(elapsed >= 0, path, np.nan))
+    return Paths(ages, starts, np.where(elapsed >= 0, path, np.nan))
 
 
 def add_projections(segment: Segment, paths: dict[Basis, Paths], rows: Rows) -> None:

@@ -19,7 +19,7 @@ from capecod.store.layout import Store
 
 # Another processor may round differently, and a fit carries that a few digits up.
 TOLERANCE = 1e-6
-NOT_FIGURES = ("runs", "findings", "segment_status", *EXTRACTED)
+NOT_FIGURES = ("runs", "findings", "review", "segment_status", *EXTRACTED)
 
 
 def recompute(store: Store, run_id: str) -> list[str]:

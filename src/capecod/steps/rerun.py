@@ -1,7 +1,7 @@
 """Recompute some segments of a run, and carry every other row over unchanged."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -13,9 +13,12 @@ from capecod.config.loading import load_config
 from capecod.config.model import Config, suggest
 from capecod.errors import ConfigError
 from capecod.inputs.extract import Extract
-from capecod.inputs.segments import fingerprint
+from capecod.inputs.judgement import Judgements, read_judgements
+from capecod.inputs.segments import entries_of, fingerprint
+from capecod.judgement import Entry
 from capecod.results.assemble import assemble
 from capecod.results.rows import Rows
+from capecod.steps.benchmark import line_exclusions
 from capecod.steps.jobs import Runner
 from capecod.steps.order import Failure
 from capecod.steps.prior import Prior, find_prior, load_prior
@@ -34,7 +37,7 @@ from capecod.store.layout import Store
 from capecod.store.reading import find_run
 
 REPOOL = "Re-run with --repool to refit the whole book."
-LEFT_BEHIND = pa.array(["source_changed", "settings_changed"])
+LEFT_BEHIND = pa.array(["source_changed", "settings_changed", "judgement_changed"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +61,18 @@ def plan_rerun(store: Store, run: str, segments: Sequence[str], repool: bool) ->
     if repool and segments:
         raise ConfigError("--repool recomputes every segment, so leave out --segment.")
     parent = load_run(store, find_run(store, run))
-    targets = {key for name in segments for key in _named(name, parent)} or set(parent.failures)
-    if not (targets or repool):
-        return None
+    named, as_of = (
+        {key for name in segments for key in _named(name, parent)},
+        parent.record["as_of"],
+    )
     path = Path(parent.record["config_path"])
-    config = load_config(path) if path.exists() else parent.config
+    config = load_config(path) if path.is_file() else parent.config
     if repool:
-        return Plan(parent, config, None, find_prior(store, parent.record["as_of"]))
+        return Plan(parent, config, None, find_prior(store, as_of))
+    judged = _judged_anew(parent, read_judgements(config, as_of))
+    targets = named or judged | parent.failures.keys()
+    if not targets:
+        return None
     # A line with no pooled fit is fitted now, which takes all of its segments.
     unfitted = {key.line for key in targets} - parent.fits.keys()
     targets |= {key for key in parent.segments if key.line in unfitted}
@@ -85,9 +93,30 @@ def _named(name: str, parent: Run) -> list[Key]:
     return named
 
 
+def _judged_anew(parent: Run, judgements: Judgements) -> set[Key]:
+    """The segments whose judgement is no longer what they were computed with."""
+    stored, changed = entries_of(parent.tables["judgements"]), set()
+    judgements.check_names(parent.segments)
+    for key in parent.segments:
+        before, now = stored.get(key, ()), judgements.entries_for(key)
+        if _unsigned(line_exclusions(before)) != _unsigned(line_exclusions(now)):
+            raise ConfigError(
+                f"What is excluded for all of line {key.line} has changed since that run, and "
+                f"with it the line's benchmark. {REPOOL}"
+            )
+        if before != now:
+            changed.add(key)
+    return changed
+
+
+def _unsigned(entries: Sequence[Entry]) -> set[Entry]:
+    return {replace(entry, author="", reason="") for entry in entries}
+
+
 def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
-    if (before.calendar, before.seed, before.rssm) != (now.calendar, now.seed, now.rssm):
-        raise ConfigError(f"The calendar, the seed or [rssm] has changed since that run. {REPOOL}")
+    for name in ("calendar", "seed", "rssm", "risk_adjustment"):
+        if getattr(before, name) != getattr(now, name):
+            raise ConfigError(f"The config's {name} has changed since that run. {REPOOL}")
     for line in sorted(lines):
         if before.settings_for(Key(line)).pooled() != now.settings_for(Key(line)).pooled():
             raise ConfigError(
@@ -128,7 +157,7 @@ def _left_behind(plan: Plan, segments: Mapping[Key, Segment]) -> dict[Key, Rows]
         for row in plan.parent.tables["findings"].to_pylist()
         if row["code"] == "settings_changed"
     }
-    notes = {}
+    entries, notes = entries_of(plan.parent.tables["judgements"]), {}
     for key in sorted((stored.keys() | segments.keys()) - (plan.targets or frozenset())):
         code = "source_changed"
         if key not in stored:
@@ -143,6 +172,9 @@ def _left_behind(plan: Plan, segments: Mapping[Key, Segment]) -> dict[Key, Rows]
             change = f"Its settings have changed, and its figures are carried over. {REPOOL}"
         elif stored[key]["fingerprint"] != fingerprint(segments[key]):
             change = f"Its source data have changed, and its figures are carried over. {REPOOL}"
+        elif entries.get(key, ()) != segments[key].entries:
+            code = "judgement_changed"
+            change = "Its judgement has changed, and its figures are carried over. Re-run it."
         else:
             continue
         notes[key] = Rows()

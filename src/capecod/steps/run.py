@@ -14,11 +14,11 @@ from typing import Any
 import pyarrow as pa
 from pydantic import TypeAdapter, ValidationError
 
-from capecod.book import Key, Segment
+from capecod.book import BOOK, Key, Segment
 from capecod.config.model import Config
 from capecod.errors import StoreError
 from capecod.inputs.calendar import grid_for
-from capecod.inputs.extract import Extract
+from capecod.inputs.extract import Extract, bad_data
 from capecod.inputs.segments import fingerprint, split_segments
 from capecod.results.assemble import assemble, conform
 from capecod.results.rows import Rows
@@ -89,13 +89,18 @@ def run_close(
 ) -> Run:
     """Compute every segment of an extract."""
     run_id = new_run_id(extract)
-    computed, fits = compute_tables(
-        segments_of(config, extract), config, extract, runner, {}, run_id
-    )
+    segments, rows = segments_of(config, extract), Rows()
+    computed, fits = compute_tables(segments, config, extract, runner, {}, run_id)
+    if prior and (cause := prior.unlike(config.calendar, [segment.key for segment in segments])):
+        message = (
+            f"The prior close, run {prior.run_id}, {cause}, so there are no movements. "
+            "Keep each book in a store of its own."
+        )
+        rows.finding("warning", "prior_not_comparable", message)
+        prior = None
+    sources = [extract.tables, computed, assemble([(BOOK, "review", rows)])]
     record = {"kind": "repool" if parent else "close", "parent_run_id": parent}
-    return seal(
-        run_id, config, config_path, extract, [extract.tables, computed], fits, prior, record
-    )
+    return seal(run_id, config, config_path, extract, sources, fits, prior, record)
 
 
 def new_run_id(extract: Extract) -> str:
@@ -116,12 +121,8 @@ def compute_tables(
     run_id: str,
 ) -> tuple[Tables, dict[str, LineFit]]:
     """The result rows and the status of these segments, and the pooled fits behind them."""
-    bad_data = {
-        Key(row["line"], row["segment"]): Failure("extract", row["message"])
-        for row in extract.tables["findings"].to_pylist()
-        if row["severity"] == "error"
-    }
-    done = compute(segments, config, runner, bad_data, fits)
+    failed = {key: Failure("extract", why) for key, why in bad_data(extract.tables).items()}
+    done = compute(segments, config, runner, failed, fits)
     for segment in segments:
         failure = done.failures.get(segment.key)
         rows = status_rows(failure, run_id, fingerprint(segment))

@@ -21,6 +21,14 @@ RUNNING_ON = 0.5  # of the other variances: errors run on from age to age
 EXCESS_CV = 0.5  # of the reserve above a large-loss cap
 SHARED_MODEL_ERROR = 0.5  # the share of its variance that a line's segments have in common
 USUAL_DISPERSION = 0.1  # of an origin's ultimate, in a line with no link ratios
+COLUMNS = (
+    "selected",
+    "process_standard_error",
+    "parameter_standard_error",
+    "model_standard_error",
+    "standard_error",
+    "shared_standard_error",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,55 +71,49 @@ def add_uncertainty(
     segment: Segment,
     outlooks: Mapping[Basis, Outlook],
     weights: Mapping[Basis, Floats],
-    paths: Paths,
+    paths: Mapping[Basis, Paths],
     disagreement: float,
     estimates: Mapping[Basis, Estimates],
     line: LineFit,
     rows: Rows,
 ) -> None:
     """The selected amount and the standard errors of what is still to come, at each horizon."""
-    basis = paths.basis
-    own = outlooks[basis]
-    oldest = len(segment.triangles[basis].ages) - 1
-    year = paths.ages.searchsorted(segment.ages + 12).clip(max=len(paths.ages) - 1)
-    ends: dict[str, Ints | int] = {
-        "ultimate": len(paths.ages) - 1,
-        "last_age": oldest,
-        "one_year": year,
-    }
-    whole = paths.to_come(ends["ultimate"])
+    basis, first = next(iter(paths.items()))
+    last = len(first.ages) - 1
+
+    def after(months: int) -> Ints:
+        return np.minimum(first.ages.searchsorted(segment.ages + months), last)
+
+    horizons: list[tuple[str, Basis, Ints | int]] = [
+        ("ultimate", basis, last),
+        ("last_age", basis, len(segment.triangles[basis].ages) - 1),
+        ("one_year", basis, after(12)),
+    ]
+    horizons += [("next_period", each, after(segment.grid.development_months)) for each in paths]
+    whole = first.to_come(last)
     excess = np.nansum(estimates[basis].excess) - sum(
         np.nansum(each.latest) for name, each in segment.excess.items() if name == basis
     )
-    correlation = line.benchmarks[basis].links.correlation
     found = []
-    for horizon, end in ends.items():
-        selected = paths.to_come(end)
-        if horizon == "one_year":  # so soon, the other basis says little of the timing
+    for _, basis, end in horizons:
+        selected, own = paths[basis].to_come(end), outlooks[basis]
+        if isinstance(end, int):
+            process, parameter = _blended(outlooks, weights, min(end, own.last))
+        else:  # so soon, the other basis says little of the timing
             process, parameter = own.errors(np.minimum(end, own.last)).total()
-        else:
-            process, parameter = _blended(outlooks, weights, min(int(end), own.last))
         part = min(abs(selected / whole), 1.0) if whole else 0.0
-        model = RUNNING_ON * (process + parameter) + (MODEL_CV * selected) ** 2
+        omitted = (MODEL_CV * selected) ** 2
+        model = RUNNING_ON * (process + parameter) + omitted
         model += part**2 * (2 * disagreement + (EXCESS_CV * excess) ** 2)
-        shared = (
-            correlation * (process + parameter) + SHARED_MODEL_ERROR * (MODEL_CV * selected) ** 2
-        )
+        shared = line.benchmarks[basis].links.correlation * (process + parameter)
+        shared += SHARED_MODEL_ERROR * omitted
         variances = process, parameter, model, process + parameter + model, shared
         found.append([selected, *map(math.sqrt, variances)])
-    amounts, process_errors, parameter_errors, model_errors, errors, shared_errors = np.array(
-        found
-    ).T
     rows.add(
         "uncertainty",
-        horizon=list(ends),
-        basis=basis,
-        selected=amounts,
-        process_standard_error=process_errors,
-        parameter_standard_error=parameter_errors,
-        model_standard_error=model_errors,
-        standard_error=errors,
-        shared_standard_error=shared_errors,
+        horizon=[horizon for horizon, _, _ in horizons],
+        basis=[basis for _, basis, _ in horizons],
+        **dict(zip(COLUMNS, np.array(found).T, strict=True)),
     )
 
 

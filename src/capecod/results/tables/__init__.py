@@ -6,6 +6,7 @@ from capecod.results.tables import (
     inputs,
     loss_ratios,
     reserves,
+    review,
     rssm,
     runs,
 )
@@ -16,6 +17,6 @@ __all__ = ["APPROVALS", "TABLES", "Column", "Table"]
 
 TABLES = {
     table.name: table
-    for subject in (runs, inputs, development, loss_ratios, rssm, reserves, credibility)
+    for subject in (runs, inputs, development, loss_ratios, rssm, reserves, review, credibility)
     for table in subject.DECLARED
 }

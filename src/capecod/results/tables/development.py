@@ -23,6 +23,7 @@ DECLARED = (
         number("own", "The segment's own, with more weight on recent diagonals"),
         number("benchmark", "The line's"),
         number("blended", "After credibility, and before any drift in the speed of settlement"),
+        number("selected", "`blended`, or the factor that judgement selects"),
         number("credibility", "The weight of `own` in `blended`"),
         number("centre", "The age on the as-of date of the origin that takes `blended` undrifted"),
     ),

@@ -20,7 +20,7 @@ DECLARED = (
         number("kalman", "The smoothed ratio"),
         number("kalman_variance", "The variance of the smoothed ratio"),
         number("credibility", "The weight that the filter gives this origin's own ratio"),
-        number("a_priori", "`kalman` at the origin's own level, as the reserve uses it"),
+        number("a_priori", "What the reserve uses: `kalman` at the origin's level, unless judged"),
         number("rssm", "By the regression state-space model, if it is switched on"),
         number("cycle", "What the line's common cycle multiplies `kalman` by, if it has one"),
         number("predictor_effect", "What predictors, trend and season multiply `kalman` by"),

@@ -5,13 +5,11 @@ from capecod.results.tables.declare import (
     BASIS,
     ORIGIN,
     PREMIUM,
+    Column,
     by_segment,
     number,
     text,
 )
-
-HORIZON = text("horizon", "`ultimate`, `last_age` of the triangle, or the next `one_year`")
-TO_COME = text("basis", "`paid`, or `reported` where no payments are given")
 
 DECLARED = (
     by_segment(
@@ -32,11 +30,13 @@ DECLARED = (
         PREMIUM,
         number("paid", "The latest known paid balance"),
         number("reported", "The latest known reported balance"),
+        number("indicated_ultimate", "What `ultimate` would be without judgement"),
         number("ultimate", "The selected ultimate loss"),
         number("ibnr", "`ultimate - reported`"),
         number("unpaid", "`ultimate - paid`"),
         number("excess", "The part of `ultimate` above the large-loss cap, if there is one"),
         number("paid_weight", "The weight of the paid estimate. The reported one takes the rest"),
+        text("reason", "The reasons of the judgements that move `ultimate`, if any do"),
     ),
     by_segment(
         "projections",
@@ -48,20 +48,39 @@ DECLARED = (
         number("reported", "Expected reported to date"),
     ),
     by_segment(
+        "cash_flows",
+        "The payments to come in each calendar period. They add up to `unpaid`.",
+        "valuation",
+        Column("valuation", "DATE", "The last day of the period"),
+        number("payments", "Expected payments in it"),
+        number("discount_factor", "From its middle to the as-of date; NULL without a rate"),
+        number("discounted_payments", "Their product"),
+    ),
+    by_segment(
+        "provisions",
+        "Unpaid losses with discount and risk adjustment, by segment, line and book.",
+        "",
+        number("unpaid", "The sum of `reserves.unpaid`"),
+        number("discounted_unpaid", "Its present value; NULL without a rate"),
+        number("confidence", "The probability that `provision` is enough"),
+        number("risk_adjustment", "From the median to that percentile, discounted like `unpaid`"),
+        number("provision", "`discounted_unpaid`, or else `unpaid`, plus `risk_adjustment`"),
+    ),
+    by_segment(
         "ranges",
         "The predictive distribution of what is still to come, by segment, line and book.",
         "horizon percentile",
-        HORIZON,
-        TO_COME,
+        text("horizon", "`ultimate`, `last_age` of the triangle, or the next `one_year`"),
+        text("basis", "`paid`, or `reported` where no payments are given"),
         number("percentile", "1 to 99, and 99.5"),
         number("amount", "The amount that is not exceeded with that probability"),
     ),
     by_segment(
         "uncertainty",
         "The standard errors behind each segment's ranges.",
-        "horizon",
-        HORIZON,
-        TO_COME,
+        "horizon basis",
+        text("horizon", "As in `ranges`, or the `next_period`, which has a row for each basis"),
+        BASIS,
         number("selected", "The amount under the selection, which is the median"),
         number("process_standard_error", "From the randomness of losses still to come"),
         number("parameter_standard_error", "From the uncertainty in the factors and the tail"),

@@ -1,0 +1,1 @@
+"""One run as a workbook or a DuckDB file."""

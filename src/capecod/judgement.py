@@ -1,0 +1,106 @@
+"""An actuary's judgement of one segment, and the origins and cells that it bears on."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from capecod.arrays import Flags, Floats, Ints, Months
+
+Kind = Literal["exclude", "factor", "tail", "a_priori", "weights", "ultimate"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One row of `judgements`."""
+
+    kind: Kind
+    line_wide: bool
+    basis: str | None = None
+    origin: date | None = None
+    age: int | None = None
+    valuation: date | None = None
+    min_age: int | None = None
+    max_age: int | None = None
+    value: float | None = None
+    methods: str | None = None  # JSON
+    paid_weight: float | None = None
+    author: str
+    reason: str
+
+    @property
+    def precedence(self) -> tuple[bool, ...]:
+        """Where entries overlap, the more specific one holds."""
+        ranged = (self.min_age, self.max_age) != (None, None)
+        return not self.line_wide, self.origin is not None, ranged, self.basis is not None
+
+    def covers(self, origins: Months, ages: Ints) -> Flags:
+        """Which of these origins, of these ages on the as-of date, it names."""
+        if self.origin:
+            return origins == np.datetime64(self.origin, "M")
+        return (ages >= (self.min_age or 0)) & (ages <= (self.max_age or ages.max()))
+
+    def link_ends(self, origins: Months, ages: Ints) -> Flags:
+        """The cells of a triangle with these ages that end a link which it excludes."""
+        if self.valuation:
+            return origins[:, None] + ages - 1 == np.datetime64(self.valuation, "M")
+        columns = np.full(len(ages), True) if self.age is None else np.r_[0, ages[:-1]] == self.age
+        return self.covers(origins, ages)[:, None] & columns
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """A segment's entries, laid against its origins and their ages on the as-of date."""
+
+    entries: tuple[Entry, ...]
+    origins: Months
+    ages: Ints
+
+    def of(self, *kinds: Kind, basis: str | None = None) -> list[Entry]:
+        """The entries of these kinds that bear on a basis, the most specific last."""
+        found = (e for e in self.entries if e.kind in kinds and e.basis in (None, basis or e.basis))
+        return sorted(found, key=lambda entry: entry.precedence)
+
+    def link_ends(self, basis: str, ages: Ints) -> Flags | None:
+        """The cells that end an excluded link, or None if there are none."""
+        cells = [entry.link_ends(self.origins, ages) for entry in self.of("exclude", basis=basis)]
+        return np.logical_or.reduce(cells) if cells else None
+
+    def excluded_origins(self, basis: str) -> Flags:
+        whole = (e for e in self.of("exclude", basis=basis) if e.origin and e.age is None)
+        return np.isin(self.origins, np.array([entry.origin for entry in whole], "datetime64[M]"))
+
+    def values(self, kind: Kind, default: Floats, basis: str | None = None) -> Floats:
+        """Each origin's judged a priori, paid weight or ultimate, and the default elsewhere."""
+        for entry in self.of(kind, basis=basis):
+            value = entry.paid_weight if kind == "weights" else entry.value
+            if value is not None:
+                default = np.where(entry.covers(self.origins, self.ages), value, default)
+        return default
+
+    def method_weights(self, default: str, basis: str) -> dict[str, Floats]:
+        """Each method's weight by origin."""
+        weights = {default: np.ones(len(self.origins))}
+        for entry in self.of("weights", basis=basis):
+            if entry.methods:
+                given, covered = json.loads(entry.methods), entry.covers(self.origins, self.ages)
+                weights = {
+                    method: np.where(covered, given.get(method, 0.0), weights.get(method, 0.0))
+                    for method in weights | given
+                }
+        return weights
+
+    def reasons(self, moved: Flags) -> list[str | None]:
+        """Why each origin that has `moved` differs from its indication."""
+        found: list[str | None] = [None] * len(moved)
+        covered = {entry: entry.covers(self.origins, self.ages) for entry in self.entries}
+        for row in np.flatnonzero(moved):
+            overrides = [entry for entry in self.of("ultimate") if covered[entry][row]]
+            # What changes the pattern changes every origin's used premium, and so every a priori.
+            bearing = overrides or [
+                entry for entry in self.entries if covered[entry][row] or entry.kind == "exclude"
+            ]
+            found[row] = " | ".join(dict.fromkeys(entry.reason for entry in bearing))
+        return found

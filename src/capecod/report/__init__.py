@@ -1,0 +1,1 @@
+"""One run as a page for a reserve committee."""
