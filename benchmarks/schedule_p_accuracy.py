@@ -28,6 +28,7 @@ CHANGES = {
     "development.settlement_drift = false": {"development": {"settlement_drift": False}},
     "kalman.cycle = false": {"kalman": {"cycle": False}},
     'selection.method = "decay_cape_cod"': {"selection": {"method": "decay_cape_cod"}},
+    'selection.method = "development"': {"selection": {"method": "development"}},
 }
 
 
@@ -108,6 +109,8 @@ def main(folder):
         small_cells, books = small_books(cells, triangles)
         rows["books of five"] = score(backtest(small_cells), books)
         print(f"\n{name}\n{pd.DataFrame(rows).T.to_string(float_format='%.4f', na_rep='')}")
+    others = runs["default"].percentile.drop(pd.MultiIndex.from_frame(listed[KEY])).dropna()
+    print(f"\nIn neither set: {len(others)} triangles, coverage {others.between(5, 95).mean():.3f}")
 
 
 if __name__ == "__main__":

@@ -25,6 +25,7 @@ select
     count(*) as segments,
     count(answer) / count(*) as answered,
     favg(abs(miss) / actual) as mape,
+    median(abs(miss) / actual) as median_ape,
     fsum(abs(miss)) / nullif(fsum(abs(actual - latest)), 0) as error,
     fsum(miss) / nullif(fsum(abs(actual - latest)), 0) as bias
 from entries

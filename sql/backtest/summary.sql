@@ -1,7 +1,7 @@
 -- The tables that the command prints.
 
 create view league as
-select horizon, basis, method, segments, answered, mape, error, bias
+select horizon, basis, method, segments, answered, mape, median_ape, error, bias
 from scores
 where line is null
 order by horizon, basis, error, method;

@@ -4,12 +4,18 @@ import sys
 
 import pandas as pd
 import pytest
-from books import close_here, with_conflict, write_book
+from books import SMALL, close_here, with_conflict, write_book
 
 from capecod.cli import main
+from capecod.data.simulate import simulate
 
 AS_OF = "2022-12-31"
 FILES = ["coverage.parquet", "outcomes.parquet", "scores.parquet", "segments.parquet"]
+
+
+@pytest.fixture
+def book():
+    return simulate(SMALL[:1], origins=8, months=12)
 
 
 @pytest.fixture
@@ -41,7 +47,7 @@ def test_it_prints_the_league_and_writes_nothing_but_its_tables(tmp_path, config
     rows = [row.split() for row in printed.splitlines()[3 : 3 + len(league) + 1]][1:]
     assert [row[2] for row in rows] == list(league.method)
     assert [float(row[-2]) for row in rows] == pytest.approx(list(league.error), abs=5e-5)
-    assert set(league.segments) == {10}
+    assert set(league.segments) == {6}
 
     assert backtest(config, "--as-of", AS_OF)[0] == 0
     assert written(tmp_path, "outcomes").as_of.nunique() == 1
@@ -86,7 +92,7 @@ def test_a_failed_segment_is_named_and_not_scored(tmp_path, book, backtest, as_o
     assert status == 3
     assert "auto/south" in printed
     assert set(written(tmp_path, "segments").query("segment == 'south'").status) == {"failed"}
-    assert set(written(tmp_path, "scores").query("line.isna()").segments) == {4}
+    assert set(written(tmp_path, "scores").query("line.isna()").segments) == {2}
 
 
 def test_settings_may_name_a_newer_segment_but_not_an_unknown_one(tmp_path, book, backtest):

@@ -23,7 +23,8 @@ def test_the_defaults_beat_deep_triangle_and_their_ranges_hold(schedule_p, tmp_p
     if not (schedule_p / "test-sets.csv").is_file():
         pytest.skip("CAPECOD_SCHEDULE_P has no test-sets.csv")
     listed = pd.read_csv(schedule_p / "test-sets.csv", dtype=str)
-    for path in (EXAMPLE, *schedule_p.glob("*_pos.csv")):
+    # No line borrows from another, so the two that are not scored need not be closed.
+    for path in (EXAMPLE, *(schedule_p / f"{line}_pos.csv" for line in MACK)):
         shutil.copy(path, tmp_path)
     monkeypatch.chdir(tmp_path)
     duckdb.connect("schedule_p.duckdb").close()

@@ -13,6 +13,7 @@ from capecod.backtest.run import run_backtest
 from capecod.config.loading import load_config
 from capecod.data.simulate import simulate
 from capecod.development import fit_curve
+from capecod.steps.run import run_close
 from capecod.triangle import Triangle
 
 KEY = ["line", "segment"]
@@ -155,6 +156,7 @@ def test_every_score_follows_from_the_outcomes_on_the_same_segments(history):
         main, own = (rows[rows.method == name] for name in ("kalman_cape_cod", score.method))
         miss = own.predicted.combine_first(main.predicted) - main.actual
         moved = (main.actual - main.latest).abs().sum()
+        assert score.median_ape == pytest.approx((miss.abs() / main.actual).median())
         assert score.segments == len(main) == len(rows[rows.method == "selection"])
         assert [score.answered, score.mape, score.error, score.bias] == pytest.approx(
             [
@@ -196,11 +198,25 @@ def test_what_followed_moves_the_outcomes_and_no_prediction(tmp_path, history):
     assert set(found["coverage"].above) == {1}
 
 
+def test_judgement_never_reaches_a_past_close(tmp_path, monkeypatch):
+    seen = []
+
+    def watched(config, *rest):
+        seen.append(config.judgement)
+        return run_close(config, *rest)
+
+    monkeypatch.setattr("capecod.backtest.run.run_close", watched)
+    config = load_config(square_book(tmp_path)).model_copy(update={"judgement": "hindsight"})
+    assert "judgement is left out" in run_backtest(config, [date(2022, 12, 31)]).notes[0]
+    assert seen == [None]
+
+
 def test_movements_score_as_balances_do(tmp_path, history):
     book, config, tables = history
     premiums = pd.read_parquet(config.parent / "premiums.parquet")
     moved = write_book(tmp_path, increments(book.losses), premiums, "incremental")
-    pd.testing.assert_frame_equal(backtest(moved, *DATES)["scores"], tables["scores"])
+    expected = tables["outcomes"].query("as_of == @DATES[0]")
+    pd.testing.assert_frame_equal(backtest(moved, DATES[0])["outcomes"], expected)
 
 
 def test_a_part_earned_origin_is_not_compared(tmp_path):

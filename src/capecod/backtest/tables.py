@@ -23,6 +23,7 @@ DECLARED = (
             COUNT,
             number("answered", "The share of them for which the method has its own prediction"),
             number("mape", "The mean of `abs(predicted / actual - 1)`"),
+            number("median_ape", "Its median, which a few wild predictions do not move"),
             number(
                 "error", "The sum of `abs(predicted - actual)` over that of `abs(actual - latest)`"
             ),
