@@ -4,17 +4,19 @@ python benchmarks/rssm_schedule_p.py FOLDER    (the six *_pos.csv files)
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import capecod
 
-AS_OF = "1997-12-31"
+AS_OF, ROUNDS = "1997-12-31", 3
 CONFIG = """
 losses = { source = "losses.parquet", amounts = "cumulative" }
 premiums = { source = "premiums.parquet" }
@@ -45,8 +47,10 @@ def write_book(source, folder):
     return cells[cells.DevelopmentLag == 10].groupby(["line", "segment"]).reported.sum()
 
 
-def measure(arguments, folder):
+def measure(arguments, folder, enabled):
     """A new process's seconds on the clock and of CPU, and its peak memory in GB (on Linux)."""
+    (folder / "close.toml").write_text(f"{CONFIG}rssm = {{ enabled = {enabled} }}")
+    shutil.rmtree(folder / "results", ignore_errors=True)
     start = time.perf_counter()
     child = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
@@ -69,10 +73,12 @@ def main(source):
         folder = Path(name)
         outcomes = write_book(Path(source), folder)
         for way, arguments in WAYS.items():
-            found = []
-            for enabled in ("false", "true"):
-                (folder / "close.toml").write_text(f"{CONFIG}rssm = {{ enabled = {enabled} }}")
-                found.append(measure(arguments, folder))
+            # Off and on take turns, and the median drops a first run that fills the caches.
+            rounds = [
+                [measure(arguments, folder, enabled) for enabled in ("false", "true")]
+                for _ in range(ROUNDS)
+            ]
+            found = np.median(rounds, axis=0)
             for unit, off, on in zip(("s", "s of CPU", "GB"), *found, strict=True):
                 print(f"{way:18}{off:6.2f} to {on:5.2f} {unit:9}({on / off:.2f} times)")
         score(capecod.estimate(folder / "close.toml", AS_OF), outcomes[outcomes >= 100])

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
 import capecod
 from capecod.data.simulate import Line, simulate
@@ -31,7 +31,9 @@ def errors(seed, shared, own, folder):
     ratios = capecod.estimate(folder / "close.toml", "2025-12-31")["loss_ratios"]
     both = ratios.merge(book.truth, on=["line", "segment", "origin"])
     squares = both[["cape_cod", "kalman", "rssm"]].sub(both.loss_ratio, axis=0) ** 2
-    return np.sqrt(squares.groupby(both.basis).mean())
+    thinnest = squares[both.segment == min(PREMIUMS, key=PREMIUMS.get)]
+    scopes = {"all": squares, "thinnest": thinnest}
+    return pd.concat({name: own.groupby(both.basis).mean() for name, own in scopes.items()}) ** 0.5
 
 
 def main(books=8):

@@ -14,6 +14,7 @@ from sklearn.linear_model import ElasticNet
 from capecod import CapecodError
 from capecod.rssm import Drift, Factor, Numeric, Season, Walk, fit, fit_one_factor
 from capecod.rssm.net import Net
+from capecod.rssm.quadratic import SPARSE, solve_free
 from capecod.rssm.validation import PATH, draw_folds
 
 WALK, GROUP = Walk("t"), Factor("g")
@@ -66,6 +67,19 @@ def test_the_path_solver_and_the_fit_are_glums_from_a_cold_start(seed, power):
     assert converged
     assert_allclose(found, [peer.intercept_, *peer.coef_], atol=1e-5)
     assert not net.settle(0.003, net.solve(0.1, net.intercept_only())[0])[1]
+
+
+@pytest.mark.parametrize("terms", [TERMS, TERMS[::-1]])
+def test_the_solve_that_skips_zeros_is_numpys(terms):
+    draws, matrix = np.random.default_rng(0), design(terms, panel(groups=30, periods=8), 0.25)
+    hessian = matrix.T @ matrix + 0.01 * np.eye(matrix.shape[1])
+    filled = np.count_nonzero(hessian, axis=1)
+    assert filled.sum() < SPARSE * hessian.size
+    sides, free = draws.normal(size=len(hessian)), draws.random(len(hessian)) < 0.7
+    solved, singular = solve_free(hessian, filled, sides, free)
+    assert_allclose(solved[free], np.linalg.solve(hessian[free][:, free], sides[free]), atol=1e-8)
+    assert not singular and not solved[~free].any()
+    assert solve_free(-hessian, filled, sides, free)[1]
 
 
 def test_cross_validation_is_scikit_learns_on_the_same_folds():

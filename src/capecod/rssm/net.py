@@ -152,7 +152,7 @@ class Net:
                 # glum 3.4 fails on a warm start of a single column.
                 start_params=np.append(start[0], start[columns]) if len(columns) > 1 else None,
                 gradient_tol=TIGHT * penalty / total,
-                max_iter=20,
+                max_iter=5,
                 max_inner_iter=500,
             )
             with warnings.catch_warnings():

@@ -11,6 +11,7 @@ from capecod.arrays import Flags, Floats, Ints
 from capecod.newton import compiled
 
 ROUNDS, SWEEPS = 50, 10
+SPARSE = 0.2  # with a smaller share of its entries filled, skipping zeros beats LAPACK
 
 
 @compiled
@@ -68,26 +69,26 @@ def minimise_quadratic(
 ) -> Floats:
     """Minimise d'Hd / 2 − pull'd + hold'|start + d|, and return start + d."""
     linear, point, pull = pull + hessian @ start, start.copy(), pull.copy()
+    filled = np.count_nonzero(hessian, axis=1)
     for _ in range(ROUNDS):
         _sweep(hessian, pull, point, hold)
         if excess_pull(pull, point, hold) <= allowed:
             break
-        point = _with_signs_of(point, hessian, linear, hold)
+        point = _with_signs_of(point, hessian, filled, linear, hold)
         pull = linear - hessian @ point
         if excess_pull(pull, point, hold) <= allowed:
             break
     return point
 
 
-def _with_signs_of(point: Floats, hessian: Floats, linear: Floats, hold: Floats) -> Floats:
+def _with_signs_of(
+    point: Floats, hessian: Floats, filled: Ints, linear: Floats, hold: Floats
+) -> Floats:
     """A point no worse than this one, where no penalised coefficient has the opposite sign."""
     signs = np.sign(point) * (hold > 0)
     free, candidates = (point != 0) | (hold == 0), [point]
     while free.any():
-        solved = np.zeros(len(point))
-        square = hessian.compress(free, axis=0).compress(free, axis=1).T  # as LAPACK lays it out
-        sides = (linear - hold * signs)[free]
-        _, solved[free], singular = dposv(square, sides, lower=True, overwrite_a=True)
+        solved, singular = solve_free(hessian, filled, linear - hold * signs, free)
         if singular:
             break
         crossed = solved * signs < 0
@@ -103,3 +104,48 @@ def _with_signs_of(point: Floats, hessian: Floats, linear: Floats, hold: Floats)
             candidates.append(np.where(stopped * signs < 0, 0.0, stopped))
         free &= ~crossed
     return min(candidates, key=lambda b: b @ (hessian @ b / 2 - linear) + hold @ np.abs(b))
+
+
+def solve_free(hessian: Floats, filled: Ints, sides: Floats, free: Flags) -> tuple[Floats, bool]:
+    """The solution with all but the `free` held at 0, and whether it is singular.
+
+    `filled` counts each row's non-zero entries.
+    """
+    solved, at = np.zeros(len(free)), np.flatnonzero(free)
+    if filled.sum() < SPARSE * hessian.size:
+        at = at[np.argsort(-filled[at], kind="stable")]
+        solved[at], singular = _eliminate(hessian, at, sides[at])
+    else:
+        square = hessian.compress(free, axis=0).compress(free, axis=1).T  # as LAPACK lays it out
+        _, solved[at], singular = dposv(square, sides[at], lower=True, overwrite_a=True)
+    return solved, bool(singular)
+
+
+@compiled
+def _eliminate(hessian: Floats, at: Ints, sides: Floats) -> tuple[Floats, bool]:
+    """Gaussian elimination on the rows and columns `at`, from the last, that skips zeros.
+
+    A segment's columns meet only its own and its parents'. With the parents first, few zeros fill.
+    """
+    size = len(at)
+    lower, met = np.empty((size, size)), np.empty(size, np.int64)
+    for row in range(size):
+        line, copy = hessian[at[row]], lower[row]
+        for column in range(row + 1):
+            copy[column] = line[at[column]]
+    for row in range(size - 1, -1, -1):
+        line, count = lower[row], 0
+        if not line[row] > 0:
+            return sides, True
+        for column in range(row):
+            if line[column] != 0:
+                met[count] = column
+                count += 1
+        for one in range(count):
+            above, multiple = lower[met[one]], line[met[one]] / line[row]
+            sides[met[one]] -= multiple * sides[row]
+            for other in range(one + 1):
+                above[met[other]] -= multiple * line[met[other]]
+    for row in range(size):
+        sides[row] = (sides[row] - np.dot(lower[row, :row], sides[:row])) / lower[row, row]
+    return sides, False
