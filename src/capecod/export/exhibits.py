@@ -1,0 +1,193 @@
+"""What each sheet of the workbook holds."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from capecod.export.sheets import FACTOR, GENERAL, Exhibit, Row
+from capecod.export.standing import Standing
+from capecod.sql import Connection, script
+
+Table = tuple[list[str], list[Row]]
+
+FACTORS = {
+    "own": "Own factor",
+    "benchmark": "Benchmark factor",
+    "selected": "Selected factor",
+    "to_ultimate": "To ultimate",
+}
+LEVELS = "A book or line row is given only if all its segments have one. Filter on Level to sum."
+
+
+def totals(db: Connection, run: Standing) -> Table:
+    return _with_total(_read(db, "summaries/lines", run_id=run.run_id))
+
+
+def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
+    """Every sheet after the summary, in order."""
+
+    def read(name: str, across: str = "{}") -> Table:
+        return _read(db, f"export/{name}", across, run_id=run.run_id)
+
+    no_movements = "No segment has movements." if run.prior_run_id else "There is no prior close."
+    no_payments = "No segment with results has paid losses."
+    yield Exhibit(
+        "Movements by line",
+        "The change in ultimate since the prior close",
+        *_with_total(read("movements_by_line")),
+        keys=1,
+        note=f"Prior close: {run.prior_close}." if run.prior_run_id else "",
+        if_empty=no_movements,
+        filtered=False,
+    )
+    yield Exhibit(
+        "Movements by origin",
+        "The change in ultimate, and actual against expected, by segment and origin",
+        *read("movements_by_origin"),
+        keys=3,
+        note="Prior ultimate, new exposure, experience, re-estimation and judgement add up to "
+        "ultimate.",
+        if_empty=no_movements,
+    )
+    yield Exhibit(
+        "Review",
+        "What needs a look: failures first, then by the amount at stake",
+        *read("review"),
+        keys=3,
+        note="A row without a segment is about the whole line, or the book.",
+        if_empty="Nothing needs a look.",
+    )
+    yield Exhibit(
+        "Reserves",
+        "Reserves by segment and origin",
+        *read("reserves"),
+        keys=3,
+        note="Ultimate is the selected figure. Indicated ultimate is the same without judgement.",
+    )
+    yield Exhibit(
+        "Judgements",
+        "The judgements that each segment was computed with",
+        *read("judgements"),
+        keys=3,
+        if_empty="No judgement was applied.",
+    )
+    yield Exhibit(
+        "Methods",
+        "The selected ultimate, and the ultimate by each method",
+        *read("methods"),
+        keys=4,
+        note="The selected ultimate is repeated for each basis. Filter on Basis to sum.",
+    )
+    yield Exhibit(
+        "Provisions",
+        "Unpaid losses with discount and risk adjustment",
+        *read("provisions"),
+        note=LEVELS,
+        keys=3,
+        if_empty=no_payments,
+    )
+    yield Exhibit(
+        "Cash flows",
+        "Expected payments in the period up to each valuation",
+        *read("cash_flows"),
+        note=LEVELS,
+        keys=4,
+        if_empty=no_payments,
+    )
+    yield Exhibit(
+        "Ranges",
+        "Percentiles of what is still to come",
+        *read("ranges", "{:g}%"),
+        note="Percentiles do not add up. A book or line row is given only if all its segments "
+        "have one.",
+        keys=4,
+    )
+    for basis in ("paid", "reported"):
+        yield Exhibit(
+            f"{basis.capitalize()} triangles",
+            f"Cumulative {basis} losses and factors, by age in months",
+            *_triangles(db, run, basis),
+            keys=3,
+            note="A factor starts from its column's age. To ultimate includes the tail and any "
+            "drift in settlement.",
+            if_empty=f"No {basis} losses were given.",
+        )
+    yield Exhibit(
+        "Reconciliation",
+        "What became of the source rows",
+        *read("reconciliation"),
+        keys=4,
+    )
+    yield Exhibit(
+        "Run record",
+        "The run's approvals, input hashes, versions and settings",
+        ["section", "name", "value"],
+        [Row(cells, number_format=GENERAL) for cells in _record(db, run)],
+        keys=0,
+        note="Times are in UTC. A setting that is blank was not given.",
+    )
+
+
+def _read(db: Connection, name: str, across: str = "{}", **parameters: str) -> Table:
+    """A query's rows. If it ends in a map, each key becomes a column that `across` names."""
+    rows = db.execute(script(name), parameters).fetchall()
+    columns = [column[0] for column in db.description]
+    if columns[-1] != "across":
+        return columns, [Row(row) for row in rows]
+    keys = sorted({key for row in rows for key in row[-1]})
+    return (
+        [*columns[:-1], *map(across.format, keys)],
+        [Row((*row[:-1], *map(row[-1].get, keys))) for row in rows],
+    )
+
+
+def _with_total(table: Table) -> Table:
+    columns, rows = table
+    return columns, [*rows[:-1], *(row._replace(bold=True, ruled=True) for row in rows[-1:])]
+
+
+def _triangles(db: Connection, run: Standing, basis: str) -> Table:
+    columns, rows = _read(db, "export/triangles", run_id=run.run_id, basis=basis)
+    laid_out, above = [], None
+    for row in rows:
+        line, segment, origin, factor, *by_age = row.cells
+        laid_out.append(
+            Row(
+                (line, segment, origin or FACTORS[factor], *by_age),
+                number_format=FACTOR if factor else None,
+                bold=factor == "selected",
+                ruled=above != (line, segment, factor is None),
+            )
+        )
+        above = line, segment, factor is None
+    return [column for column in columns if column != "factor"], laid_out
+
+
+def _record(db: Connection, run: Standing) -> Iterator[tuple[str, str, Any]]:
+    def rows(query: str) -> list[dict[str, Any]]:
+        return db.sql(query, params=[run.run_id]).to_arrow_table().to_pylist()
+
+    # A spreadsheet keeps 15 digits of a number, and a seed may have more.
+    [facts] = rows("select * replace (seed::varchar as seed) from runs where run_id = ?")
+    config, inputs, versions = (json.loads(facts.pop(n)) for n in ("config", "inputs", "versions"))
+    approvals = rows("select * exclude (run_id) from approvals where run_id = ? order by 1")
+    sections = {
+        "Run": facts,
+        **{f"Approval {number}": each for number, each in enumerate(approvals, 1)},
+        "Input SHA-256": inputs,
+        "Version": versions,
+        "Setting": dict(_settings(config | {"seed": facts["seed"]})),
+    }
+    for section, values in sections.items():
+        for name, value in values.items():
+            yield section, name, value
+
+
+def _settings(config: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in config.items():
+        if isinstance(value, dict):
+            yield from _settings(value, f"{prefix}{key}.")
+        elif isinstance(value, list | bool):
+            yield prefix + key, json.dumps(value, ensure_ascii=False)
+        else:
+            yield prefix + key, value
