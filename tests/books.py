@@ -16,6 +16,7 @@ from capecod.inputs.extract import extract
 from capecod.results.tables import TABLES
 from capecod.steps.jobs import run_here
 from capecod.steps.prior import find_prior
+from capecod.steps.rerun import plan_rerun, run_rerun
 from capecod.steps.run import publish_run, run_close
 from capecod.store.layout import Store
 
@@ -67,6 +68,13 @@ def close_here(config, store, as_of=AS_OF, runner=run_here):
     settings = load_config(config)
     day = date.fromisoformat(as_of)
     run = run_close(settings, config, extract(settings, day), runner, find_prior(Store(store), day))
+    publish_run(Store(store), run)
+    return run.run_id
+
+
+def rerun_here(store, segments=(), repool=False, runner=run_here):
+    plan = plan_rerun(Store(store), "latest", segments, repool)
+    run = run_rerun(plan, extract(plan.config, plan.as_of), runner)
     publish_run(Store(store), run)
     return run.run_id
 

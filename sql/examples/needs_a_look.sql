@@ -1,5 +1,5 @@
--- Failures first, then warnings, in the newest run.
-select severity, line, segment, basis, code, message
-from findings
-where run_id = (select arg_max(run_id, created_at) from runs) and severity != 'info'
-order by severity, line, segment, code;
+-- The newest run's segments that need a look: failures first, then by the amount at stake.
+select rank, line, segment, amount, codes, message
+from review_ranking
+where run_id = (select arg_max(run_id, created_at) from runs)
+order by rank;

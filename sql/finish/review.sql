@@ -35,9 +35,17 @@ warnings as (
     group by line, segment, code
 ),
 
+recoveries as (
+    select line, segment, 'negative_unpaid' as code, -fsum(unpaid order by origin) as expected
+    from reserves
+    where unpaid < 0
+    group by all
+),
+
 fallbacks as (
-    select line, segment, code, coalesce(standard_error, of_all) as amount, message
+    select line, segment, code, coalesce(expected, standard_error, of_all) as amount, message
     from warnings
+    left join recoveries using (line, segment, code)
     left join errors using (line, segment)
 ),
 
@@ -111,12 +119,13 @@ revisions as (
     where is_new
 ),
 
--- Each method against the indication, over the origins for which it has an answer.
+-- Each method against the indication. Developing a young origin only magnifies its noise.
 departures as (
     select line, segment, basis || ' ' || method as name, fsum(estimates.ultimate - indicated_ultimate order by origin) as gap
     from estimates
     inner join reserves using (line, segment, origin)
-    where method in ('kalman_cape_cod', 'development')
+    inner join loss_ratios using (line, segment, origin, basis)
+    where method = 'kalman_cape_cod' or (method = 'development' and used_premium >= premium / 2)
     group by all
 ),
 

@@ -58,6 +58,10 @@ class Judgement:
     origins: Months
     ages: Ints
 
+    @property
+    def bears_on_patterns(self) -> bool:
+        return any(entry.kind in ("exclude", "factor", "tail") for entry in self.entries)
+
     def of(self, *kinds: Kind, basis: str | None = None) -> list[Entry]:
         """The entries of these kinds that bear on a basis, the most specific last."""
         found = (e for e in self.entries if e.kind in kinds and e.basis in (None, basis or e.basis))

@@ -21,7 +21,11 @@ import capecod
 def test_the_demo_needs_no_server_and_is_quiet(tmp_path):
     done = capecod_command("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    total = query(tmp_path / "results", "select sum(unpaid) from reserves").iloc[0, 0]
+    total = query(
+        tmp_path / "results", f"select sum(unpaid) from newest_reserves where as_of = '{AS_OF}'"
+    ).iloc[0, 0]
+    assert "new_exposure" in done.stdout
+    assert (tmp_path / "results/report.html").is_file()
     assert "synthetic" in done.stdout
     assert f"{total:,.0f}" in done.stdout
     assert all(len(line) < 30 for line in done.stderr.splitlines()), done.stderr

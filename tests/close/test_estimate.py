@@ -6,7 +6,7 @@ import pytest
 from books import AS_OF, assert_same_results, increments, with_conflict, write_book
 
 import capecod
-from capecod.data import SAMPLE_AS_OF, SAMPLE_CONFIG
+from capecod.data import SAMPLE_CLOSES, SAMPLE_CONFIG
 from capecod.data.simulate import simulate
 from capecod.results.tables import TABLES
 
@@ -15,7 +15,7 @@ ORIGIN = ["line", "segment", "origin"]
 
 @pytest.fixture(scope="module")
 def sample():
-    return capecod.estimate(SAMPLE_CONFIG, as_of=SAMPLE_AS_OF)
+    return capecod.estimate(SAMPLE_CONFIG, as_of=SAMPLE_CLOSES[-1])
 
 
 def test_the_sample_book_is_the_simulators():

@@ -8,6 +8,7 @@ from books import (
     close_here,
     edit,
     query,
+    rerun_here,
     rows_of_others,
     stored_tables,
     with_conflict,
@@ -16,22 +17,13 @@ from books import (
 
 import capecod
 from capecod.book import Key
-from capecod.inputs.extract import extract
 from capecod.results.tables import TABLES
 from capecod.steps.jobs import attempt, failure, run_here
 from capecod.steps.replay import recompute
-from capecod.steps.rerun import plan_rerun, run_rerun
-from capecod.steps.run import publish_run
+from capecod.steps.rerun import plan_rerun
 from capecod.store.layout import Store
 
 SOUTH = Key("auto", "south")
-
-
-def rerun(store, segments=(), repool=False, runner=run_here):
-    plan = plan_rerun(Store(store), "latest", segments, repool)
-    run = run_rerun(plan, extract(plan.config, plan.as_of), runner)
-    publish_run(Store(store), run)
-    return run.run_id
 
 
 def dying(step_to_kill, key):
@@ -61,7 +53,7 @@ def partial(tmp_path, book, store):
 
 def test_only_the_failed_segment_is_computed(store, partial):
     ran = []
-    child = rerun(store, runner=lambda step, jobs: ran.extend(jobs) or run_here(step, jobs))
+    child = rerun_here(store, runner=lambda step, jobs: ran.extend(jobs) or run_here(step, jobs))
     assert {job.key for job in ran} == {SOUTH}
     assert_same_results(rows_of_others(store, partial), rows_of_others(store, child))
     tables = stored_tables(store, child, TABLES)
@@ -74,13 +66,13 @@ def test_only_the_failed_segment_is_computed(store, partial):
 
 def test_a_named_segment_with_the_same_data_keeps_its_figures(store, config):
     parent = close_here(config, store)
-    child = rerun(store, ["auto/south", "home"])
+    child = rerun_here(store, ["auto/south", "home"])
     assert_same_results(stored_tables(store, parent, TABLES), stored_tables(store, child, TABLES))
 
 
 def test_repool_is_a_clean_close(tmp_path, store, partial):
     clean = capecod.estimate(tmp_path / "close.toml", AS_OF)
-    assert_same_results(stored_tables(store, rerun(store, repool=True), clean), clean)
+    assert_same_results(stored_tables(store, rerun_here(store, repool=True), clean), clean)
 
 
 def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, partial, book):
@@ -89,7 +81,7 @@ def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, parti
     losses = pd.concat([losses, losses[losses.segment == "west"].assign(segment="east")])
     more = "[lines.home.selection]\npaid_weight = 0.9"
     write_book(tmp_path, losses, book.premiums[book.premiums.segment != "007"], more=more)
-    for child in (rerun(store), rerun(store, ["auto/south"])):
+    for child in (rerun_here(store), rerun_here(store, ["auto/south"])):
         notes = query(store, f"from findings where run_id = '{child}' and step = 'rerun'")
         assert dict(zip(notes.segment, notes.message.str[:22], strict=True)) == {
             "007": "The sources no longer ",
@@ -105,19 +97,21 @@ def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, parti
 
 def test_a_failed_segment_that_vanishes_stays_failed(tmp_path, store, partial, book):
     write_book(tmp_path, *(rows[rows.segment != "south"] for rows in (book.losses, book.premiums)))
-    status = query(store, f"from segment_status where run_id = '{rerun(store)}' and status != 'ok'")
+    status = query(
+        store, f"from segment_status where run_id = '{rerun_here(store)}' and status != 'ok'"
+    )
     assert "no longer hold" in status.error.item()
 
 
 def test_changed_pooled_settings_need_a_repool(tmp_path, store, partial):
     edit(tmp_path / "close.toml", "[calendar]", "[kalman]\nbags = 5\n[calendar]")
     with pytest.raises(capecod.CapecodError, match=r"line auto shares have changed.*--repool"):
-        rerun(store)
+        rerun_here(store)
 
 
 def test_an_unknown_segment_is_refused(store, partial):
     with pytest.raises(capecod.CapecodError, match="Did you mean 'auto/south'"):
-        rerun(store, ["auto/suoth"])
+        rerun_here(store, ["auto/suoth"])
 
 
 @pytest.mark.parametrize("step", ["benchmark", "smooth"])
@@ -126,7 +120,7 @@ def test_a_failed_pool_fails_its_segments_and_a_rerun_fits_it(store, config, ste
     failed = query(store, "from segment_status where status = 'failed'")
     assert failed.segment.tolist() == ["north", "south", "west"]
     assert failed.error.str.contains(f"{step} step of line auto failed.*killed").all()
-    child = rerun(store, ["auto/west"])
+    child = rerun_here(store, ["auto/west"])
     clean = capecod.estimate(config, AS_OF)
     assert_same_results(stored_tables(store, child, clean), clean)
     assert recompute(Store(store), child) == []
@@ -135,7 +129,7 @@ def test_a_failed_pool_fails_its_segments_and_a_rerun_fits_it(store, config, ste
 @pytest.mark.parametrize("step", ["pattern", "reserve"])
 def test_runs_reproduce_without_their_sources(tmp_path, store, config, step):
     close_here(config, store, runner=dying(step, SOUTH))
-    child = rerun(store)
+    child = rerun_here(store)
     for name in ("close.toml", "losses.parquet", "premiums.parquet"):
         (tmp_path / name).unlink()
     assert recompute(Store(store), child) == []

@@ -37,9 +37,10 @@ def test_views_give_the_newest_run_of_each_date_and_count_failures(tmp_path, con
 
 
 def test_every_example_query_gives_rows(tmp_path, book):
-    close_here(
-        write_book(tmp_path, with_conflict(book.losses), book.premiums), tmp_path / "results"
-    )
+    more = "[rssm]\nenabled = true"
+    config = write_book(tmp_path, with_conflict(book.losses), book.premiums, more=more)
+    close_here(config, tmp_path / "results", "2024-12-31")
+    close_here(config, tmp_path / "results")
     examples = list((files("capecod.sql") / "examples").iterdir())
     assert len(examples) >= 5
     for example in examples:

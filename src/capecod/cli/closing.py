@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,11 +19,18 @@ if TYPE_CHECKING:
 
 
 def demo(store: StorePath = DEFAULT_STORE) -> None:
-    """Close the synthetic sample book, with no set-up."""
-    from capecod.data import SAMPLE_AS_OF, SAMPLE_CONFIG
+    """Close two quarters of the synthetic sample book and write the report, with no set-up."""
+    from capecod.config.loading import load_config
+    from capecod.data import SAMPLE_CLOSES, SAMPLE_CONFIG
+    from capecod.report.page import write_report
+    from capecod.store.layout import Store
 
     print(f"The sample book is synthetic. Its config is {SAMPLE_CONFIG}")
-    close(SAMPLE_CONFIG, datetime.fromisoformat(SAMPLE_AS_OF), store)
+    with _flows(load_config(SAMPLE_CONFIG), store) as run_flow:
+        run_ids = [run_flow("close", config=str(SAMPLE_CONFIG), as_of=day) for day in SAMPLE_CLOSES]
+    write_report(Store(store), run_ids[-1], store / "report.html")
+    _conclude(store, run_ids[-1])
+    print(f"Open the report in a browser:\n  {printable(str(store / 'report.html'))}")
 
 
 def close(
@@ -39,7 +45,9 @@ def close(
     from capecod.inputs.calendar import parse_as_of
 
     settings, day = load_config(config), parse_as_of(as_of)
-    _run_flow("close", settings, store, workers, dask, config=str(config.absolute()), as_of=day)
+    with _flows(settings, store, workers, dask) as run_flow:
+        run_id = run_flow("close", config=str(config.absolute()), as_of=day)
+    _conclude(store, run_id)
 
 
 def rerun(
@@ -68,12 +76,16 @@ def rerun(
         return
     settings, parent = plan.config, plan.parent_run_id
     del plan  # it holds the whole parent run, which the flow reads for itself
-    _run_flow("rerun", settings, store, workers, dask, run=parent, segments=segment, repool=repool)
+    with _flows(settings, store, workers, dask) as run_flow:
+        run_id = run_flow("rerun", run=parent, segments=segment, repool=repool)
+    _conclude(store, run_id)
 
 
-def _run_flow(
-    name: str, config: "Config", store: Path, workers: int | None, dask: str | None, /, **given: Any
-) -> None:
+@contextmanager
+def _flows(
+    config: "Config", store: Path, workers: int | None = None, dask: str | None = None
+) -> Iterator[Callable[..., str]]:
+    """Start Prefect, and give a function that runs the named flow and returns its run's id."""
     from capecod.inputs.sources import find_files
     from capecod.store.layout import Store
 
@@ -89,14 +101,15 @@ def _run_flow(
         from capecod.flows.fan_out import progress
         from capecod.flows.runtime import prefect_runtime
 
+        def run_flow(name: str, **given: Any) -> str:
+            try:
+                return getattr(flows, name)(store=str(folder), workers=workers, dask=dask, **given)
+            except PartialRun as partial:
+                return partial.run_id
+
         progress.set(show)
         with prefect_runtime():
-            try:
-                flow = getattr(flows, name)
-                run_id = flow(store=str(folder), workers=workers, dask=dask, **given)
-            except PartialRun as partial:
-                run_id = partial.run_id
-    _conclude(store, run_id)
+            yield run_flow
 
 
 @contextmanager
@@ -149,6 +162,9 @@ def _conclude(store: Path, run_id: str) -> None:
     print_table(summary.columns, summary.lines)
     if summary.status == "partial":
         print("These totals leave out the failed segments.")
+    if summary.movement:
+        print("\nThe change in ultimate since the prior close:\n")
+        print_table(list(summary.movement), [list(summary.movement.values())])
     print()
     print_findings(summary.findings)
     where = "" if store == DEFAULT_STORE else f" --store {shlex.quote(str(store))}"
@@ -157,6 +173,7 @@ def _conclude(store: Path, run_id: str) -> None:
         f"from reserves where run_id = '{run_id}' group by all order by all"
     )
     print(f'\nTry next:\n  capecod sql{where} "{query}"')
+    print(f"  capecod report {run_id} --output report.html{where}")
     if summary.status == "partial":
         print(f"Once the failed segments are mended:\n  capecod rerun {run_id}{where}")
         raise typer.Exit(3)

@@ -59,7 +59,7 @@ def fit_patterns(
         _note_negative_balances(segment, basis, rows)
         ultimates[basis] = textbook_ultimates(segment, basis, rows)
         ultimates[basis] |= clark_ultimates(segment, basis, by_method, int(ages[-1]), rows)
-    if not segment.judgement.of("exclude", "factor", "tail"):
+    if not segment.judgement.bears_on_patterns:
         return _patterns(segment, benchmarks, fits, ultimates, ages, development, rows)
 
     unjudged = replace(segment, entries=())

@@ -70,4 +70,9 @@ def _part_earned(ages: Ints, selected: Floats, origin_months: int, earned_months
 
     of_accidents = selected / np.minimum(ages / origin_months, 1)
     emerged = np.interp(since_accident(earned_months), since_accident(origin_months), of_accidents)
+    # Within the origin period there is no need to average: a cell less the later accidents' share.
+    within = (ages > earned_months) & (ages <= origin_months)
+    later = np.interp(ages - earned_months, np.r_[0, ages], np.r_[0, of_accidents])
+    exact = (of_accidents * ages - later * (ages - earned_months)) / earned_months
+    emerged = np.where(within, exact.clip(0, selected.max()), emerged)
     return emerged * np.minimum(ages / earned_months, 1)

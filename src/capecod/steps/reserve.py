@@ -18,6 +18,8 @@ from capecod.steps.projection import add_projections, project
 from capecod.steps.selection import Selection, select, weighted
 from capecod.steps.uncertainty import add_uncertainty
 
+IMMATERIAL = 1e-3  # of an origin's payments
+
 
 def reserve(
     segment: Segment,
@@ -29,10 +31,15 @@ def reserve(
 ) -> None:
     note_gaps(segment, rows)
     patterns = {basis: pattern.judged or pattern for basis, pattern in indicated.items()}
-    found = unjudged = select(segment, patterns, line, settings, seed, rows)
+    unjudged = replace(segment, entries=())
+    found = plain = select(
+        unjudged, indicated, line, settings, seed, Rows() if segment.entries else rows
+    )
     if segment.entries:
-        unjudged = select(replace(segment, entries=()), indicated, line, settings, seed, Rows())
-    _add_reserves(segment, found, unjudged.ultimate, rows)
+        # Unless the patterns change, the bases' weights stand, so that only named origins move.
+        held = None if segment.judgement.bears_on_patterns else plain.weights.get("paid")
+        found = select(segment, patterns, line, settings, seed, rows, held)
+    _add_reserves(segment, found, plain.ultimate, rows)
     paths = {
         basis: project(segment, basis, pattern, found.estimates[basis].balance, found.ultimate)
         for basis, pattern in patterns.items()
@@ -71,7 +78,7 @@ def _add_reserves(segment: Segment, found: Selection, indicated: Floats, rows: R
         paid_weight=found.weights.get("paid", 0.0),
         reason=segment.judgement.reasons(moved) if moved.any() else None,
     )
-    _note_recoveries(segment, ultimate < paid - 1e-9 * np.abs(paid), rows)
+    _note_recoveries(segment, ultimate < paid - IMMATERIAL * np.abs(paid), rows)
     if not moved.any() and not all(entry.line_wide for entry in segment.entries):
         rows.finding(
             "warning",

@@ -35,6 +35,7 @@ def select(
     settings: Settings,
     seed: int,
     rows: Rows,
+    paid_weight: Floats | None = None,
 ) -> Selection:
     experience = experience_of(segment, patterns, settings)
     estimates, chosen = {}, {}
@@ -52,7 +53,8 @@ def select(
         basis: outlook_of(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
         for basis, pattern in patterns.items()
     }
-    weights = _weights(segment, chosen, outlooks, settings.selection.paid_weight)
+    given = settings.selection.paid_weight if paid_weight is None else paid_weight
+    weights = _weights(segment, chosen, outlooks, given)
     ultimate = segment.judgement.values("ultimate", weighted(chosen, weights))
     disagreement = sum(
         float(np.nansum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate))) ** 2
@@ -87,7 +89,7 @@ def _weights(
     segment: Segment,
     ultimates: Mapping[Basis, Floats],
     outlooks: Mapping[Basis, Outlook],
-    given: float | None,
+    given: Floats | float | None,
 ) -> dict[Basis, Floats]:
     """Each basis's weight by origin. An origin with only one takes that."""
     if len(ultimates) == 1:

@@ -18,6 +18,7 @@ class Summary:
     status: str
     columns: list[str]
     lines: list[tuple[Any, ...]]
+    movement: dict[str, float]  # of the whole book; empty without a prior close
     findings: list[str]
 
 
@@ -29,7 +30,12 @@ def summarise(store: Store, run_id: str) -> Summary:
         ).fetchall()
         lines = db.execute(script("summaries/lines"), which).fetchall()
         columns = [column[0] for column in db.description]
-        return Summary(run_id, as_of, status, columns, lines, needs_a_look(db, run_id))
+        [moved] = db.execute(script("summaries/movement"), which).fetchall()
+        movement = {c[0]: x for c, x in zip(db.description, moved, strict=True) if x is not None}
+        findings = needs_a_look(db, run_id)
+        for place, message in db.execute(script("summaries/review"), which).fetchall():
+            findings.append(f"{place}: {message}")
+        return Summary(run_id, as_of, status, columns, lines, movement, findings)
 
 
 def needs_a_look(db: Connection, run_id: str) -> list[str]:
