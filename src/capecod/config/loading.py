@@ -50,7 +50,8 @@ def parse(model: type[Model], document: Mapping[str, Any], name: str, context: A
 
 
 def _explain(model: type[BaseModel], problem: Any) -> str:
-    *section, last = path = problem["loc"] or ("",)
+    path = list(problem["loc"]) or [""]
+    *section, last = path
     entry = ""
     if model is not Config and len(path) > 1:  # one of a list of tables
         entry, path = f"[[{path[0]}]] number {path[1] + 1}: ", path[2:]

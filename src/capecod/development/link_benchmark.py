@@ -33,9 +33,7 @@ class LinkBenchmark:
     between: tuple[float, ...] = ()  # the variance of segments' true factors about it
     noise: tuple[float, ...] = ()  # Mack's sigma squared, over size ** size_power
     size_power: float = 1.0
-    drift: float | None = (
-        None  # yearly change in the log of every log factor; negative is speeding up
-    )
+    drift: float | None = None  # yearly change in each log log factor; negative is speeding up
     correlation: float = 0.0  # of two segments' surprises in one year
 
 
@@ -84,10 +82,13 @@ def fit_link_benchmark(
         surprises(t.cumulative, (a[:, None] - t.ages) // 12, growth, level * noise)
         for t, a, growth, level in zip(triangles, as_of_ages, sums.growth, levels, strict=True)
     ]
-    by_age = departure, credibility, misfit * (1 - credibility), between, noise
     return LinkBenchmark(
         decay,
-        *(tuple(values.tolist()) for values in by_age),
+        departure=tuple(departure.tolist()),
+        credibility=tuple(credibility.tolist()),
+        variance=tuple((misfit * (1 - credibility)).tolist()),
+        between=tuple(between.tolist()),
+        noise=tuple(noise.tolist()),
         size_power=size_power,
         drift=float(common) if drift else None,
         correlation=_correlation(np.array(shocks)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capecod.arrays import Floats
+from capecod.arrays import Floats, Ints
 from capecod.triangle import Triangle
 
 MATURITY = 0.2  # an origin's weight is cut by this for each year that it falls short of the age
@@ -32,7 +32,7 @@ class PaidToReported:
 
 
 def mature_losses(
-    triangles: Sequence[Triangle], shares: Sequence[Floats], ages: Floats, column: int
+    triangles: Sequence[Triangle], shares: Sequence[Floats], ages: Ints, column: int
 ) -> tuple[float, float]:
     """Paid and reported losses developed to a column, chiefly those of the origins nearest it."""
     paid, reported = triangles
@@ -71,7 +71,7 @@ def common_tail(paid_tail: float, reported_tail: float, ratio: float) -> float:
     return max(math.exp(by_reported + weight * (by_paid - by_reported)), ratio)
 
 
-def rescaled_tail(shares: Floats, factors: Floats, ages: Floats) -> Floats:
+def rescaled_tail(shares: Floats, factors: Floats, ages: Ints) -> Floats:
     """A curve whose tail grows or shrinks as the last link ratios lie above or below its own."""
     column = len(factors)
     if not 0 < column < len(shares) - 1:

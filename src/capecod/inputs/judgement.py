@@ -138,7 +138,7 @@ def _targets(entry: Entry, segment: Segment, oldest: int) -> Iterator[Target]:
         decided: dict[str, Flags] = {entry.kind: covered}
         if entry.kind == "exclude" and (entry.age or entry.valuation):
             ends = entry.link_ends(segment.origins, triangle.ages) & triangle.known
-            decided = {"exclude": (ends[:, 1:] & triangle.known[:, :-1]).any(axis=1)}
+            decided = {"exclude": (ends[:, 1:] & triangle.known[:, :-1]).ravel()}
         elif entry.kind in ("factor", "tail"):
             named = segment.grid.ages(oldest) == entry.age
             decided = {"factor": named.cumsum() > 0 if entry.kind == "tail" else named}
@@ -148,7 +148,7 @@ def _targets(entry: Entry, segment: Segment, oldest: int) -> Iterator[Target]:
             weighs_bases = entry.paid_weight is not None and len(segment.triangles) > 1
             decided = {"methods": covered & bool(entry.methods), "bases": covered & weighs_bases}
         for what, where in decided.items():
-            yield from ((what, basis, at) for at in where.nonzero()[0])
+            yield from ((what, basis, int(at)) for at in where.nonzero()[0])
 
 
 def _lack(entry: Entry, segments: Sequence[Segment], oldest: int) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capecod.arrays import Floats
+from capecod.arrays import Floats, Ints
 from capecod.loss_ratios.kalman import Variances, smooth_loss_ratios
 
 FEWEST_SEGMENTS, FEWEST_PERIODS = 3, 4
@@ -39,7 +39,7 @@ def common_cycle(observed: Floats, used_premium: Floats) -> Floats | None:
     return np.clip(smoothed, 1 / FURTHEST, FURTHEST)
 
 
-def _drift(index: Floats, variances: Floats, periods: Floats) -> float:
+def _drift(index: Floats, variances: Floats, periods: Ints) -> float:
     """The step variance, by moments of the differences over up to four periods."""
     gaps = periods[:, None] - periods
     pairs = (gaps > 0) & (gaps <= 4)

@@ -18,7 +18,7 @@ def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Row
     periods = np.maximum((paths.ages[1:] - segment.ages[:, None]) // step - 1, 0)
     amounts = np.bincount(periods.ravel(), payments.ravel())
     months = step * np.arange(1, len(amounts) + 1)
-    factors = np.nan
+    factors = np.full(len(months), np.nan)
     if discount.rate is not None:
         years = (months - step / 2) / 12
         factors = (1 + np.interp(years, *discount.curve)) ** -years

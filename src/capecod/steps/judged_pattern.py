@@ -38,5 +38,5 @@ def with_factors(shares: Floats, judged: Floats, ages: Ints, links: LinkRatios |
     if links:  # under drift, the origin at each age has factors of its own
         count = len(links.blended)
         factors[:count, :count] = links.for_origins(ages[:count])
-    ahead = ~np.tri(*factors.shape, k=-1, dtype=bool) & np.isfinite(judged)
+    ahead = ~np.tri(len(ages), len(judged), k=-1, dtype=bool) & np.isfinite(judged)
     return shares * np.where(ahead, factors / judged, 1.0).prod(axis=1)
