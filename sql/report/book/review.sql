@@ -1,0 +1,4 @@
+select rank, line, segment, amount, codes, message
+from review_ranking
+where run_id = $run_id
+order by rank

@@ -1,0 +1,82 @@
+// What the overview and a segment's page have in common.
+
+const MOVEMENT_STEPS = {
+  "New exposure": "new_exposure",
+  Experience: "experience",
+  "Re-estimation": "re_estimation",
+  Judgement: "judgement",
+};
+const PERCENTILES = [5, 25, 50, 75, 95, 99.5];
+
+const placeKey = ({ line, segment }) => JSON.stringify([line ?? null, segment ?? null]);
+const movements = new Map(book.movements.map((row) => [placeKey(row), row]));
+const movementOf = (place) => movements.get(placeKey(place));
+const lineOrTotal = (row) => row.line ?? "Total";
+
+/** The change in ultimate that new exposure does not explain. */
+const revisionOf = (movement) =>
+  (movement ? movement.experience + movement.re_estimation + movement.judgement : null);
+
+function headlineFigures(totals, movement, money) {
+  const since = book.run.prior_as_of ? `since ${longDate(book.run.prior_as_of)}` : "no prior close";
+  return figures(
+    ["Unpaid", money.amount(totals.unpaid), `${money.unit}, undiscounted`],
+    ["IBNR", money.amount(totals.ibnr), money.unit],
+    ["Ultimate", money.amount(totals.ultimate), money.unit],
+    ["Revision to prior estimates", money.change(revisionOf(movement)), movement ? `${money.unit}, ${since}` : since],
+  );
+}
+
+function bridge(movement, money) {
+  const byBasis = ["paid", "reported"].map((basis) => ({
+    basis,
+    actual: movement[`actual_${basis}`],
+    expected: movement[`expected_${basis}`],
+    difference: movement[`${basis}_over_expected`],
+  }));
+  return pair(
+    div(bridgeChart(movement, money), note("The axis does not start at zero.")),
+    div(
+      subheading("Actual against expected"),
+      table([
+        ["Since the prior close", (row) => inWords(row.basis), "label"],
+        ...amounts(money.amount, { Actual: "actual", Expected: "expected" }),
+        ...amounts(money.change, { Difference: "difference" }),
+      ], byBasis),
+      note("For the origins of which the prior close had an expectation."),
+      note("Experience is actual less expected losses. Re-estimation is the methods’ new view of what "
+        + "is still to come. With judgement, they make up the revision to prior estimates.")));
+}
+
+const judgementColumns = [
+  ["Judgement", judgementInWords, "text prose"],
+  ["Author", (entry) => entry.author, "text"],
+  ["Reason", (entry) => entry.reason, "text prose"],
+];
+
+const provisionColumns = (money) => amounts(money.amount, {
+  Unpaid: "unpaid",
+  Discounted: "discounted_unpaid",
+  "Risk adjustment": "risk_adjustment",
+  Provision: "provision",
+});
+
+function provisionNote(provisions) {
+  const given = provisions.find((row) => known(row.unpaid));
+  if (!given) return null;
+  return note(
+    known(given.discounted_unpaid) ? "" : "No discount rate is set. ",
+    known(given.confidence)
+      ? `The risk adjustment takes the provision to ${percent(given.confidence)} confidence.`
+      : "No risk adjustment is set.");
+}
+
+const percentileColumns = (money) => PERCENTILES.map((percentile) => [
+  percentile === 50 ? "Median" : `${percentile}th`,
+  (range) => money.amount(range.amounts?.[range.percentiles.indexOf(percentile)]),
+]);
+
+function premiumNote(segments) {
+  const origins = sum(column(segments, "origins_without_premium"));
+  return origins > 0 && note(`Premium is missing for ${count(origins, "origin")}, which the total premium leaves out.`);
+}

@@ -1,0 +1,153 @@
+// The pages about the whole book: the overview, and the list of segments.
+
+const bookTotal = book.lines.at(-1);
+const failures = book.segments.filter((segment) => segment.failed);
+const bookMoney = () => moneyFor(bookTotal.ultimate, bookTotal.premium);
+
+function overviewPage() {
+  const money = bookMoney();
+  return [
+    element("header", {},
+      div(
+        element("h1", {}, `Reserve review at ${longDate(book.run.as_of)}`),
+        paragraph(`${count(book.lines.length - 1, "line")}, ${count(bookTotal.segments, "segment")}. `,
+          `Amounts are in ${money.unit} of the currency of the inputs.`)),
+      approval()),
+    missingSegments(),
+    headlineFigures(bookTotal, movementOf({}), money),
+    totalsSection(money),
+    movementSection(money),
+    reviewSection(money),
+    judgementSection(money),
+    provisionSection(money),
+    bookRangeSection(money),
+  ];
+}
+
+function approval() {
+  const { run_id, approved_run_id, approved_by, approved_at, reason, newest_run_id } = book.run;
+  const approved = approved_run_id === run_id;
+  return element("div", { id: "approval", class: approved ? "status approved" : "status text" },
+    element("strong", { class: "text" }, approved ? `Approved by ${approved_by}` : "Not approved"),
+    approved && element("small", { class: "text" }, `${moment(approved_at)}. ${reason}`),
+    !approved && approved_run_id && small(`The approved run of this date is ${approved_run_id}.`),
+    newest_run_id !== run_id && small(`There is a newer run of this date, ${newest_run_id}.`));
+}
+
+function missingSegments() {
+  return failures.length > 0 && alarm(
+    `Partial run: the totals leave out ${failures.length} of ${count(bookTotal.segments, "segment")}, which failed.`,
+    failures.slice(0, 8).map((segment, i) => [i ? ", " : "Missing: ", placeLink(segment)]),
+    failures.length > 8 ? ` and ${failures.length - 8} more.` : ".");
+}
+
+/** A section's caption, which repeats the warning for a reader who has only that page. */
+const partialCaption = (money) => [
+  failures.length > 0 && element("span", { class: "failed" }, `Without ${count(failures.length, "failed segment")}. `),
+  money.caption,
+];
+
+function totalsSection(money) {
+  const segments = ({ segments, failed }) =>
+    (failed ? element("span", { class: "failed" }, `${failed} of ${segments} missing`) : `${segments}`);
+  return section("totals", "Totals by line", partialCaption(money),
+    table([
+      ["Line", (row) => (row === bookTotal ? "Total" : placeLink(row)), "text"],
+      ["Segments", segments],
+      ...amounts(money.amount, { "Earned premium": "premium", Paid: "paid", Ultimate: "ultimate", IBNR: "ibnr", Unpaid: "unpaid" }),
+    ], book.lines.slice(0, -1), { total: bookTotal }),
+    premiumNote(book.segments));
+}
+
+function movementSection(money) {
+  const total = movementOf({});
+  if (!total) {
+    return section("movement", "Movement", "", note("There is no prior close to compare with."));
+  }
+  return section("movement", "Movement in ultimate since the prior close", partialCaption(money),
+    bridge(total, money),
+    table([
+      ["Line", lineOrTotal, "text"],
+      ...amounts(money.amount, { "Prior ultimate": "prior_ultimate" }),
+      ...amounts(money.change, MOVEMENT_STEPS),
+      ...amounts(money.amount, { Ultimate: "ultimate" }),
+      ...amounts(money.change, { "Paid over expected": "paid_over_expected", "Reported over expected": "reported_over_expected" }),
+    ], book.movements.filter((row) => known(row.line) && !known(row.segment)), { total }));
+}
+
+function reviewSection(money) {
+  if (!book.review.length) return section("review", "For review", "", note("Nothing is flagged."));
+  return section("review", "For review", money.caption,
+    table([
+      ["", (row) => `${row.rank}`, "label"],
+      ["Segment", placeLink, "text"],
+      ["At stake", (row) => money.amount(row.amount)],
+      ["Flags", (row) => row.codes.split(", ").map(inWords).join(", "), "text"],
+      ["Main reason, with amounts in units", (row) => row.message, "text prose"],
+    ], book.review, { most: 10 }));
+}
+
+function judgementSection(money) {
+  if (!book.judgements.length) return section("judgements", "Judgement", "", note("None is applied."));
+  const effect = sum(column(book.segments, "judgement"));
+  return section("judgements", "Judgement", "",
+    paragraph(`Selected less indicated ultimate is ${money.change(effect)}, in ${money.unit}.`),
+    table([
+      ["Segment", (entry) => [placeLink(entry), entry.line_wide && small("Every segment")], "text"],
+      ...judgementColumns,
+    ], book.judgements));
+}
+
+function provisionSection(money) {
+  const without = book.segments.filter((each) => !each.failed && !each.has_cash_flows).length;
+  const flows = book.cash_flows;
+  return section("provisions", "Provisions and cash flows", money.caption,
+    pair(
+      div(
+        table([["Line", lineOrTotal, "text"], ...provisionColumns(money)],
+          book.provisions.slice(0, -1), { total: book.provisions.at(-1) }),
+        provisionNote(book.provisions),
+        known(book.provisions.at(-1).risk_adjustment) && book.lines.length > 2
+          && note("The book’s risk adjustment allows for diversification, so it is not the sum of the lines’."),
+        !known(book.provisions.at(-1).unpaid)
+          && note("There is no total where a segment failed or has no paid losses to project.")),
+      flows.length ? div(
+        cashFlowChart(flows, money),
+        without + failures.length > 0
+          && alarm(`These payments leave out ${count(without + failures.length, "segment")}.`),
+      ) : note("There are no cash flows.")));
+}
+
+function bookRangeSection(money) {
+  const rangeOf = (line) =>
+    book.ranges.find((range) => range.line === line && range.horizon === "ultimate") ?? { line };
+  const total = rangeOf(null);
+  const name = (range) => [lineOrTotal(range), range.basis === "reported" && small("Still to be reported")];
+  return section("range", "Range of unpaid losses", money.caption,
+    pair(
+      div(
+        table([["Line", name, "text"], ...percentileColumns(money)],
+          column(book.lines.slice(0, -1), "line").map(rangeOf), { total }),
+        note("Undiscounted. The selection is the median. Other percentiles do not add up across lines.")),
+      total.amounts ? rangeChart(total, money)
+        : note("The book has no range where a segment failed, or where the segments differ in basis.")));
+}
+
+function segmentsPage(line, search) {
+  const money = bookMoney();
+  const words = search.toLowerCase().split(/\s+/);
+  const found = book.segments.filter((each) => (!known(line) || each.line === line)
+    && words.every((word) => `${each.line}/${each.segment}`.toLowerCase().includes(word)));
+  found.sort((a, b) => b.failed - a.failed || (b.unpaid ?? b.ibnr) - (a.unpaid ?? a.ibnr));
+  const flag = (each) => (each.failed ? element("span", { class: "failed" }, "Failed") : each.rank);
+  return [
+    element("header", {}, element("h1", {}, line ?? "Segments")),
+    section("segments", `${count(found.length, "segment")}, largest reserve first`, money.caption,
+      found.length ? table([
+        ["Segment", placeLink, "text"],
+        ["Review rank", flag],
+        ...amounts(money.amount, { Indicated: "indicated_ultimate", "Selected ultimate": "ultimate", IBNR: "ibnr", Unpaid: "unpaid" }),
+        ["Revision", (each) => money.change(revisionOf(movementOf(each)))],
+      ], found, { most: 50 }) : note("No segment of this run matches.")),
+  ];
+}

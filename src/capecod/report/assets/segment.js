@@ -1,0 +1,151 @@
+// One segment's page.
+
+async function unpack(packed) {
+  const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
+const onBasis = (rows, basis) => rows.filter((row) => row.basis === basis);
+
+function segmentPage(segment, tables) {
+  const money = moneyFor(segment.ultimate, segment.premium);
+  if (segment.failed) {
+    return [
+      segmentHeader(segment),
+      alarm(`This segment failed at the ${segment.step} step. It has no figures, and is in no total.`,
+        paragraph(segment.error)),
+      findingsSection(tables.findings.filter((row) => row.severity !== "error")),
+    ];
+  }
+  const bases = [...new Set(column(tables.patterns, "basis"))];
+  const movement = movementOf(segment);
+  return [
+    segmentHeader(segment),
+    headlineFigures(segment, movement, money),
+    tables.review.length > 0 && section("review", `For review, ranked ${segment.rank} of ${book.review.length}`, "Amounts in units",
+      table([
+        ["Flag", (row) => inWords(row.code), "text"],
+        ["Reason", (row) => row.message, "text prose"],
+      ], tables.review)),
+    tables.judgements.length > 0 && section("judgements", "Judgement", "", table(judgementColumns, tables.judgements)),
+    originsSection(segment, tables.reserves, money),
+    movement && section("movement", "Movement in ultimate since the prior close", money.caption, bridge(movement, money)),
+    lossRatioSection(tables.loss_ratios, bases),
+    patternSection(tables.patterns, bases),
+    triangleSection(tables, bases, money),
+    methodsSection(segment, tables, bases, money),
+    segmentRangeSection(tables, money),
+    findingsSection(tables.findings),
+  ];
+}
+
+function segmentHeader(segment) {
+  const place = book.segments.indexOf(segment);
+  const step = (words, { line, segment } = {}) =>
+    known(line) && element("a", { href: address({ line, segment }) }, words);
+  return element("header", {},
+    div(
+      element("h1", {}, `${segment.line} / ${segment.segment}`),
+      paragraph(`At ${longDate(book.run.as_of)}.`,
+        segment.computed_in_run !== book.run.run_id && ` Computed in run ${segment.computed_in_run}.`)),
+    element("p", { class: "steps" },
+      step("← Previous", book.segments[place - 1]), "\u2003", step("Next →", book.segments[place + 1])));
+}
+
+function originsSection(segment, reserves, money) {
+  const lossRatio = (row) => (row.origins_without_premium ? null : over(row.ultimate, row.premium));
+  const judged = reserves.some((row) => row.reason);
+  // Newest first, since that is where the reserve is.
+  return section("origins", "Reserves by origin", money.caption,
+    table([
+      ["Origin", (row) => (row.origin ? originName(row.origin) : "All origins"), "label"],
+      ...amounts(money.amount, {
+        "Earned premium": "premium", Paid: "paid", Reported: "reported", Indicated: "indicated_ultimate",
+        "Selected ultimate": "ultimate", IBNR: "ibnr", Unpaid: "unpaid",
+      }),
+      ["Loss ratio", (row) => percent(lossRatio(row))],
+      ...(judged ? [["Reason", (row) => row.reason, "text prose"]] : []),
+    ], [...reserves].reverse(), { total: segment, most: 12, rowClass: (row) => (row.reason ? "judged" : null) }),
+    premiumNote([segment]));
+}
+
+const byBasis = (bases, view) => pair(bases.map((basis) => div(subheading(inWords(basis)), view(basis))));
+
+function lossRatioSection(lossRatios, bases) {
+  return section("loss-ratios", "Loss ratios", "Capped, and at current level",
+    byBasis(bases, (basis) => {
+      const ratios = onBasis(lossRatios, basis);
+      return ratios.some((row) => known(row.kalman) || known(row.observed))
+        ? lossRatioChart(ratios) : note("There are no loss ratios without premium.");
+    }),
+    note("The band is a 90% interval for the underlying loss ratio, so observed ones often fall outside it. ",
+      "Larger points have more used premium, and a triangle marks one that is off the scale."));
+}
+
+function patternSection(patterns, bases) {
+  return section("development", "Development", "Share of the ultimate emerged",
+    byBasis(bases, (basis) => patternChart(onBasis(patterns, basis))),
+    note("The selected pattern blends the segment’s own with its line’s benchmark, and includes any judgement."));
+}
+
+function triangleSection(tables, bases, money) {
+  const views = new Map(bases.flatMap((basis) => {
+    const origins = onBasis(tables.triangles, basis);
+    return [
+      [`${inWords(basis)} link ratios`, () => heatMap(origins, onBasis(tables.link_ratios, basis))],
+      [`${inWords(basis)} to date`, () => amountsTriangle(origins, money)],
+    ];
+  }));
+  return section("triangle", "Triangle", "", switched([...views.keys()], (name) => views.get(name)()));
+}
+
+function methodsSection(segment, { estimates, reserves }, bases, money) {
+  const order = Object.keys(METHODS);
+  estimates.sort((a, b) => order.indexOf(a.method) - order.indexOf(b.method));
+  const methods = [...new Set(column(estimates, "method"))].map((method) => ({
+    name: methodName(method),
+    ...Object.fromEntries(estimates.filter((row) => row.method === method).map((row) => [row.basis, row.ultimate])),
+  }));
+  const byOrigin = (basis) => table([
+    ["Origin", (i) => originName(reserves[i].origin), "label"],
+    ["Selected", (i) => money.amount(reserves[i].ultimate)],
+    ...onBasis(estimates, basis).map((row) => [methodName(row.method), (i) => money.amount(row.ultimates[i])]),
+  ], [...reserves.keys()].reverse());
+  return section("methods", "Methods side by side", money.caption,
+    pair(
+      div(
+        table([
+          ["Ultimate by", (row) => row.name, "label"],
+          ...bases.flatMap((basis) => [
+            [inWords(basis), (row) => money.amount(row[basis])],
+            ["Over selected", (row) => money.change(less(row[basis], segment.ultimate))],
+          ]),
+        ], methods),
+        note(`The selected ultimate is ${money.amount(segment.ultimate)}. A method has no total unless it has an answer for every origin.`)),
+      methodsChart(methods, bases, segment.ultimate, money)),
+    element("details", {}, element("summary", {}, "By origin"),
+      switched(bases.map(inWords), (name) => byOrigin(name.toLowerCase()))));
+}
+
+function segmentRangeSection({ ranges, uncertainty: [errors], provisions }, money) {
+  const whole = ranges.find((range) => range.horizon === "ultimate");
+  if (!whole) return section("range", "Range", "", note("This segment has no range."));
+  const horizons = { ultimate: "To ultimate", one_year: "Next 12 months", last_age: "To the oldest age" };
+  return section("range", `Range of what is still to be ${whole.basis}`, money.caption,
+    pair(
+      div(
+        table([["Undiscounted", (range) => horizons[range.horizon], "label"], ...percentileColumns(money)], ranges),
+        errors && note(
+          `The standard error is ${money.amount(errors.standard_error)}: process ${money.amount(errors.process_standard_error)}, `,
+          `parameter ${money.amount(errors.parameter_standard_error)} and model ${money.amount(errors.model_standard_error)}.`),
+        provisions.length > 0 && [subheading("Provision"), table(provisionColumns(money), provisions), provisionNote(provisions)]),
+      rangeChart(whole, money)));
+}
+
+function findingsSection(findings) {
+  return findings.length > 0 && section("findings", "Findings", "", table([
+    ["Severity", (row) => inWords(row.severity), "label"],
+    ["Basis", (row) => inWords(row.basis ?? "both"), "label"],
+    ["Finding", (row) => row.message, "text prose"],
+  ], findings));
+}

@@ -1,0 +1,70 @@
+"""The figures that the page shows, read from the store."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from capecod.config.sources import Calendar
+from capecod.inputs.calendar import grid_for
+from capecod.sql import Connection, script
+
+Record = dict[str, Any]
+
+BOOK_TABLES = (
+    "segments",
+    "movements",
+    "review",
+    "judgements",
+    "provisions",
+    "cash_flows",
+    "ranges",
+)
+SEGMENT_TABLES = (
+    "reserves",
+    "triangles",
+    "link_ratios",
+    "patterns",
+    "loss_ratios",
+    "estimates",
+    "ranges",
+    "uncertainty",
+    "provisions",
+    "judgements",
+    "review",
+    "findings",
+)
+
+
+def read_book(db: Connection, run_id: str) -> Record:
+    """All that the overview and the list of segments need."""
+    [run] = _records(db, "report/book/run", run_id)
+    # The config names the user's files, so it stays out of a page that is passed around.
+    calendar = Calendar(**json.loads(run.pop("config"))["calendar"])
+    run["version"] = json.loads(run.pop("versions"))["capecod"]
+    grid = grid_for(calendar, run["as_of"])
+    origins = [row["origin"] for row in _records(db, "report/book/origins", run_id)]
+    return {
+        "run": run,
+        "origin_labels": {str(day): grid.label(np.datetime64(day, "M")) for day in origins},
+        "lines": _records(db, "summaries/lines", run_id),
+        **{name: _records(db, f"report/book/{name}", run_id) for name in BOOK_TABLES},
+    }
+
+
+def read_segments(db: Connection, run_id: str) -> dict[tuple[str, str], dict[str, list[Record]]]:
+    """Each segment's own tables. One that has no rows gets empty ones."""
+    segments: dict[tuple[str, str], dict[str, list[Record]]] = defaultdict(
+        lambda: {name: [] for name in SEGMENT_TABLES}
+    )
+    for name in SEGMENT_TABLES:
+        for row in _records(db, f"report/segment/{name}", run_id):
+            segments[row.pop("line"), row.pop("segment")][name].append(row)
+    return segments
+
+
+def _records(db: Connection, name: str, run_id: str) -> list[Record]:
+    rows = db.execute(script(name), {"run_id": run_id}).fetchall()
+    columns = [column[0] for column in db.description]
+    return [dict(zip(columns, row, strict=True)) for row in rows]
