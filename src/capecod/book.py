@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -80,7 +81,7 @@ class Segment:
     predictors: Mapping[str, Floats] = field(default_factory=dict)  # by origin; NaN where missing
     entries: tuple[Entry, ...] = ()  # of judgement
 
-    @property
+    @cached_property
     def judgement(self) -> Judgement:
         return Judgement(self.entries, self.origins, self.ages)
 
@@ -93,17 +94,17 @@ class Segment:
         }
         return replace(self, triangles=triangles)
 
-    @property
+    @cached_property
     def ages(self) -> Ints:
         """Each origin's age on the as-of date."""
         return self.grid.age_of(self.origins)
 
-    @property
+    @cached_property
     def earned(self) -> Floats:
         """The share of each origin period that has passed: 1 for all but a part-earned one."""
         return np.minimum(self.ages / self.grid.origin_months, 1.0)
 
-    @property
+    @cached_property
     def full_premium(self) -> Floats:
         """Premium grossed up to whole periods, to match a pattern; NaN unless positive."""
         return np.where(self.premium > 0, self.premium / self.earned, np.nan)

@@ -64,6 +64,8 @@ class Judgement:
 
     def of(self, *kinds: Kind, basis: str | None = None) -> list[Entry]:
         """The entries of these kinds that bear on a basis, the most specific last."""
+        if not self.entries:
+            return []
         found = (e for e in self.entries if e.kind in kinds and e.basis in (None, basis or e.basis))
         return sorted(found, key=lambda entry: entry.precedence)
 

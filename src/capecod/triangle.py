@@ -24,7 +24,9 @@ class Triangle:
     excluded: Flags | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "cumulative", np.asarray(self.cumulative, dtype=np.float64))
+        object.__setattr__(
+            self, "cumulative", np.array(self.cumulative, np.float64, order="C", copy=None)
+        )
         object.__setattr__(self, "ages", np.asarray(self.ages, dtype=np.int64))
         if self.cumulative.ndim != 2 or self.cumulative.shape[1] != len(self.ages):
             raise ValueError("cumulative needs one row per origin and one column per age")

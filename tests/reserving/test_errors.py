@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from capecod.reserving import percentiles_of
-from capecod.reserving.errors import BASES_CORRELATION, PAID_DOUBT, Projector, paid_weights
+from capecod.reserving.errors import (
+    BASES_CORRELATION,
+    PAID_DOUBT,
+    errors_of,
+    paid_weights,
+    projector_of,
+)
 
 
 def test_the_distribution_has_the_median_and_standard_error_given():
@@ -20,12 +26,14 @@ def test_nothing_to_come_has_no_range():
 
 
 def test_the_variances_are_those_of_simulated_run_offs():
-    draw, factors, noise = np.random.default_rng(0), np.array([2, 1.3, 1.1]), np.array([40, 9, 2])
+    draw, factors, noise = np.random.default_rng(0), np.array([2, 1.3, 1.1]), np.array([40.0, 9, 2])
     covariance = np.array([[4, 1, 0], [1, 1, 0.2], [0, 0.2, 0.25]]) * 1e-3
     shares = np.cumprod([1, *factors]) / factors.prod()
     latest, starts = np.array([9000.0, 8000, 4000]), np.array([2, 1, 0])
-    projector = Projector.of(shares, noise, covariance, 0.0)
-    process, parameter = projector.errors(latest / shares[starts], starts, 3).total()
+    projector = projector_of(shares, noise, covariance, 0.0)
+    _, process, parameter = errors_of(
+        projector, latest / shares[starts], starts, np.full(3, 3), np.ones(3)
+    )
 
     def run_off(factors, noise):
         balances = np.tile(latest, (len(factors), 1))

@@ -1,12 +1,14 @@
 """Chain ladder and Cape Cod as a spreadsheet has them: volume-weighted factors and no tail."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats, Ints
-from capecod.development.position import position, usable_premium
+from capecod.development.position import Position, position, usable_premium
+from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 
@@ -35,22 +37,38 @@ def chain_ladder(triangle: Triangle, as_of_ages: Ints | None = None) -> ChainLad
     With `as_of_ages`, each origin's age on the as-of date, a part-earned origin is developed
     for its earned exposure only.
     """
-    last = max(int(triangle.latest_column.max()), 0)
-    pairs = triangle.known[:, :-1] & triangle.known[:, 1:]
-    before = np.where(pairs, triangle.cumulative[:, :-1], 0.0).sum(axis=0)
-    after = np.where(pairs, triangle.cumulative[:, 1:], 0.0).sum(axis=0)
-    assumed = pairs.any(axis=0) & (before == 0) & (after == 0)
-    factors = np.divide(after, before, out=np.where(assumed, 1.0, np.nan), where=before != 0)
-    factors[last:] = 1.0
+    ages, months = triangle.ages, triangle.origin_months
+    return ChainLadder(*_ladder(triangle.cumulative, ages, months, position(triangle, as_of_ages)))
 
-    latest, ages, earned = position(triangle, as_of_ages)
-    products = np.concatenate((factors[::-1].cumprod()[::-1], [1.0]))
-    columns = np.minimum(triangle.ages.searchsorted(ages), last)
+
+@compiled
+def _ladder(
+    cumulative: Floats, ages: Ints, origin_months: int, origins: Position
+) -> tuple[Floats, Flags, Floats, Floats]:
+    links, last = len(ages) - 1, 0
+    factors, assumed = np.ones(links), np.zeros(links, np.bool_)
+    for row in cumulative:
+        for k in range(last + 1, links + 1):
+            last = last if math.isnan(row[k]) else k
+    for k in range(last):
+        before, after, pairs = 0.0, 0.0, 0
+        for row in cumulative:
+            if not math.isnan(row[k] + row[k + 1]):
+                before, after, pairs = before + row[k], after + row[k + 1], pairs + 1
+        assumed[k] = pairs > 0 and before == 0 and after == 0
+        factors[k] = after / before if before else 1.0 if assumed[k] else math.nan
+
     # The factors carry an origin to as much of its period as had passed at the last age.
-    reached = min(triangle.ages[last] / triangle.origin_months, 1.0)
-    to_ultimate = np.where(ages > 0, products[columns] * np.minimum(earned / reached, 1), np.inf)
-    ultimates = np.multiply(latest, to_ultimate, out=np.zeros(len(latest)), where=latest != 0)
-    return ChainLadder(factors, assumed, to_ultimate, ultimates)
+    reached = min(ages[last] / origin_months, 1.0)
+    to_ultimate, ultimates = np.empty(len(cumulative)), np.zeros(len(cumulative))
+    for i, age in enumerate(origins.ages):
+        product = 1.0
+        for k in range(last - 1, -1, -1):
+            product *= factors[k] if ages[k] >= age else 1.0
+        to_ultimate[i] = product * min(origins.earned[i] / reached, 1.0) if age > 0 else math.inf
+        if origins.latest[i] != 0:
+            ultimates[i] = origins.latest[i] * to_ultimate[i]
+    return factors, assumed, to_ultimate, ultimates
 
 
 def cape_cod(triangle: Triangle, premium: ArrayLike, as_of_ages: Ints | None = None) -> CapeCod:

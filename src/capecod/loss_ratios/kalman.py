@@ -77,8 +77,15 @@ def informative(observed: ArrayLike, used_premium: ArrayLike) -> tuple[Floats, F
             "observed and used_premium need one value per period each, "
             f"but have shapes {ratios.shape} and {weights.shape}."
         )
-    known = np.isfinite(ratios) & np.isfinite(weights) & (weights > 0)
-    return np.where(known, ratios, 0.0), np.where(known, weights, 0.0)
+    return _informative(ratios.copy(), weights.copy())
+
+
+@compiled
+def _informative(ratios: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    for t in range(len(ratios)):
+        if not (abs(ratios[t]) < np.inf and 0 < weights[t] < np.inf):
+            ratios[t] = weights[t] = 0.0
+    return ratios, weights
 
 
 def size_of(weights: Floats) -> float:

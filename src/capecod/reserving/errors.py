@@ -1,10 +1,11 @@
 """The variance of a projection by link ratios, in the manner of Mack, to any horizon."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.newton import compiled
 
 TAIL_CV = 0.5  # of the development beyond the last link ratio
 BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection
@@ -12,56 +13,67 @@ BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection
 PAID_DOUBT = 2.0
 
 
-@dataclass(frozen=True, eq=False)
-class Errors:
-    """Each origin's process variance, and its loadings on parameter errors that origins share."""
-
-    process: Floats
-    loadings: Floats  # origins down; across, independent errors of unit variance
-
-    @property
-    def variances(self) -> Floats:
-        return self.process + (self.loadings**2).sum(axis=1)
-
-    def times(self, scale: Floats) -> "Errors":
-        """The errors of each origin's projection multiplied by its `scale`."""
-        return Errors(self.process * scale**2, self.loadings * scale[:, None])
-
-    def total(self) -> tuple[float, float]:
-        """The process and the parameter variance of the sum over the origins."""
-        return float(self.process.sum()), float((self.loadings.sum(axis=0) ** 2).sum())
+class Errors(NamedTuple):
+    variances: Floats  # of each origin
+    process: float  # the variances of the sum over the origins
+    parameter: float
 
 
-@dataclass(frozen=True, eq=False)
-class Projector:
-    """A pattern with its noise at every age, and a square root of its factors' covariance."""
+class Projector(NamedTuple):
+    """A pattern, with its variances accumulated from the first age to each of the others."""
 
     shares: Floats
-    noise: Floats
-    root: Floats
+    process: Floats  # per unit of ultimate
+    parameter: Floats  # the covariances of the log of the product of the factors
 
-    @classmethod
-    def of(cls, shares: Floats, noise: Floats, covariance: Floats, fallback: float) -> "Projector":
-        """Beyond the links, noise per unit of growth is that of the later half of them."""
-        count, growth = len(noise), np.abs(shares[1:] / shares[:-1] - 1)
-        later = slice(count // 2, count)
-        dispersion = noise[later].sum() / max(growth[later].sum(), 1e-3) if count else fallback
-        values, vectors = np.linalg.eigh(covariance)
-        root = vectors * np.sqrt(np.maximum(values, 0))
-        return cls(shares, np.concatenate((noise, dispersion * growth[count:])), root)
 
-    def errors(self, expected: Floats, starts: Ints, ends: Ints | int) -> Errors:
-        """From each origin's start column to its end column, given its `expected` ultimate."""
-        shares, count = self.shares, len(self.root)
-        ends = np.maximum(ends, starts)
-        steps = np.concatenate(([0.0], np.cumsum(self.noise * shares[:-1] / shares[1:] ** 2)))
-        reached = expected * shares[ends]
-        process = reached * shares[ends] * np.maximum(steps[ends] - steps[starts], 0)
-        paths = np.zeros((count + 1, count + 1))
-        paths[1:, 1:] = np.cumsum((shares[:count] / shares[1 : count + 1])[:, None] * self.root, 0)
-        loadings = paths[np.minimum(ends, count)] - paths[np.minimum(starts, count)]
-        loadings[:, 0] = TAIL_CV * (1 - shares[np.clip(count, starts, ends)] / shares[ends])
-        return Errors(process, loadings * reached[:, None])
+@compiled
+def projector_of(shares: Floats, noise: Floats, covariance: Floats, fallback: float) -> Projector:
+    """Beyond the links, noise per unit of growth is that of the later half of them."""
+    count, later_noise, later_growth = len(noise), 0.0, 0.0
+    for k in range(count // 2, count):
+        later_noise += noise[k]
+        later_growth += abs(shares[k + 1] / shares[k] - 1)
+    dispersion = later_noise / max(later_growth, 1e-3) if count else fallback
+    process, parameter = np.zeros(len(shares)), np.zeros((count + 1, count + 1))
+    for k in range(len(shares) - 1):
+        own = noise[k] if k < count else dispersion * abs(shares[k + 1] / shares[k] - 1)
+        process[k + 1] = process[k] + own * shares[k] / shares[k + 1] ** 2
+    for k in range(count):
+        across = 0.0
+        for j in range(count):
+            across += covariance[k, j] * shares[j] / shares[j + 1]
+            parameter[k + 1, j + 1] = parameter[k, j + 1] + across * shares[k] / shares[k + 1]
+    return Projector(shares, process, parameter)
+
+
+@compiled
+def errors_of(
+    projector: Projector, expected: Floats, starts: Ints, ends: Ints, scale: Floats
+) -> Errors:
+    """From each origin's start column to its end column, given its `expected` ultimate.
+
+    Each origin's error is multiplied by its `scale`.
+    """
+    shares, steps, covariance = projector
+    count, process, tail = len(covariance) - 1, 0.0, 0.0
+    variances, loadings = np.zeros(len(starts)), np.zeros(count + 1)
+    for i, start in enumerate(starts):
+        end = max(min(ends[i], len(shares) - 1), start)
+        a, b, reached = min(start, count), min(end, count), expected[i] * shares[end] * scale[i]
+        own = reached * scale[i] * shares[end] * max(steps[end] - steps[start], 0.0)
+        beyond = reached * TAIL_CV * (1 - shares[min(max(count, start), end)] / shares[end])
+        linked = max(covariance[b, b] - covariance[a, b] - covariance[b, a] + covariance[a, a], 0.0)
+        variances[i] = own + beyond**2 + reached**2 * linked
+        process, tail = process + own, tail + beyond
+        if b > a:
+            loadings[a] -= reached
+            loadings[b] += reached
+    shared = 0.0
+    for a in range(count + 1):
+        for b in range(count + 1):
+            shared += loadings[a] * covariance[a, b] * loadings[b]
+    return Errors(variances, process, max(shared, 0.0) + tail**2)
 
 
 def paid_weights(paid: Floats, reported: Floats) -> Floats:

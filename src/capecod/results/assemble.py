@@ -22,26 +22,38 @@ ARROW = {
     "DATE": pa.date32(),
     "TIMESTAMP": pa.timestamp("us"),
 }
+VECTORS = {np.ndarray, list}
+BLOCKS_AT_ONCE = 1000
 
 
 def assemble(contributions: Iterable[tuple[Key, str, Rows]]) -> dict[str, pa.Table]:
-    """The tables that these rows fill. Each contribution is whose rows, from which step."""
+    """The tables that these rows fill. Each contribution is whose rows, from which step.
+
+    The rows are used up, so that a large book is never held twice.
+    """
     blocks = defaultdict(list)
     for key, step, rows in contributions:
-        whose = {"line": key.line or None, "segment": key.segment, "step": step}
         for table, columns in rows.blocks:
-            blocks[table].append(whose | columns)
-    return {name: _table(name, found) for name, found in blocks.items()}
+            blocks[table].append(
+                {"line": key.line or None, "segment": key.segment, "step": step} | columns
+            )
+        rows.blocks = []
+    tables = {}
+    for name, found in blocks.items():
+        parts = []
+        while found:
+            parts.append(_table(name, found[:BLOCKS_AT_ONCE]))
+            del found[:BLOCKS_AT_ONCE]
+        tables[name] = pa.concat_tables(parts)
+    return tables
 
 
 def _table(name: str, blocks: list[dict[str, Any]]) -> pa.Table:
-    declared = [column for column in TABLES[name].columns if column.name != "run_id"]
-    if unknown := set().union(*blocks) - {column.name for column in declared} - {"step"}:
+    declared = TABLES[name].columns[1:]
+    given = set().union(*blocks)
+    if unknown := given - {column.name for column in declared} - {"step"}:
         raise ValueError(f"{name} has no column {unknown}")
-    lengths = [
-        next((len(value) for value in block.values() if isinstance(value, np.ndarray | list)), 1)
-        for block in blocks
-    ]
+    lengths = list(map(_length, blocks))
     return pa.table(
         {
             column.name: _column(column, [block.get(column.name) for block in blocks], lengths)
@@ -50,16 +62,27 @@ def _table(name: str, blocks: list[dict[str, Any]]) -> pa.Table:
     )
 
 
+def _length(block: dict[str, Any]) -> int:
+    for value in block.values():
+        if type(value) in VECTORS:
+            return len(value)
+    return 1
+
+
 def _column(column: Column, values: Sequence[Any], lengths: Sequence[int]) -> pa.Array:
     if column.type == "DOUBLE":
         numbers = _joined(values, lengths, np.float64)
-        return pa.array(numbers, mask=~np.isfinite(numbers))
+        known = np.isfinite(numbers)
+        return pa.array(numbers, mask=None if known.all() else ~known)
     if column.type == "DATE":
-        return pa.array(_joined(values, lengths, "datetime64[D]"))
-    if any(isinstance(value, np.ndarray | list) for value in values):
-        dtype = np.int32 if column.type == "INTEGER" else object
-        return pa.array(_joined(values, lengths, dtype), ARROW[column.type])
-    return pa.array(values, ARROW[column.type]).take(np.repeat(np.arange(len(values)), lengths))
+        # Joined in their own unit, since a conversion costs more for each block than for all.
+        units = {value.dtype for value in values if value is not None}
+        unit = units.pop() if len(units) == 1 else "datetime64[D]"
+        return pa.array(_joined(values, lengths, unit).astype("datetime64[D]"))
+    if VECTORS.isdisjoint(map(type, values)):
+        return pa.array(values, ARROW[column.type]).take(np.repeat(np.arange(len(values)), lengths))
+    dtype = np.int32 if column.type == "INTEGER" else object
+    return pa.array(_joined(values, lengths, dtype), ARROW[column.type])
 
 
 def _joined(values: Sequence[Any], lengths: Sequence[int], dtype: Any) -> np.ndarray:

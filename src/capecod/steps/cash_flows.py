@@ -12,7 +12,8 @@ def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Row
     """They add up to the unpaid amount, so there are none where an origin's is unknown."""
     if np.isnan(paths.balances[:, -1]).any():
         return
-    grid, payments = segment.grid, np.nan_to_num(np.diff(paths.balances))
+    grid, payments = segment.grid, paths.balances[:, 1:] - paths.balances[:, :-1]
+    payments[np.isnan(payments)] = 0
     step = grid.development_months
     # What a stale balance was expected to have paid by now falls in the first period.
     periods = np.maximum((paths.ages[1:] - segment.ages[:, None]) // step - 1, 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capecod.arrays import Flags, Floats
+from capecod.arrays import Flags, Floats, known_sum
 from capecod.book import Basis, Segment
 from capecod.development import ClarkReserve, CurveFit, Tabulated, cape_cod, clark_reserve, mack
 from capecod.results.rows import Rows
@@ -59,7 +59,7 @@ def clark_ultimates(
     segment: Segment, basis: Basis, fits: dict[str, CurveFit | None], through: int, rows: Rows
 ) -> dict[str, Floats]:
     """Ultimates at the age `through`, from each fit that converged."""
-    losses = np.nansum(np.abs(segment.triangles[basis].latest))
+    losses = known_sum(np.abs(segment.triangles[basis].latest))
     ultimates, unfitted, uncertain = {}, [], []
     for method, fit in fits.items():
         if fit and fit.converged:

@@ -24,11 +24,14 @@ class CurrentLevel:
 
 def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
     """Trend runs between average accident dates, to that of the origin holding the as-of date."""
+    on_level = np.ones(len(segment.origins)) * segment.on_level_factor
+    on_level[np.isnan(on_level)] = 1.0
+    if not (trend.loss or trend.premium):
+        return CurrentLevel(on_level, np.ones(len(on_level)), 1.0)
     grid = segment.grid
     average_accident = segment.earned * grid.origin_months / 2 - segment.ages
     years = (-grid.newest_age / 2 - average_accident) / 12
     ahead = (1.5 * grid.origin_months - segment.ages[-1] + grid.newest_age / 2) / 12
-    on_level = np.where(np.isnan(segment.on_level_factor), 1.0, segment.on_level_factor)
     return CurrentLevel(
         premium=on_level * (1 + trend.premium) ** years,
         loss=(1 + trend.loss) ** years,

@@ -76,16 +76,15 @@ def estimate(
 
 def add_estimates(segment: Segment, basis: Basis, estimates: Estimates, rows: Rows) -> None:
     ultimates = np.array(list(estimates.ultimates.values()))
-    found = np.isfinite(ultimates + estimates.balance)
-    for method, ultimate, kept in zip(estimates.ultimates, ultimates, found, strict=True):
-        rows.add(
-            "estimates",
-            origin=segment.origins[kept],
-            basis=basis,
-            method=method,
-            ultimate=ultimate[kept],
-            excess=estimates.excess[kept],
-        )
+    method, origin = np.isfinite(ultimates + estimates.balance).nonzero()
+    rows.add(
+        "estimates",
+        origin=segment.origins[origin],
+        basis=basis,
+        method=np.array(list(estimates.ultimates), object)[method],
+        ultimate=ultimates[method, origin],
+        excess=estimates.excess[origin],
+    )
 
 
 def latest_balances(triangles: Mapping[Basis, Triangle]) -> dict[Basis, Floats]:

@@ -1,7 +1,9 @@
 """One step for one line or segment, and the plain way to run many."""
 
 import logging
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,4 +60,8 @@ def attempt(job: Job, raising: tuple[type[Exception], ...] = ()) -> Outcome:
 
 def run_here(step: str, jobs: Sequence[Job]) -> list[Outcome]:
     """The runner that needs no Prefect."""
-    return [attempt(job) for job in jobs]
+    if len(jobs) < 2 or jobs[0].key.segment is not None:
+        return [attempt(job) for job in jobs]
+    # A line's fits spend their time in compiled code, which threads can share. A segment's do not.
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        return list(threads.map(attempt, jobs))

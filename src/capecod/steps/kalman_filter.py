@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -65,8 +66,15 @@ class Series(NamedTuple):
         return self._replace(observed=observed, weights=weights)
 
     def kept(self, bags: int, seed: int) -> Flags:
-        draws = generator(seed, *self.key, "bags")
-        return loss_ratios.draw_bags(self.observed, self.weights, bags, draws)
+        known = informative(self.observed, self.weights)[1] > 0
+        return _kept(self.key, known.tobytes(), bags, seed)
+
+
+@lru_cache(maxsize=2048)
+def _kept(key: Key, known: bytes, bags: int, seed: int) -> Flags:
+    """Both bases draw the same bags, for the pool's fit and again for the segment's path."""
+    periods = np.frombuffer(known, bool)
+    return loss_ratios.draw_bags(periods, periods, bags, generator(seed, *key, "bags"))
 
 
 def _arrays(pool: Sequence[Series]) -> tuple[list[Floats], list[Floats]]:

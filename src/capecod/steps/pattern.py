@@ -27,6 +27,7 @@ class Pattern:
 
     ages: Ints  # through the truncation age
     selected: Floats  # share emerged of a whole origin period at those ages; the last is 1
+    starts: Ints  # the column of each origin's latest age
     emerged: Floats  # share of each origin's earned exposure emerged at its latest age
     used_premium: Floats  # 0 without positive premium and a known cell
     observed: Floats  # loss ratio on used premium; NaN where that is 0
@@ -210,14 +211,14 @@ def apply_shares(
     """Turn selected shares, wherever they came from, into each origin's used premium."""
     triangle = segment.triangles[basis]
     latest, latest_ages, earned = position(triangle, segment.ages)
-    emerged = selected[ages.searchsorted(latest_ages)] / earned
-    emerged = np.minimum(emerged, max(selected.max(), 1.0))
+    starts = ages.searchsorted(latest_ages)
+    emerged = np.minimum(selected[starts] / earned, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
     if segment.entries:
         usable &= ~segment.judgement.excluded_origins(basis)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = latest / np.where(used_premium > 0, used_premium, np.nan)
-    return Pattern(ages, selected, emerged, used_premium, observed, ultimates, links)
+    return Pattern(ages, selected, starts, emerged, used_premium, observed, ultimates, links)
 
 
 def _add_cohort(segment: Segment, basis: Basis, benchmark: Benchmark, rows: Rows) -> None:

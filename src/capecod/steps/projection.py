@@ -1,11 +1,13 @@
 """Spread each origin's reserve over the ages to come."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
+from capecod.newton import compiled
 from capecod.results.rows import Rows
 from capecod.steps.pattern import Pattern
 
@@ -18,41 +20,55 @@ class Paths:
     starts: Ints
     balances: Floats
 
-    def to_come(self, ends: Ints | int) -> float:
+    def to_come(self, ends: Ints) -> float:
         """The movement from the latest balances to these columns."""
-        origins = np.arange(len(self.starts))
-        reached = self.balances[origins, np.maximum(ends, self.starts)]
-        return float(np.nansum(reached - self.balances[origins, self.starts]))
+        return _to_come(self.balances, self.starts, ends)
 
 
-def project(
-    segment: Segment, basis: Basis, pattern: Pattern, balance: Floats, ultimate: Floats
-) -> Paths:
+def project(segment: Segment, pattern: Pattern, balance: Floats, ultimate: Floats) -> Paths:
     """The path from each origin's latest actual balance to its selected ultimate."""
     ages, selected = pattern.ages, pattern.selected
-    starts = segment.triangles[basis].latest_column
-    starts = np.where(starts < 0, np.searchsorted(ages, segment.ages), starts)
     if segment.ages[0] >= ages[-1]:
         # An origin at the truncation age may still have case reserves to pay.
         ages = np.append(ages, ages[-1] + segment.grid.development_months)
         selected = np.append(selected, 1.0)
-    emerged = np.tile(selected, (len(balance), 1))
+    newest = selected
     if segment.earned[-1] < 1:
-        emerged[-1] = _part_earned(ages, selected, segment.grid.origin_months, segment.ages[-1])
+        newest = _part_earned(ages, selected, segment.grid.origin_months, segment.ages[-1])
+    return Paths(ages, pattern.starts, _paths(selected, newest, pattern.starts, balance, ultimate))
 
-    origins, elapsed = np.arange(len(balance)), np.arange(len(ages)) - starts[:, None]
-    moved = emerged - emerged[origins, starts][:, None]
-    travelled = np.abs(np.diff(emerged, prepend=0.0)).cumsum(axis=1)
-    travelled -= travelled[origins, starts][:, None]
-    # The pattern may fall as well as rise. What it does not explain follows its rises and falls
-    # alike, or comes in the next period if the pattern has run its course.
-    whole = travelled[:, -1:]
-    share = np.divide(travelled, whole, out=1.0 * (elapsed > 0), where=whole > 1e-9)
-    explained = ultimate[:, None] * moved
-    rest = (ultimate - balance)[:, None] - explained[:, -1:]
-    path = balance[:, None] + explained + rest * share
-    path[:, -1] = np.where(np.isnan(balance), np.nan, ultimate)
-    return Paths(ages, starts, np.where(elapsed >= 0, path, np.nan))
+
+@compiled
+def _paths(
+    shares: Floats, newest: Floats, starts: Ints, balance: Floats, ultimate: Floats
+) -> Floats:
+    """The pattern may fall as well as rise. What it does not explain follows its rises and falls
+    alike, or comes in the next period if the pattern has run its course.
+    """
+    paths = np.full((len(starts), len(shares)), np.nan)
+    for i, start in enumerate(starts):
+        if math.isnan(balance[i]):
+            continue
+        emerged, whole, travelled = newest if i == len(starts) - 1 else shares, 0.0, 0.0
+        for k in range(start + 1, len(shares)):
+            whole += abs(emerged[k] - emerged[k - 1])
+        rest = ultimate[i] - balance[i] - ultimate[i] * (emerged[-1] - emerged[start])
+        paths[i, start] = balance[i]
+        for k in range(start + 1, len(shares)):
+            travelled += abs(emerged[k] - emerged[k - 1])
+            explained = ultimate[i] * (emerged[k] - emerged[start])
+            paths[i, k] = balance[i] + explained + rest * (travelled / whole if whole > 1e-9 else 1)
+        paths[i, -1] = ultimate[i]
+    return paths
+
+
+@compiled
+def _to_come(balances: Floats, starts: Ints, ends: Ints) -> float:
+    total = 0.0
+    for i, start in enumerate(starts):
+        if not math.isnan(balances[i, start]):
+            total += balances[i, max(ends[i], start)] - balances[i, start]
+    return total
 
 
 def add_projections(segment: Segment, paths: dict[Basis, Paths], rows: Rows) -> None:

@@ -31,7 +31,7 @@ def reserve(
 ) -> None:
     note_gaps(segment, rows)
     patterns = {basis: pattern.judged or pattern for basis, pattern in indicated.items()}
-    unjudged = replace(segment, entries=())
+    unjudged = replace(segment, entries=()) if segment.entries else segment
     found = plain = select(
         unjudged, indicated, line, settings, seed, Rows() if segment.entries else rows
     )
@@ -41,7 +41,7 @@ def reserve(
         found = select(segment, patterns, line, settings, seed, rows, held)
     _add_reserves(segment, found, plain.ultimate, rows)
     paths = {
-        basis: project(segment, basis, pattern, found.estimates[basis].balance, found.ultimate)
+        basis: project(segment, pattern, found.estimates[basis].balance, found.ultimate)
         for basis, pattern in patterns.items()
     }
     add_projections(segment, paths, rows)

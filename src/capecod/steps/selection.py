@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capecod.arrays import Floats
+from capecod.arrays import Floats, known_sum
 from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Settings
 from capecod.errors import InputError
@@ -45,10 +45,11 @@ def select(
         chosen[basis] = _choose(segment, basis, found.ultimates, settings.selection.method, rows)
         estimates[basis] = found
     either = np.array(list(chosen.values()))
-    if (lacking := ~np.isfinite(either).any(axis=0)).any():
-        origins = segment.grid.labels(segment.origins[lacking])
+    known = np.isfinite(either)
+    if not (bases := known.sum(axis=0)).all():
+        origins = segment.grid.labels(segment.origins[bases == 0])
         raise InputError(f"No finite ultimate for origin {origins}. Check its amounts.")
-    typical = np.nansum(either, axis=0) / np.isfinite(either).sum(axis=0)
+    typical = np.where(known, either, 0).sum(axis=0) / bases
     outlooks = {
         basis: outlook_of(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
         for basis, pattern in patterns.items()
@@ -57,8 +58,7 @@ def select(
     weights = _weights(segment, chosen, outlooks, given)
     ultimate = segment.judgement.values("ultimate", weighted(chosen, weights))
     disagreement = sum(
-        float(np.nansum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate))) ** 2
-        for basis in chosen
+        known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )
     return Selection(ultimate, weights, disagreement, experience, estimates, outlooks)
 
@@ -69,6 +69,9 @@ def _choose(
     """The selected methods' ultimates, and the main method's where one has none."""
     main, chosen = ultimates[MAIN_METHOD], np.zeros(len(segment.origins))
     for method, weight in segment.judgement.method_weights(default, basis).items():
+        if method == MAIN_METHOD:
+            chosen += weight * main
+            continue
         wanted = ultimates.get(method, main * np.nan)
         lacking = np.isnan(wanted) & np.isfinite(main) & (weight > 0)
         if lacking.any():
@@ -94,7 +97,7 @@ def _weights(
     """Each basis's weight by origin. An origin with only one takes that."""
     if len(ultimates) == 1:
         return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
-    paid, reported = (outlooks[basis].errors(outlooks[basis].last).variances for basis in BASES)
+    paid, reported = (outlooks[basis].errors().variances for basis in BASES)
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
     weights = segment.judgement.values("weights", weights)
     weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from capecod.arrays import Floats
+from capecod.arrays import Floats, known_sum
 from capecod.book import BASES, Basis
 from capecod.config.kalman import Kalman
 from capecod.config.settings import Settings
@@ -202,7 +202,7 @@ def add_loss_ratios(
         origin=experience.origins,
         used_premium=used,
         observed=observed,
-        cape_cod=np.nansum(observed * used) / used.sum() if used.any() else np.nan,
+        cape_cod=known_sum(observed * used) / used.sum() if used.any() else np.nan,
         kalman=smoothed.loss_ratio,
         kalman_variance=smoothed.variance,
         credibility=smoothed.credibility,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from capecod.arrays import Floats, Ints
+from capecod.arrays import Floats, Ints, known_sum
 from capecod.book import Basis, Segment
 from capecod.development.link_sums import size_of
-from capecod.reserving.errors import BASES_CORRELATION, Errors, Projector
+from capecod.reserving.errors import BASES_CORRELATION, Errors, Projector, errors_of, projector_of
 from capecod.results.rows import Rows
 from capecod.steps.estimates import Estimates
 from capecod.steps.pattern import Pattern
@@ -40,29 +40,25 @@ class Outlook:
     starts: Ints
     scale: Floats  # below 1 where the a priori bounds the error of a young origin
 
-    def errors(self, ends: Ints | int) -> Errors:
-        return self.projector.errors(self.expected, self.starts, ends).times(self.scale)
-
-    @property
-    def last(self) -> int:
-        return len(self.projector.shares) - 1
+    def errors(self, ends: Ints | None = None, weights: Floats | float = 1.0) -> Errors:
+        """Of the weighted projections to these columns, or to ultimate."""
+        ends = self.starts + len(self.projector.shares) if ends is None else ends
+        return errors_of(self.projector, self.expected, self.starts, ends, self.scale * weights)
 
 
 def outlook_of(
     segment: Segment, basis: Basis, pattern: Pattern, ultimate: Floats, cv: Floats, line: LineFit
 ) -> Outlook:
-    triangle, links = segment.triangles[basis], pattern.links
-    starts = triangle.latest_column
-    starts = np.where(starts < 0, pattern.ages.searchsorted(segment.ages), starts)
+    triangle, links, starts = segment.triangles[basis], pattern.links, pattern.starts
     expected = np.abs(ultimate) / segment.earned
     # A segment with far fewer losses than expected is not the quieter for it.
-    shortfall = (expected * pattern.selected[starts]).mean() / max(size_of(triangle), 1e-12)
+    shortfall = expected @ pattern.selected[starts] / len(starts) / max(size_of(triangle), 1e-12)
     noise = links.noise * max(shortfall, 1) ** line.benchmarks[basis].links.size_power
-    usual = USUAL_DISPERSION * expected.mean()
-    projector = Projector.of(pattern.selected, noise, links.covariance, usual)
+    usual = USUAL_DISPERSION * expected.sum() / len(starts)
+    projector = projector_of(pattern.selected, noise, links.covariance, usual)
     free = Outlook(projector, expected, starts, segment.earned)
     bound = (cv * ultimate) ** 2
-    ratio = free.errors(free.last).variances / np.where(bound > 0, bound, np.inf)
+    ratio = free.errors().variances / np.where(bound > 0, bound, np.inf)
     ratio *= np.maximum(1 - pattern.emerged, 0)
     return Outlook(projector, expected, starts, segment.earned / np.sqrt(1 + ratio))
 
@@ -84,23 +80,23 @@ def add_uncertainty(
     def after(months: int) -> Ints:
         return np.minimum(first.ages.searchsorted(segment.ages + months), last)
 
-    horizons: list[tuple[str, Basis, Ints | int]] = [
-        ("ultimate", basis, last),
-        ("last_age", basis, len(segment.triangles[basis].ages) - 1),
+    ultimate = np.full(len(segment.ages), last)
+    horizons = [
+        ("ultimate", basis, ultimate),
+        ("last_age", basis, np.minimum(ultimate, len(segment.triangles[basis].ages) - 1)),
         ("one_year", basis, after(12)),
     ]
     horizons += [("next_period", each, after(segment.grid.development_months)) for each in paths]
-    whole = first.to_come(last)
-    excess = np.nansum(estimates[basis].excess) - sum(
-        np.nansum(each.latest) for name, each in segment.excess.items() if name == basis
-    )
+    whole = first.to_come(ultimate)
+    excess = known_sum(estimates[basis].excess)
+    excess -= known_sum(segment.excess[basis].latest) if basis in segment.excess else 0.0
     found = []
-    for _, basis, end in horizons:
-        selected, own = paths[basis].to_come(end), outlooks[basis]
-        if isinstance(end, int):
-            process, parameter = _blended(outlooks, weights, min(end, own.last))
+    for horizon, basis, end in horizons:
+        selected = paths[basis].to_come(end)
+        if horizon in ("ultimate", "last_age"):
+            process, parameter = _blended(outlooks, weights, end)
         else:  # so soon, the other basis says little of the timing
-            process, parameter = own.errors(np.minimum(end, own.last)).total()
+            _, process, parameter = outlooks[basis].errors(end)
         part = min(abs(selected / whole), 1.0) if whole else 0.0
         omitted = (MODEL_CV * selected) ** 2
         model = RUNNING_ON * (process + parameter) + omitted
@@ -118,10 +114,10 @@ def add_uncertainty(
 
 
 def _blended(
-    outlooks: Mapping[Basis, Outlook], weights: Mapping[Basis, Floats], end: int
+    outlooks: Mapping[Basis, Outlook], weights: Mapping[Basis, Floats], end: Ints
 ) -> tuple[float, float]:
     """The process and parameter variances of the weighted average of the bases."""
-    parts = [each.errors(end).times(weights[basis]).total() for basis, each in outlooks.items()]
+    parts = [each.errors(end, weights[basis])[1:] for basis, each in outlooks.items()]
     if len(parts) == 1:
         return parts[0]
     process, parameter = (
