@@ -1,42 +1,51 @@
 """Put a value in a cell as what it is: text stays text, and unknown stays blank."""
 
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
+from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 MOST_CHARACTERS = 32_767
 LONG_TEXT = "Long text"
 
 
+class Look(NamedTuple):
+    """One style's format for each kind of value."""
+
+    number: Format
+    text: Format
+    long_text: Format  # in the text format, Excel may show it as ####
+    day: Format
+    moment: Format
+
+
 class Cells:
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
         self.long_texts: dict[str, int] = {}  # those too long for a cell, numbered
-        self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
 
-    def format(self, **style: Any) -> Any:
-        key = tuple(style.items())
-        if key not in self._formats:
-            self._formats[key] = self.workbook.add_format({"valign": "top"} | style)
-        return self._formats[key]
+    def look(self, num_format: str = "General", **style: Any) -> Look:
+        kinds = (num_format, "@", "General", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss")
+        style["valign"] = "top"
+        return Look(*(self.workbook.add_format(style | {"num_format": kind}) for kind in kinds))
 
     def write(self, sheet: Worksheet, row: int, column: int, value: Any, **style: Any) -> None:
+        self.put(sheet, row, column, value, self.look(**style))
+
+    def put(self, sheet: Worksheet, row: int, column: int, value: Any, look: Look) -> None:
         # Never `sheet.write`, which takes text for formulas and links.
         if value is None:
-            if style.get("top"):
-                sheet.write_blank(row, column, None, self.format(top=style["top"]))
+            sheet.write_blank(row, column, None, look.number)
         elif isinstance(value, str):
-            style["num_format"] = "@" if len(value) < 256 else "General"  # or Excel shows ####
-            sheet.write_string(row, column, self._fitted(value), self.format(**style))
-        elif isinstance(value, bool):
-            sheet.write_boolean(row, column, value, self.format(**style))
+            text = look.text if len(value) < 256 else look.long_text
+            sheet.write_string(row, column, self._fitted(value), text)
         elif isinstance(value, date):
-            style["num_format"] = "yyyy-mm-dd" + " hh:mm:ss" * isinstance(value, datetime)
-            sheet.write_datetime(row, column, value, self.format(**style))
+            when = look.moment if isinstance(value, datetime) else look.day
+            sheet.write_datetime(row, column, value, when)
         else:
-            sheet.write_number(row, column, value, self.format(**style))
+            sheet.write_number(row, column, value, look.number)
 
     def _fitted(self, text: str) -> str:
         if len(text.encode("utf-16-le")) // 2 <= MOST_CHARACTERS:  # as Excel counts them

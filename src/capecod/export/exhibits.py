@@ -124,7 +124,8 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         ["section", "name", "value"],
         [Row(cells, number_format=GENERAL) for cells in _record(db, run)],
         keys=0,
-        note="Times are in UTC. A setting that is blank was not given.",
+        note="Times are in UTC. Input files are given with their SHA-256. A blank setting was "
+        "not given.",
     )
 
 
@@ -174,7 +175,7 @@ def _record(db: Connection, run: Standing) -> Iterator[tuple[str, str, Any]]:
     sections = {
         "Run": facts,
         **{f"Approval {number}": each for number, each in enumerate(approvals, 1)},
-        "Input SHA-256": inputs,
+        "Input": inputs,
         "Version": versions,
         "Setting": dict(_settings(config | {"seed": facts["seed"]})),
     }

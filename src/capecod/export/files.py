@@ -27,7 +27,7 @@ def export_run(store: Store, run_id: str, output: Path) -> None:
 def _require_replaceable(db: Connection, output: Path) -> None:
     target = output.expanduser().resolve()
     for (inputs,) in db.execute("select distinct inputs from runs").fetchall():
-        if target in map(Path, json.loads(inputs)):
+        if target in (Path(name).resolve() for name in json.loads(inputs)):
             raise CapecodError(f"{output} is an input of a close. Choose another --output.")
     # DuckDB would replay the old file's log into the new one.
     if Path(f"{target}.wal").exists():

@@ -4,19 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from capecod.export.cells import Cells
+from capecod.export.cells import Cells, Look
 from capecod.export.standing import Standing
 
 MOST_ROWS = 1_048_576
 HEADER_ROW = 4
 WIDEST = 70  # characters in a column, beyond which its text wraps
 WIDEST_KEY = 28  # frozen columns must leave room for the rest
-PAGE_WIDTH = 220  # characters across a page that can still be read
+NARROW = {"reason": 40, "methods": 28}  # on sheets that are wide already
+PAGE_WIDTH = 200  # characters across a page that are easy to read
 
 NAVY = "#1F3864"
 WARNING = {"bold": True, "font_color": "#C00000"}
@@ -93,17 +95,25 @@ class Sheets:
             self._column(name, [row.cells[at] for row in rows], WIDEST_KEY if at < keys else WIDEST)
             for at, name in enumerate(columns)
         ]
-        sheet.set_row(top, 48)  # two lines, and the filter's button below them
+        wrapped = {at: width for at, (width, style) in enumerate(layout) if style.get("text_wrap")}
         for at, (name, (width, style)) in enumerate(zip(columns, layout, strict=True)):
             sheet.set_column(at, at, width)
             header = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True}
             self.cells.write(sheet, top, at, _heading(name), **style | header)
+
+        @cache
+        def looks(number_format: str | None, bold: bool, ruled: bool) -> list[Look]:
+            own: dict[str, Any] = {"num_format": number_format} if number_format else {}
+            return [
+                self.cells.look(bold=bold, top=int(ruled), **style | own) for _, style in layout
+            ]
+
         for number, row in enumerate(rows, top + 1):
-            own: dict[str, Any] = {"bold": row.bold, "top": int(row.ruled)}
-            if row.number_format:
-                own["num_format"] = row.number_format
-            for at, (value, (_, style)) in enumerate(zip(row.cells, layout, strict=True)):
-                self.cells.write(sheet, number, at, value, **style | own)
+            if wrapped:
+                sheet.set_row(number, max(height(row.cells[at], w) for at, w in wrapped.items()))
+            for at, look in enumerate(looks(row.number_format, row.bold, row.ruled)):
+                if row.cells[at] is not None or row.ruled:
+                    self.cells.put(sheet, number, at, row.cells[at], look)
         return sum(width for width, _ in layout)
 
     def _fill(self, sheet: Worksheet, exhibit: Exhibit, rows: list[Row]) -> None:
@@ -111,25 +121,28 @@ class Sheets:
         write(sheet, 1, 0, f"As of {run.as_of}. Run {run.run_id}. {run.approval}.")
         if rows and exhibit.note:
             write(sheet, 2, 0, exhibit.note, italic=True, font_color="#595959")
-        write(sheet, 3, 0, run.warning, **WARNING)
+        if run.warning:
+            write(sheet, 3, 0, run.warning, **WARNING)
         if not rows:
             write(sheet, HEADER_ROW, 0, exhibit.if_empty)
             return
+        sheet.set_row(HEADER_ROW, 46 if exhibit.filtered else 32)  # with room for the buttons
         width = self.table(sheet, HEADER_ROW, exhibit.columns, rows, exhibit.keys)
         sheet.freeze_panes(HEADER_ROW + 1, exhibit.keys)
         sheet.repeat_rows(0, HEADER_ROW)
         if exhibit.filtered:
             sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(exhibit.columns) - 1)
-        if exhibit.keys and width > PAGE_WIDTH:
+        if exhibit.keys and width > 1.5 * PAGE_WIDTH:
             sheet.fit_to_pages(math.ceil(width / PAGE_WIDTH), 0)
             sheet.repeat_columns(0, exhibit.keys - 1)
 
     def _column(self, name: str, values: list[Any], widest: int) -> tuple[float, dict[str, Any]]:
         """A column's width and style."""
+        widest = NARROW.get(name, widest)
         known = {value for value in values if value is not None}
         heading = _heading(name)
         least = max(*map(len, heading.split()), len(heading) * 0.6, 6) + 3
-        if any(isinstance(value, str | date | bool) for value in known):
+        if any(isinstance(value, str | date) for value in known):
             width = max(len(str(value)) for value in known) * 1.1 + 3
             style = {"align": "left", "indent": 1, "text_wrap": width > widest}
             return max(min(width, widest), least), style
@@ -137,6 +150,12 @@ class Sheets:
         number_format = NUMBER_FORMATS.get(name, f"#,##{0:.{places}f}")
         digits = len(f"{-max(map(abs, known), default=0):,.0f}{number_format.partition('.')[2]}")
         return max(digits + 3, least), {"align": "right", "num_format": number_format}
+
+
+def height(value: object, width: float) -> float:
+    """The points that a wrapped value needs. Not every spreadsheet fits rows by itself."""
+    lines = sum(math.ceil(len(line) / (width - 3)) or 1 for line in str(value).split("\n"))
+    return min(15 * lines, 405)
 
 
 def _heading(name: str) -> str:

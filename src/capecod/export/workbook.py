@@ -8,7 +8,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from capecod.export.cells import LONG_TEXT
 from capecod.export.exhibits import exhibits, totals
-from capecod.export.sheets import NAVY, WARNING, Exhibit, Row, Sheets
+from capecod.export.sheets import NAVY, WARNING, Exhibit, Row, Sheets, height
 from capecod.export.standing import Standing
 from capecod.sql import Connection
 
@@ -33,6 +33,7 @@ def _write_sheets(db: Connection, run: Standing, workbook: Workbook) -> None:
 
     summary = sheets.start("Summary", f"Loss reserves as of {run.as_of}")
     top = _write_standing(sheets, summary, run)
+    summary.set_row(top, 32)
     sheets.table(summary, top, columns, lines)
     summary.set_column(0, 0, min(max(22, *(len(row.cells[0]) + 6 for row in lines)), 80))
     for exhibit in exhibits(db, run):
@@ -57,9 +58,7 @@ def _write_standing(sheets: Sheets, sheet: Worksheet, run: Standing) -> int:
         sheets.cells.write(sheet, row, 0, name, bold=True)
         sheet.merge_range(row, 1, row, 7, None)
         sheets.cells.write(sheet, row, 1, value, align="left", text_wrap=True)
-        # A spreadsheet does not fit the height of merged cells.
-        lines = sum(len(line) // 70 + 1 for line in str(value).split("\n"))
-        sheet.set_row(row, min(15 * lines, 405))
+        sheet.set_row(row, height(value, 80))
     row = len(facts) + 3
     sheets.cells.write(sheet, row, 0, run.warning, **WARNING)
     return row + bool(run.warning)
