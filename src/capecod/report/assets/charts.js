@@ -4,6 +4,8 @@ const [NAVY, RUST, TEAL, GREY, BAND] = ["#1f4468", "#b8612c", "#3b8c88", "#8592a
 const BAND_ERRORS = 1.645; // standard errors on each side of a 90% band
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 11.5, color: "#44515e" };
 
+// Plotly is large and comes last in the file, so that the tables can be read while it loads.
+const plotlyLoaded = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
 const waiting = [];
 
 /** A place for a chart, which `drawCharts` fills once it is on the page and has a width. */
@@ -24,6 +26,7 @@ function chart(description, traces, { xaxis, yaxis, ...more } = {}, kind = "") {
 }
 
 async function drawCharts() {
+  await plotlyLoaded;
   for (const [place, traces, layout] of waiting.splice(0)) {
     if (!place.isConnected) continue;
     await Plotly.newPlot(place, traces, layout, { displayModeBar: false, responsive: true });
@@ -42,11 +45,10 @@ addEventListener("afterprint", () => {
 
 const titled = (text) => ({ title: { text, standoff: 8, font: FONT } });
 const AMOUNT_AXIS = { tickformat: ",~f", hoverformat: ",.6~r" };
-const originAxis = (origins) =>
-  ({ type: "category", tickangle: 0, dtick: Math.ceil(origins.length / 5) });
 
 function curve(name, x, y, color, line = {}) {
-  return { name, x, y, mode: x.length > 1 ? "lines" : "markers", line: { color, width: 2, ...line } };
+  const mode = y.filter(known).length > 1 ? "lines" : "markers";
+  return { name, x, y, mode, line: { color, width: 2, ...line } };
 }
 
 function bridgeChart(movement, money) {
@@ -56,11 +58,12 @@ function bridgeChart(movement, money) {
   for (const step of steps) levels.push(levels.at(-1) + step);
   const [low, high] = [Math.min(...levels), Math.max(...levels)].map(money.scaled);
   const span = high - low || Math.abs(high) || 1;
-  const names = ["Prior<br>ultimate", "New<br>exposure", "Experi-<br>ence", "Re-esti-<br>mation", "Judge-<br>ment", "Ultimate"];
   const narrow = innerWidth < 560;
+  const revisions = narrow ? ["Experi-<br>ence", "Re-esti-<br>mation", "Judge-<br>ment"]
+    : ["Experience", "Re-estimation", "Judgement"];
   return chart("From the prior ultimate to this one", [{
     type: "waterfall",
-    x: narrow ? names : [names[0], names[1], ...Object.keys(MOVEMENT_STEPS).slice(1), names[5]],
+    x: ["Prior<br>ultimate", "New<br>exposure", ...revisions, "Ultimate"],
     y: [prior_ultimate, ...steps, ultimate].map(money.scaled),
     measure: ["absolute", ...steps.map(() => "relative"), "absolute"],
     text: [money.amount(prior_ultimate), ...steps.map(money.change), money.amount(ultimate)],
@@ -159,7 +162,7 @@ function lossRatioChart(ratios) {
   ].filter(({ y }) => y.some(known)), {
     showlegend: true,
     hovermode: "x unified",
-    xaxis: { ...originAxis(x), ...titled("Origin") },
+    xaxis: { type: "category", tickangle: 0, dtick: Math.ceil(x.length / 5), ...titled("Origin") },
     yaxis: { tickformat: ".1~%", hoverformat: ".1%" },
   });
 }

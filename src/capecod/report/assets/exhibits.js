@@ -44,8 +44,9 @@ function bridge(movement, money) {
         ...amounts(money.change, { Difference: "difference" }),
       ], byBasis),
       note("For the origins of which the prior close had an expectation."),
-      note("Experience is actual less expected losses. Re-estimation is the methods’ new view of what "
-        + "is still to come. With judgement, they make up the revision to prior estimates.")));
+      note("New exposure is what has been earned, added or removed since. Experience is actual less ",
+        "expected losses, and re-estimation is the methods’ new view of what is still to come. ",
+        "Those two and the change in judgement make up the revision to prior estimates.")));
 }
 
 const judgementColumns = [
@@ -67,7 +68,7 @@ function provisionNote(provisions) {
   return note(
     known(given.discounted_unpaid) ? "" : "No discount rate is set. ",
     known(given.confidence)
-      ? `The risk adjustment takes the provision to ${percent(given.confidence)} confidence.`
+      ? `The risk adjustment takes the provision to ${share(given.confidence)} confidence.`
       : "No risk adjustment is set.");
 }
 

@@ -42,6 +42,7 @@ search.addEventListener("input", () => {
   else location.hash = "segments";
 });
 document.getElementById("unit").addEventListener("change", show);
+addEventListener("beforeprint", () => document.querySelector("#origins .more")?.click());
 
 document.querySelector("footer").append(
   `Run ${book.run.run_id}, published ${moment(book.run.created_at)} by capecod ${book.run.version}`,

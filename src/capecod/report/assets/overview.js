@@ -11,7 +11,7 @@ function overviewPage() {
       div(
         element("h1", {}, `Reserve review at ${longDate(book.run.as_of)}`),
         paragraph(`${count(book.lines.length - 1, "line")}, ${count(bookTotal.segments, "segment")}. `,
-          `Amounts are in ${money.unit} of the currency of the inputs.`)),
+          `Amounts are in ${money.unit}, in the currency of the inputs.`)),
       approval()),
     missingSegments(),
     headlineFigures(bookTotal, movementOf({}), money),
@@ -27,7 +27,7 @@ function overviewPage() {
 function approval() {
   const { run_id, approved_run_id, approved_by, approved_at, reason, newest_run_id } = book.run;
   const approved = approved_run_id === run_id;
-  return element("div", { id: "approval", class: approved ? "status approved" : "status text" },
+  return element("div", { id: "approval", class: approved ? "status approved" : "status" },
     element("strong", { class: "text" }, approved ? `Approved by ${approved_by}` : "Not approved"),
     approved && element("small", { class: "text" }, `${moment(approved_at)}. ${reason}`),
     !approved && approved_run_id && small(`The approved run of this date is ${approved_run_id}.`),
@@ -62,7 +62,8 @@ function totalsSection(money) {
 function movementSection(money) {
   const total = movementOf({});
   if (!total) {
-    return section("movement", "Movement", "", note("There is no prior close to compare with."));
+    return section("movement", "Movement", "", note(book.run.prior_run_id
+      ? "No segment has figures to compare with the prior close." : "There is no prior close to compare with."));
   }
   return section("movement", "Movement in ultimate since the prior close", partialCaption(money),
     bridge(total, money),
@@ -80,10 +81,10 @@ function reviewSection(money) {
   return section("review", "For review", money.caption,
     table([
       ["", (row) => `${row.rank}`, "label"],
-      ["Segment", placeLink, "text"],
+      ["Segment", placeLink, "text place"],
       ["At stake", (row) => money.amount(row.amount)],
-      ["Flags", (row) => row.codes.split(", ").map(inWords).join(", "), "text"],
-      ["Main reason, with amounts in units", (row) => row.message, "text prose"],
+      ["Flags", (row) => inWords(row.codes), "text"],
+      ["Main reason (amounts in full)", (row) => row.message, "text prose"],
     ], book.review, { most: 10 }));
 }
 
@@ -91,9 +92,9 @@ function judgementSection(money) {
   if (!book.judgements.length) return section("judgements", "Judgement", "", note("None is applied."));
   const effect = sum(column(book.segments, "judgement"));
   return section("judgements", "Judgement", "",
-    paragraph(`Selected less indicated ultimate is ${money.change(effect)}, in ${money.unit}.`),
+    paragraph(`Selected less indicated ultimate across the book: ${money.change(effect)} (${money.unit}).`),
     table([
-      ["Segment", (entry) => [placeLink(entry), entry.line_wide && small("Every segment")], "text"],
+      ["Segment", (entry) => [placeLink(entry), entry.line_wide && small("Every segment")], "text place"],
       ...judgementColumns,
     ], book.judgements));
 }
@@ -144,7 +145,7 @@ function segmentsPage(line, search) {
     element("header", {}, element("h1", {}, line ?? "Segments")),
     section("segments", `${count(found.length, "segment")}, largest reserve first`, money.caption,
       found.length ? table([
-        ["Segment", placeLink, "text"],
+        ["Segment", placeLink, "text place"],
         ["Review rank", flag],
         ...amounts(money.amount, { Indicated: "indicated_ultimate", "Selected ultimate": "ultimate", IBNR: "ibnr", Unpaid: "unpaid" }),
         ["Revision", (each) => money.change(revisionOf(movementOf(each)))],

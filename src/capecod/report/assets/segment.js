@@ -22,7 +22,7 @@ function segmentPage(segment, tables) {
   return [
     segmentHeader(segment),
     headlineFigures(segment, movement, money),
-    tables.review.length > 0 && section("review", `For review, ranked ${segment.rank} of ${book.review.length}`, "Amounts in units",
+    tables.review.length > 0 && section("review", `For review, ranked ${segment.rank} of ${book.review.length}`, "Amounts in full",
       table([
         ["Flag", (row) => inWords(row.code), "text"],
         ["Reason", (row) => row.message, "text prose"],
@@ -72,7 +72,7 @@ function originsSection(segment, reserves, money) {
 const byBasis = (bases, view) => pair(bases.map((basis) => div(subheading(inWords(basis)), view(basis))));
 
 function lossRatioSection(lossRatios, bases) {
-  return section("loss-ratios", "Loss ratios", "Capped, and at current level",
+  return section("loss-ratios", "Loss ratios", "At current level, and within any large-loss cap",
     byBasis(bases, (basis) => {
       const ratios = onBasis(lossRatios, basis);
       return ratios.some((row) => known(row.kalman) || known(row.observed))

@@ -54,6 +54,7 @@ function heatMap(origins, factors) {
   return [
     triangleTable(starts.map((age, i) => `${age}–${ages[i + 1]}`), rows, factors.length ? footer : []),
     note(
+      starts.length > 20 && element("span", { class: "screen" }, "Scroll sideways for later ages. "),
       "Orange is above the median of its column and blue is below. ",
       origins.some((row) => row.excluded.includes(true)) && "Ratios that judgement excludes are struck out. ",
       origins.some((row) => row.capped) && "The ratios are those of capped losses. ",

@@ -5,7 +5,7 @@ const book = JSON.parse(document.getElementById("book").textContent);
 
 // Not a dash, which an accountant reads as zero.
 const UNKNOWN = "n/a";
-const UNITS = { 1: "units", 1000: "thousands", 1000000: "millions" };
+const UNITS = { 1: "currency units", 1000: "thousands", 1000000: "millions" };
 const METHODS = {
   kalman_cape_cod: "Kalman Cape Cod",
   rssm: "Regression state-space",
@@ -40,6 +40,7 @@ function numberFormat(decimals, options = {}, unit = 1) {
 }
 
 const percent = numberFormat(1, { style: "percent" });
+const share = numberFormat(0, { style: "percent", maximumFractionDigits: 2 });
 const factor = numberFormat(3);
 const inFull = numberFormat(0, { maximumFractionDigits: 2 });
 
@@ -74,15 +75,15 @@ function judgementInWords(entry) {
     : max_age ? `origins aged up to ${max_age} months`
     : "all origins";
   const weights = Object.entries(JSON.parse(entry.methods ?? "{}"))
-    .map(([method, weight]) => `${percent(weight)} ${methodName(method)}`)
-    .concat(known(entry.paid_weight) ? [`${percent(entry.paid_weight)} on paid`] : []);
+    .map(([method, weight]) => `${share(weight)} ${methodName(method)}`)
+    .concat(known(entry.paid_weight) ? [`${share(entry.paid_weight)} on paid`] : []);
   const words = {
     exclude: entry.valuation ? `Excludes the diagonal of ${longDate(entry.valuation)}`
       : age ? `Excludes the link of ${origins} from age ${age}`
       : `Excludes ${origins}`,
     factor: `Factor of ${value} from age ${age}`,
     tail: `Tail of ${value} from age ${age}`,
-    a_priori: `A priori loss ratio of ${percent(value)} for ${origins}`,
+    a_priori: `A priori loss ratio of ${share(value)} for ${origins}`,
     weights: `Weights of ${weights.join(", ")} for ${origins}`,
     ultimate: `Ultimate of ${inFull(value)} for ${origins}`,
   }[kind];
