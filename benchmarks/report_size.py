@@ -85,7 +85,7 @@ def picture(browser, output, folder):
     report = report_of(SAMPLE_CONFIG, [date(2025, 9, 30), date(2025, 12, 31)], folder)
     width, height, gap = 1000, 1420, 16
     sheet = Image.new("RGB", (2 * width + gap, height), "#dde2e7")
-    views = ("", "nav"), ("#line=auto&segment=north", "#loss-ratios")
+    views = ("", "nav"), ("#line=workers_comp&segment=south", "#loss-ratios")
     for i, (address, first) in enumerate(views):
         page = browser.new_page(viewport={"width": width, "height": height})
         page.goto(report.as_uri() + address)

@@ -60,8 +60,9 @@ function bridgeChart(movement, money) {
   const span = high - low || Math.abs(high) || 1;
   const narrow = innerWidth < 560;
   const revisions = narrow ? ["Experi-<br>ence", "Re-esti-<br>mation", "Judge-<br>ment"]
-    : ["Experience", "Re-estimation", "Judgement"];
-  return chart("From the prior ultimate to this one", [{
+    : ["Experience", "Re-<br>estimation", "Judgement"];
+  const floor = low >= 0 ? Math.max(low - 0.35 * span, 0) : low - 0.35 * span;
+  const drawn = chart("From the prior ultimate to this one", [{
     type: "waterfall",
     x: ["Prior<br>ultimate", "New<br>exposure", ...revisions, "Ultimate"],
     y: [prior_ultimate, ...steps, ultimate].map(money.scaled),
@@ -77,8 +78,9 @@ function bridgeChart(movement, money) {
     connector: { line: { color: GREY, width: 1 } },
   }], {
     xaxis: { tickangle: 0 },
-    yaxis: { ...AMOUNT_AXIS, visible: !narrow, range: [low - 0.35 * span, high + 0.15 * span] },
+    yaxis: { visible: false, range: [floor, high + 0.15 * span] },
   }, "low");
+  return [drawn, floor > 0 && note("The axis does not start at zero.")];
 }
 
 function cashFlowChart(flows, money) {
@@ -151,7 +153,8 @@ function lossRatioChart(ratios) {
       name: "Observed", x, y: placed, mode: "markers", text: observed.map(percent), hovertemplate: "%{text}",
       marker: {
         color: RUST,
-        size: ratios.map(({ used_premium }) => 4 + 5 * Math.sqrt(Math.max(over(used_premium, most), 0))),
+        size: ratios.map(({ used_premium }, i) =>
+          (placed[i] === observed[i] ? 5 + 4 * Math.sqrt(Math.max(over(used_premium, most), 0)) : 11)),
         symbol: placed.map((y, i) => (y < observed[i] ? "triangle-up" : y > observed[i] ? "triangle-down" : "circle")),
         line: { width: 0 },
       },

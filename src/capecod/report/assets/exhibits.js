@@ -35,7 +35,7 @@ function bridge(movement, money) {
     difference: movement[`${basis}_over_expected`],
   }));
   return pair(
-    div(bridgeChart(movement, money), note("The axis does not start at zero.")),
+    div(bridgeChart(movement, money)),
     div(
       subheading("Actual against expected"),
       table([

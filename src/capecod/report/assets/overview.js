@@ -78,11 +78,11 @@ function movementSection(money) {
 
 function reviewSection(money) {
   if (!book.review.length) return section("review", "For review", "", note("Nothing is flagged."));
-  return section("review", "For review", money.caption,
+  return section("review", "For review", `Amounts at stake in ${money.unit}`,
     table([
       ["", (row) => `${row.rank}`, "label"],
       ["Segment", placeLink, "text place"],
-      ["At stake", (row) => money.amount(row.amount)],
+      ["At\u00a0stake", (row) => money.amount(row.amount)],
       ["Flags", (row) => inWords(row.codes), "text"],
       ["Main reason (amounts in full)", (row) => row.message, "text prose"],
     ], book.review, { most: 10 }));

@@ -72,12 +72,11 @@ function originsSection(segment, reserves, money) {
 const byBasis = (bases, view) => pair(bases.map((basis) => div(subheading(inWords(basis)), view(basis))));
 
 function lossRatioSection(lossRatios, bases) {
+  if (!lossRatios.some((row) => known(row.kalman) || known(row.observed))) {
+    return section("loss-ratios", "Loss ratios", "", note("There are none without premium."));
+  }
   return section("loss-ratios", "Loss ratios", "At current level, and within any large-loss cap",
-    byBasis(bases, (basis) => {
-      const ratios = onBasis(lossRatios, basis);
-      return ratios.some((row) => known(row.kalman) || known(row.observed))
-        ? lossRatioChart(ratios) : note("There are no loss ratios without premium.");
-    }),
+    byBasis(bases, (basis) => lossRatioChart(onBasis(lossRatios, basis))),
     note("The band is a 90% interval for the underlying loss ratio, so observed ones often fall outside it. ",
       "Larger points have more used premium, and a triangle marks one that is off the scale."));
 }
