@@ -1,6 +1,7 @@
 """Time whole processes, and print how they stand against a target."""
 
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -26,15 +27,12 @@ class Usage(NamedTuple):
 
 def measure(arguments: list[str], folder: os.PathLike) -> Usage:
     """Run Python with these arguments in a new process."""
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, *arguments], cwd=folder, **quiet) as child:
-        errors = child.stderr.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"{arguments} failed:\n{errors}")
-    seconds = time.perf_counter() - start
-    return Usage(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9)
+    # A child's peak memory starts at its parent's, so a small process stands between them.
+    command = [sys.executable, __file__, *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(f"{arguments} failed:\n{done.stderr}")
+    return Usage(*map(float, done.stdout.split()))
 
 
 def compare(jobs: dict[str, list[str]], folder: os.PathLike, rounds: int = 3) -> list[Usage]:
@@ -51,3 +49,10 @@ def compare(jobs: dict[str, list[str]], folder: os.PathLike, rounds: int = 3) ->
 def verdict(name: str, value: float, at_most: float = float("inf"), at_least: float = 0) -> None:
     target = f"at least {at_least}" if at_least else f"at most {at_most}"
     print(f"{name}: {value:.2f} ({target}: {'met' if at_least <= value <= at_most else 'MISSED'})")
+
+
+if __name__ == "__main__":
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
+    seconds, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(seconds, used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e9)

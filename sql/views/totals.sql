@@ -4,10 +4,16 @@
 create macro whole_sum(amount) as if(count(amount) = count(*), fsum(amount), null);
 
 -- One row per run and line. Totals leave out failed segments, and say how many there are.
-create view line_totals as
-with segments as (
+-- The runs are chosen first, so that no other run's files are read.
+create macro line_totals_of(some_runs) as table
+with chosen as materialized (
+    select run_id, as_of from query_table(some_runs)
+),
+
+segments as (
     select run_id, line, count(*) as segments, count(*) filter (status = 'failed') as failed_segments
     from segment_status
+    semi join chosen using (run_id)
     group by run_id, line
 ),
 
@@ -22,13 +28,16 @@ amounts as (
         whole_sum(ibnr) as ibnr,
         whole_sum(unpaid) as unpaid
     from reserves
+    semi join chosen using (run_id)
     group by run_id, line
 )
 
 select run_id, as_of, line, segments, failed_segments, premium, paid, reported, ultimate, ibnr, unpaid
-from runs
+from chosen
 inner join segments using (run_id)
 left join amounts using (run_id, line);
+
+create view line_totals as from line_totals_of(runs);
 
 -- The newest run of each as-of date.
 create view newest_runs as
@@ -41,9 +50,7 @@ select run_id, as_of, status as run_status, line, segment, origin, premium, paid
 from newest_runs
 inner join reserves using (run_id);
 
-create view newest_line_totals as
-from line_totals
-semi join newest_runs using (run_id);
+create view newest_line_totals as from line_totals_of(newest_runs);
 
 -- The run approved last for each as-of date.
 create view approved_runs as
@@ -57,9 +64,7 @@ select run_id, as_of, line, segment, origin, premium, paid, reported, ultimate, 
 from approved_runs
 inner join reserves using (run_id);
 
-create view approved_line_totals as
-from line_totals
-semi join approved_runs using (run_id);
+create view approved_line_totals as from line_totals_of(approved_runs);
 
 -- One row per run and line. A failed segment has no movements, and is counted in line_totals.
 create view line_movements as

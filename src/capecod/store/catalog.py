@@ -99,20 +99,24 @@ def _views(store: Store) -> str:
 
 def _view(store: Store, table: Table, files: str | None) -> str:
     """A table's view. Its declared columns exist even where older runs lack them."""
-    rows = ", ".join(f"null::{c.type} as {identifier(c.name)}" for c in table.columns)
-    rows = f"select {rows} where false"
+    nulls = ", ".join(f"null::{c.type} as {identifier(c.name)}" for c in table.columns)
+    rows = f"select {nulls} where false"
     if files:
         folder = (
             f"coalesce(getvariable('capecod_store'), {literal(glob.escape(str(store.folder)))})"
         )
+        # With a schema, unlike with union_by_name, a query opens only the runs that it asks for.
+        schema = ", ".join(
+            f"'{c.name}': {{name: '{c.name}', type: '{c.type}', default_value: null}}"
+            for c in table.columns
+        )
         # Under a folder such as line=auto, DuckDB would take `line` from the path.
         by_folder = "=" not in str(store.folder)
-        rows += (
-            f" union all by name from read_parquet({folder} || '/{files}', "
-            f"union_by_name = true, hive_partitioning = {by_folder})"
+        rows = (
+            f"from read_parquet({folder} || '/{files}', schema = map {{{schema}}}, "
+            f"hive_partitioning = {by_folder})"
         )
-    columns = ", ".join(identifier(column.name) for column in table.columns)
     return (
-        f"create view {table.name} as select {columns} from ({rows});"
+        f"create view {table.name} as {rows};"
         f"comment on view {table.name} is {literal(table.meaning)};"
     )

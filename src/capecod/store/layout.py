@@ -50,7 +50,7 @@ class Store:
             )
 
     def run_ids(self) -> list[str]:
-        names = [path.name for path in self.runs.iterdir()] if self.runs.is_dir() else []
+        names = os.listdir(self.runs) if self.runs.is_dir() else []  # noqa: PTH208
         return sorted(
             name.removeprefix(RUN_PREFIX) for name in names if name.startswith(RUN_PREFIX)
         )
