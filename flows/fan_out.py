@@ -1,7 +1,7 @@
 """Run a step's jobs as Prefect tasks."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextvars import ContextVar
 from typing import Any
@@ -24,7 +24,7 @@ progress: ContextVar[Callable[[str, int, int], None]] = ContextVar(
 )
 
 
-def fan_out(tasks: TaskRunner[Any], step: str, jobs: Sequence[Job]) -> list[Outcome]:
+def fan_out(tasks: TaskRunner[Any], step: str, jobs: Sequence[Job]) -> Iterator[Outcome]:
     """The flow's runner: a task for each line or segment, or for each batch of them."""
 
     def submit(batch: Sequence[Job]) -> PrefectFuture[Any]:
@@ -56,8 +56,6 @@ def fan_out(tasks: TaskRunner[Any], step: str, jobs: Sequence[Job]) -> list[Outc
     batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
     progress.get()(step, 0, len(jobs))
     futures = [submit(batch) for batch in batches]
-    outcomes: list[Outcome] = []
-    for batch, future in zip(batches, futures, strict=True):
-        outcomes += collect(batch, future)
-        progress.get()(step, len(outcomes), len(jobs))
-    return outcomes
+    for number, batch in enumerate(batches, 1):
+        yield from collect(batch, futures.pop(0))
+        progress.get()(step, min(number * size, len(jobs)), len(jobs))

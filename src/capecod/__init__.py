@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from capecod.errors import CapecodError
+from capecod.garbage import collecting_later
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -33,9 +34,6 @@ def estimate(
 
     A segment that fails has no reserves: it is named in a warning and in `segment_status`.
     """
-    # Imported here so that the command line starts without the numerical libraries.
-    from capecod.steps.in_process import estimate_tables
-
     given = {
         "losses": losses,
         "premiums": premiums,
@@ -43,4 +41,8 @@ def estimate(
         "predictors": predictors,
     }
     frames = {section: frame for section, frame in given.items() if frame is not None}
-    return estimate_tables(config_path, as_of, frames, prior)
+    with collecting_later():
+        # Imported here so that the command line starts without the numerical libraries.
+        from capecod.steps.in_process import estimate_tables
+
+        return estimate_tables(config_path, as_of, frames, prior)

@@ -26,7 +26,7 @@ compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 @njit(inline="always")
 def derivatives(
-    objective: Objective, data: Any, point: Floats, value: float
+    objective: Objective, data: Any, point: Floats, value: float, difference: float
 ) -> tuple[Floats, Floats]:
     """Gradient and Hessian by central differences, given the value at the point."""
     size = len(point)
@@ -34,14 +34,14 @@ def derivatives(
     probe = point.copy()
     for i in range(size):
         for j in range(i, -1, -1):
-            probe[i], probe[j] = point[i] + DIFFERENCE, point[j] + DIFFERENCE
+            probe[i], probe[j] = point[i] + difference, point[j] + difference
             above = objective(probe, data)
-            probe[i], probe[j] = point[i] - DIFFERENCE, point[j] - DIFFERENCE
+            probe[i], probe[j] = point[i] - difference, point[j] - difference
             below = objective(probe, data)
             probe[i], probe[j] = point[i], point[j]
-            bend = (above - 2 * value + below) / DIFFERENCE**2
+            bend = (above - 2 * value + below) / difference**2
             if i == j:
-                gradient[i], hessian[i, i] = (above - below) / (2 * DIFFERENCE), bend
+                gradient[i], hessian[i, i] = (above - below) / (2 * difference), bend
             else:
                 hessian[i, j] = hessian[j, i] = (bend - hessian[i, i] - hessian[j, j]) / 2
     return gradient, hessian
@@ -87,8 +87,10 @@ def minimise(
     point, trial, free = start.copy(), start.copy(), np.ones(size)
     value = objective(point, data)
     converged = False
+    # As wide as the tolerance allows, or on a flat the Hessian would magnify rounding errors.
+    difference = min(max(tolerance ** (1 / 3), DIFFERENCE), 100 * DIFFERENCE)
     for _ in range(MAX_ITERATIONS):
-        gradient, hessian = derivatives(objective, data, point, value)
+        gradient, hessian = derivatives(objective, data, point, value, difference)
         for i in range(size):
             held_below = point[i] <= lower[i] and gradient[i] >= 0
             held_above = point[i] >= upper[i] and gradient[i] <= 0

@@ -24,6 +24,7 @@ class Triangle:
     excluded: Flags | None = None
 
     def __post_init__(self) -> None:
+        # One layout, so that kernels compile once.
         object.__setattr__(
             self, "cumulative", np.array(self.cumulative, np.float64, order="C", copy=None)
         )
@@ -39,7 +40,7 @@ class Triangle:
     @cached_property
     def latest_column(self) -> Ints:
         """Each origin's last known column, or -1 where it has none."""
-        return np.where(self.known, np.arange(len(self.ages)), -1).max(axis=1)
+        return (self.known * np.arange(1, len(self.ages) + 1)).max(axis=1) - 1
 
     @cached_property
     def latest(self) -> Floats:

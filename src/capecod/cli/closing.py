@@ -1,5 +1,7 @@
 """Commands that compute a run."""
 
+import gc
+import os
 import shlex
 import signal
 import sys
@@ -13,6 +15,7 @@ import typer
 from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, RunName, StorePath, Workers
 from capecod.cli.terminal import print_findings, print_table, printable
 from capecod.errors import PartialRun
+from capecod.garbage import collecting_later
 
 if TYPE_CHECKING:
     from capecod.config.model import Config
@@ -86,6 +89,7 @@ def _flows(
     config: "Config", store: Path, workers: int | None = None, dask: str | None = None
 ) -> Iterator[Callable[..., str]]:
     """Start Prefect, and give a function that runs the named flow and returns its run's id."""
+    from capecod.flows.temporary_server import TemporaryServer
     from capecod.inputs.sources import find_files
     from capecod.store.layout import Store
 
@@ -97,9 +101,13 @@ def _flows(
 
     with _interruptible(), _progress() as show:
         show("start Prefect", 0, 1)
-        from capecod.flows import close as flows
-        from capecod.flows.fan_out import progress
-        from capecod.flows.runtime import prefect_runtime
+        server = None if os.environ.get("PREFECT_API_URL") else TemporaryServer()
+        with collecting_later():
+            from capecod.flows import close as flows
+            from capecod.flows.fan_out import progress
+            from capecod.flows.runtime import prefect_runtime
+
+        gc.freeze()  # what is imported stays, so no collection need visit it again
 
         def run_flow(name: str, **given: Any) -> str:
             try:
@@ -108,7 +116,7 @@ def _flows(
                 return partial.run_id
 
         progress.set(show)
-        with prefect_runtime():
+        with prefect_runtime(server):
             yield run_flow
 
 

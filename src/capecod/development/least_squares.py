@@ -113,5 +113,5 @@ def _search(cells: Cells) -> tuple[Floats, bool]:
         point, value, stopped = minimise(_objective, cells, start, lower, upper, TOLERANCE)
         if value < least - TOLERANCE:
             best, least, converged = point, value, stopped
-    _, hessian = derivatives(_objective, cells, best, least)
+    _, hessian = derivatives(_objective, cells, best, least, DIFFERENCE)
     return best, converged and is_optimum(best, hessian, lower, upper)

@@ -16,7 +16,7 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.development.curves import GOMPERTZ, hazards
-from capecod.newton import compiled, derivatives, minimise
+from capecod.newton import DIFFERENCE, compiled, derivatives, minimise
 from capecod.triangle import Triangle, mended
 
 SHAPES = (0.1, 10.0)
@@ -59,7 +59,7 @@ def origins_of(triangle: Triangle, premium: Floats | None = None) -> Origins:
     triangle = mended(triangle)
     columns = triangle.latest_column + 1
     return Origins(
-        np.array(triangle.cumulative, order="C"),  # one layout, so that kernels compile once
+        triangle.cumulative,
         np.concatenate(([0.0], triangle.ages)),
         int(triangle.origin_months),
         premium is not None,
@@ -197,7 +197,7 @@ def maximise(origins: Origins, alpha: float, fixed_shape: float) -> Optimum:
     start[-1] = min(math.log(mean_age), upper[-1])
     given = data, alpha, fixed_shape
     point, value, converged = minimise(_objective, given, start, lower, upper, TOLERANCE)
-    _, hessian = derivatives(_objective, given, point, value)
+    _, hessian = derivatives(_objective, given, point, value, DIFFERENCE)
     free = len(point) == 2
     shape, scale = math.exp(point[0]) if free else fixed_shape, math.exp(point[-1])
     if converged and is_optimum(point, hessian, lower, upper):

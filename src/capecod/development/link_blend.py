@@ -14,6 +14,7 @@ from capecod.development.link_benchmark import (
     noise_level,
 )
 from capecod.development.link_sums import link_sums, size_of
+from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 FURTHEST_DRIFT = 10.0  # years
@@ -35,8 +36,17 @@ class LinkRatios:
 
     def for_origins(self, as_of_ages: Ints) -> Floats:
         """The factors after drift, for origins of these ages on the as-of date, one to a row."""
-        later = np.clip(self.centre - as_of_ages[:, None] / 12, -FURTHEST_DRIFT, FURTHEST_DRIFT)
-        return self.blended ** np.exp(self.drift * later)
+        return _drifted(self.blended, self.centre, self.drift, np.asarray(as_of_ages))
+
+
+@compiled
+def _drifted(blended: Floats, centre: Floats, drift: float, as_of_ages: Ints) -> Floats:
+    factors = np.empty((len(as_of_ages), len(blended)))
+    for i, age in enumerate(as_of_ages):
+        for k, factor in enumerate(blended):
+            later = min(max(centre[k] - age / 12, -FURTHEST_DRIFT), FURTHEST_DRIFT)
+            factors[i, k] = factor ** np.exp(drift * later) if drift else factor
+    return factors
 
 
 def blend_links(
@@ -61,21 +71,20 @@ def blend_links(
     prior = benchmark if own_curve is None else benchmark + thin * (own_curve - curve)[:links]
     noise = np.array(line.noise)
     noise = noise * noise_level(sums, noise, max(size_of(triangle), TINY) ** line.size_power)
-
-    # In units of the between standard deviation, so that no age is lost in rounding.
-    spread, near = np.sqrt(line.between), nearness(starts)
-    precision = np.minimum(sums.weight / noise * spread**2, 1e10)
-    remaining = np.linalg.solve(np.eye(links) + near * precision, near)
-    gain = remaining * precision
-    blended = prior + spread * (gain @ ((1 + sums.growth - prior) / spread))
-    blended = np.maximum(blended, LOWEST * np.clip(prior, TINY, 1))
-    credibility = gain.diagonal()
-    covariance = remaining * spread * spread[:, None]
-    shared = np.sqrt(line.variance) * (1 - credibility)
-    covariance += near * shared * shared[:, None]
-
-    own_drift, evidence = drift_of(sums, blended - 1, noise)
-    weight = evidence / (evidence + SEGMENT_DRIFT**-2)
+    blended, credibility, covariance = _weigh(
+        prior,
+        1 + sums.growth,
+        sums.weight / noise,
+        np.sqrt(line.between),
+        np.sqrt(line.variance),
+        nearness(starts),
+    )
+    drift = 0.0
+    if line.drift is not None:
+        own_drift, evidence = drift_of(sums, blended - 1, noise)
+        drift = line.drift + float(
+            evidence / (evidence + SEGMENT_DRIFT**-2) * (own_drift - line.drift)
+        )
     seen = sums.weight > 0
     return LinkRatios(
         own=np.where(seen, 1 + sums.growth, np.nan),
@@ -84,6 +93,39 @@ def blend_links(
         credibility=credibility,
         covariance=covariance,
         noise=noise,
-        drift=0.0 if line.drift is None else float(line.drift + weight * (own_drift - line.drift)),
+        drift=drift,
         centre=np.where(seen, sums.centre, starts / 12 + 2),
     )
+
+
+@compiled
+def _weigh(
+    prior: Floats, own: Floats, precision: Floats, spread: Floats, doubt: Floats, near: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Update the prior with one age's own factor after another, as a Kalman filter would.
+
+    `spread` is the standard deviation of segments about the prior, and `doubt` that of the prior.
+    Departures are in units of the spread, so that no age is lost in rounding.
+    """
+    count = len(prior)
+    departure, remaining, credibility = np.zeros(count), near.copy(), np.empty(count)
+    for k in range(count):
+        credibility[k] = min(precision[k] * spread[k] ** 2, 1e10)
+        gain, column = credibility[k] / (1 + credibility[k] * remaining[k, k]), remaining[k].copy()
+        surprise = (own[k] - prior[k]) / spread[k] - departure[k]
+        for i in range(count):
+            departure[i] += gain * column[i] * surprise
+            for j in range(count):
+                remaining[i, j] -= gain * column[i] * column[j]
+        for i in range(count):  # the same, without the loss of digits
+            remaining[i, k] = remaining[k, i] = column[i] / (1 + credibility[k] * column[k])
+    blended, covariance = np.empty(count), np.empty((count, count))
+    for i in range(count):
+        credibility[i] *= remaining[i, i]
+        lowest = LOWEST * min(max(prior[i], TINY), 1.0)
+        blended[i] = max(prior[i] + spread[i] * departure[i], lowest)
+    for i in range(count):
+        for j in range(count):
+            shared = doubt[i] * (1 - credibility[i]) * doubt[j] * (1 - credibility[j])
+            covariance[i, j] = remaining[i, j] * spread[i] * spread[j] + near[i, j] * shared
+    return blended, credibility, covariance

@@ -47,8 +47,16 @@ def link_sums(
 
 def size_of(triangle: Triangle) -> float:
     """The average size of the origins' latest balances."""
-    latest = triangle.latest[triangle.latest_column >= 0]
-    return float(np.abs(latest).sum() / max(len(latest), 1))
+    return _average_size(triangle.latest)
+
+
+@compiled
+def _average_size(latest: Floats) -> float:
+    total, count = 0.0, 0
+    for balance in latest:
+        if not math.isnan(balance):
+            total, count = total + abs(balance), count + 1
+    return total / max(count, 1)
 
 
 @compiled

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
+from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 
@@ -22,12 +23,27 @@ def position(triangle: Triangle, as_of_ages: Ints | None = None) -> Position:
 
     Without `as_of_ages` that age is 0, and every origin is projected as a whole period.
     """
-    seen = triangle.latest_column >= 0
-    latest, ages = np.where(seen, triangle.latest, 0.0), triangle.ages[triangle.latest_column]
+    known = triangle.latest, triangle.latest_column, triangle.ages
     if as_of_ages is None:
-        return Position(latest, np.where(seen, ages, 0), np.ones(len(seen)))
-    earned = np.minimum(np.divide(as_of_ages, triangle.origin_months), 1.0)
-    return Position(latest, np.where(seen, ages, as_of_ages), earned)
+        latest, ages, _ = _position(*known, np.zeros(len(triangle.latest), np.int64), 1)
+        return Position(latest, ages, np.ones(len(ages)))
+    return Position(*_position(*known, np.asarray(as_of_ages), triangle.origin_months))
+
+
+@compiled
+def _position(
+    latest: Floats, columns: Ints, ages: Ints, as_of_ages: Ints, origin_months: int
+) -> tuple[Floats, Ints, Floats]:
+    if len(as_of_ages) != len(columns):
+        raise ValueError("as_of_ages needs one age per origin")
+    balances, reached, earned = latest.copy(), as_of_ages.copy(), np.empty(len(columns))
+    for i, column in enumerate(columns):
+        earned[i] = min(as_of_ages[i] / origin_months, 1.0)
+        if column < 0:
+            balances[i] = 0.0
+        else:
+            reached[i] = ages[column]
+    return balances, reached, earned
 
 
 def usable_premium(triangle: Triangle, premium: ArrayLike) -> Floats:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 MATURITY = 0.2  # an origin's weight is cut by this for each year that it falls short of the age
@@ -35,16 +36,33 @@ def mature_losses(
     triangles: Sequence[Triangle], shares: Sequence[Floats], ages: Ints, column: int
 ) -> tuple[float, float]:
     """Paid and reported losses developed to a column, chiefly those of the origins nearest it."""
-    paid, reported = triangles
-    both = (paid.latest_column >= 0) & (reported.latest_column >= 0)
-    youngest = np.minimum(paid.latest_column, reported.latest_column)
-    weights = np.where(both, MATURITY ** (np.abs(ages[column] - ages[youngest]) / 12), 0.0)
-    one, other = (
-        float(
-            weights[both] @ (triangle.latest * share[column] / share[triangle.latest_column])[both]
-        )
-        for triangle, share in zip(triangles, shares, strict=True)
-    )
+    paid, reported = ((each.latest, each.latest_column) for each in triangles)
+    return _mature(*paid, *reported, shares[0], shares[1], ages, column)
+
+
+@compiled
+def _mature(
+    paid: Floats,
+    paid_columns: Ints,
+    reported: Floats,
+    reported_columns: Ints,
+    paid_shares: Floats,
+    reported_shares: Floats,
+    ages: Ints,
+    column: int,
+) -> tuple[float, float]:
+    one = other = 0.0
+    for i in range(len(paid)):
+        youngest = min(paid_columns[i], reported_columns[i])
+        if youngest >= 0:
+            weight = MATURITY ** (abs(ages[column] - ages[youngest]) / 12)
+            one += weight * paid[i] * paid_shares[column] / paid_shares[paid_columns[i]]
+            other += (
+                weight
+                * reported[i]
+                * reported_shares[column]
+                / reported_shares[reported_columns[i]]
+            )
     return one, other
 
 
@@ -84,12 +102,19 @@ def rescaled_tail(shares: Floats, factors: Floats, ages: Ints) -> Floats:
     return with_tail(shares, column, shares[column] ** -scale)
 
 
+@compiled
 def with_tail(shares: Floats, column: int, tail: float) -> Floats:
     """The same factors up to a column and this factor beyond it, spread as the old tail was."""
-    beyond = shares[column:] - shares[column]
-    if not abs(beyond[-1]) > 1e-6:  # no tail to copy, so what is left halves each period
-        beyond = 1 - 0.5 ** np.arange(len(beyond))
-    scaled = np.concatenate(
-        (shares[:column] / shares[column], 1 + (tail - 1) * beyond / beyond[-1])
+    scaled, old, steps = (
+        np.empty(len(shares)),
+        shares[-1] - shares[column],
+        len(shares) - 1 - column,
     )
+    for k, share in enumerate(shares):
+        if k <= column:
+            scaled[k] = share / shares[column]
+        elif abs(old) > 1e-6:
+            scaled[k] = 1 + (tail - 1) * (share - shares[column]) / old
+        else:  # no tail to copy, so what is left halves each period
+            scaled[k] = 1 + (tail - 1) * (1 - 0.5 ** (k - column)) / (1 - 0.5**steps)
     return scaled / scaled[-1]

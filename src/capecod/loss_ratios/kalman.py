@@ -88,14 +88,22 @@ def _informative(ratios: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return ratios, weights
 
 
+@compiled
 def size_of(weights: Floats) -> float:
     """The average used premium of the periods that have any."""
-    return float(weights.sum() / max(np.count_nonzero(weights), 1))
+    count = 0
+    for weight in weights:
+        count += weight != 0
+    return weights.sum() / max(count, 1)
 
 
+@compiled
 def lowest_level(observed: Floats, weights: Floats) -> float:
     """A small share of the series' average, with negative ratios counted as 0."""
-    return FLOOR * float((np.maximum(observed, 0) * weights).sum() / weights.sum())
+    losses = 0.0
+    for t, ratio in enumerate(observed):
+        losses += max(ratio, 0.0) * weights[t]
+    return FLOOR * losses / weights.sum()
 
 
 @compiled
@@ -200,24 +208,36 @@ def smooth_loss_ratios(
     if not between > 0:
         raise ValueError(f"The prior's between variance must be positive, not {between}.")
     floor = max(lowest_level(ratios, weights), FLOOR * mean, TINY)
-    rows, drifts, noises = weights[None], [variances.drift], [variances.noise]
+    rows, drifts, noises = (
+        weights[None],
+        np.array([variances.drift], float),
+        np.array([variances.noise], float),
+    )
     if bags is not None:
-        rows = np.vstack([rows, bags.kept * weights])
-        drifts, noises = [*drifts, *bags.drift.tolist()], [*noises, *bags.noise.tolist()]
+        rows = np.concatenate((rows, bags.kept * weights))
+        drifts, noises = np.concatenate((drifts, bags.drift)), np.concatenate((noises, bags.noise))
         if not (len(rows) == len(drifts) == len(noises) and rows.any(axis=1).all()):
             raise ValueError("Each bag needs a drift, a noise and a period with used premium.")
     paths, spreads, credibility = smoothed_paths(
         ratios,
         rows,
-        np.array(drifts, float),
-        np.array(noises, float) * variances.for_size(weights),
+        drifts,
+        noises * variances.for_size(weights),
         variances.drift_power,
         floor,
         np.nan if start is None else float(start),
         float(mean),
         between / max(mean, TINY) ** variances.power,
     )
-    averaged = slice(1 if len(rows) > 1 else 0, None)
-    level = paths[averaged].mean(axis=0)
+    level = _over_bags(paths)
     variance = spreads[0] * np.maximum(paths[0], floor) ** variances.power + (level - paths[0]) ** 2
-    return Smoothed(level, variance, credibility[averaged].mean(axis=0))
+    return Smoothed(level, variance, _over_bags(credibility))
+
+
+@compiled
+def _over_bags(rows: Floats) -> Floats:
+    """The average of the rows after the first, or the first if it stands alone."""
+    bags, average = rows[min(1, len(rows) - 1) :], np.zeros(rows.shape[1])
+    for t in range(len(average)):
+        average[t] = bags[:, t].sum() / len(bags)
+    return average

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
+from capecod.newton import compiled
 
 
 def bornhuetter_ferguson(
@@ -32,10 +33,18 @@ def decayed_loss_ratios(observed: ArrayLike, used_premium: ArrayLike, decay: flo
 
     A decay of 1 gives Cape Cod, and 0 the observed ratios. NaN where no origin has weight.
     """
-    ratios = np.asarray(observed, float)
-    periods = np.arange(len(ratios))
-    weights = decay ** np.abs(periods - periods[:, None]) * np.where(
-        np.isnan(ratios), 0, used_premium
-    )
-    totals = weights.sum(axis=1)
-    return (weights * np.nan_to_num(ratios)).sum(axis=1) / np.where(totals > 0, totals, np.nan)
+    ratios = np.array(observed, float)
+    return _decayed(ratios, np.full(len(ratios), used_premium, float), float(decay))
+
+
+@compiled
+def _decayed(ratios: Floats, used_premium: Floats, decay: float) -> Floats:
+    found = np.empty(len(ratios))
+    for origin in range(len(ratios)):
+        losses = total = 0.0
+        for other, ratio in enumerate(ratios):
+            if not np.isnan(ratio):
+                weight = decay ** abs(origin - other) * used_premium[other]
+                losses, total = losses + weight * ratio, total + weight
+        found[origin] = losses / total if total > 0 else np.nan
+    return found

@@ -1,11 +1,12 @@
 """Turn the steps' rows into Arrow tables of the declared shape."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from capecod.book import Key
 from capecod.results.rows import Rows
@@ -23,29 +24,60 @@ ARROW = {
     "TIMESTAMP": pa.timestamp("us"),
 }
 VECTORS = {np.ndarray, list}
-BLOCKS_AT_ONCE = 1000
+BLOCKS_AT_ONCE = 500
+
+
+class Results:
+    """Collects rows, and packs them into tables as they come so that a large book stays small."""
+
+    def __init__(self) -> None:
+        self._blocks: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._parts: dict[str, list[pa.Table]] = defaultdict(list)
+
+    def add(self, key: Key, step: str, rows: Rows) -> None:
+        """Take the rows over. A segment's leave nothing behind, since a task may outlive them."""
+        whose = {"line": key.line or None, "segment": key.segment, "step": step}
+        for name, columns in rows.blocks:
+            self._blocks[name].append(whose | columns)
+            if len(self._blocks[name]) == BLOCKS_AT_ONCE:
+                self._parts[name].append(_table(name, self._blocks.pop(name)))
+        if key.segment is not None:
+            rows.blocks = []
+
+    def drop(self, keys: Collection[Key]) -> None:
+        for name in list(self.tables()) if keys else ():
+            self._parts[name] = [rows_of(part, keys, keep=False) for part in self._parts[name]]
+
+    def tables(self) -> dict[str, pa.Table]:
+        for name in list(self._blocks):
+            self._parts[name].append(_table(name, self._blocks.pop(name)))
+        return {name: pa.concat_tables(parts) for name, parts in self._parts.items()}
 
 
 def assemble(contributions: Iterable[tuple[Key, str, Rows]]) -> dict[str, pa.Table]:
-    """The tables that these rows fill. Each contribution is whose rows, from which step.
+    """The tables that these rows fill. Each contribution is whose rows, from which step."""
+    results = Results()
+    for contribution in contributions:
+        results.add(*contribution)
+    return results.tables()
 
-    The rows are used up, so that a large book is never held twice.
-    """
-    blocks = defaultdict(list)
-    for key, step, rows in contributions:
-        for table, columns in rows.blocks:
-            blocks[table].append(
-                {"line": key.line or None, "segment": key.segment, "step": step} | columns
-            )
-        rows.blocks = []
-    tables = {}
-    for name, found in blocks.items():
-        parts = []
-        while found:
-            parts.append(_table(name, found[:BLOCKS_AT_ONCE]))
-            del found[:BLOCKS_AT_ONCE]
-        tables[name] = pa.concat_tables(parts)
-    return tables
+
+def rows_of(table: pa.Table, keys: Collection[Key], keep: bool = True) -> pa.Table:
+    """The rows of these segments or lines, or with `keep` false all the others."""
+    by_line = defaultdict(list)
+    for key in keys:
+        by_line[key.line].append(key.segment)
+
+    def chosen(batch: pa.RecordBatch) -> pa.RecordBatch:
+        theirs = pa.repeat(False, len(batch))
+        for line, names in by_line.items():
+            in_line = pc.is_in(batch["line"], pa.array([line]))
+            named = pc.is_in(batch["segment"], pa.array(names, pa.string()))
+            theirs = pc.or_(theirs, pc.and_(in_line, named))
+        kept = theirs if keep else pc.invert(theirs)
+        return batch if kept.false_count == 0 else batch.filter(kept)
+
+    return pa.Table.from_batches(map(chosen, table.to_batches()), table.schema)
 
 
 def _table(name: str, blocks: list[dict[str, Any]]) -> pa.Table:
@@ -71,8 +103,11 @@ def _length(block: dict[str, Any]) -> int:
 
 def _column(column: Column, values: Sequence[Any], lengths: Sequence[int]) -> pa.Array:
     if column.type == "DOUBLE":
-        numbers = _joined(values, lengths, np.float64)
+        given = any(value is not None for value in values)
+        numbers = _joined(values, lengths, np.float64) if given else np.empty(0)
         known = np.isfinite(numbers)
+        if not known.any():
+            return _nulls(sum(lengths), pa.float64())
         return pa.array(numbers, mask=None if known.all() else ~known)
     if column.type == "DATE":
         # Joined in their own unit, since a conversion costs more for each block than for all.
@@ -93,16 +128,26 @@ def _joined(values: Sequence[Any], lengths: Sequence[int], dtype: Any) -> np.nda
     return joined
 
 
+def _nulls(length: int, kind: pa.DataType) -> pa.Array:
+    """A column of NULLs. Zeros that are never written take no memory."""
+    if kind != pa.float64():
+        return pa.nulls(length, kind)
+    zeros = pa.py_buffer(np.zeros(length + 1))
+    return pa.Array.from_buffers(kind, length, [zeros, zeros], null_count=length)
+
+
 def conform(name: str, parts: Iterable[pa.Table], run_id: str) -> pa.Table:
     """One table in the declared shape. A column that a part lacks is NULL."""
     schema = pa.schema((column.name, ARROW[column.type]) for column in TABLES[name].columns)
     shaped = [schema.empty_table()]
     for part in parts:
-        columns = [pa.repeat(pa.scalar(run_id, TEXT), len(part))]
+        columns = [
+            pa.DictionaryArray.from_arrays(np.zeros(len(part), np.int32), [run_id], safe=False)
+        ]
         for field in list(schema)[1:]:
             present = field.name in part.column_names
             columns.append(
-                part[field.name].cast(field.type) if present else pa.nulls(len(part), field.type)
+                part[field.name].cast(field.type) if present else _nulls(len(part), field.type)
             )
         shaped.append(pa.table(columns, schema=schema))
     return pa.concat_tables(shaped)
@@ -116,5 +161,6 @@ def plain(table: pa.Table) -> pa.Table:
 
 def to_frame(table: pa.Table) -> Any:
     """A DataFrame with the types that DuckDB would give."""
-    dates = {field.name: "datetime64[us]" for field in table.schema if field.type == pa.date32()}
-    return plain(table).to_pandas(date_as_object=False).astype(dates)
+    types = {TEXT: pa.large_string(), pa.date32(): pa.timestamp("us")}
+    schema = pa.schema((field.name, types.get(field.type, field.type)) for field in table.schema)
+    return table.cast(schema).to_pandas()

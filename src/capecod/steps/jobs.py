@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -37,8 +37,8 @@ class Outcome:
     error: str | None = None
 
 
-Runner = Callable[[str, Sequence[Job]], list[Outcome]]
-"""Runs the jobs of the named step, and returns their outcomes in the same order."""
+Runner = Callable[[str, Sequence[Job]], Iterable[Outcome]]
+"""Runs the jobs of the named step, and gives their outcomes in the same order."""
 
 
 def failure(error: BaseException) -> Outcome:
@@ -58,10 +58,10 @@ def attempt(job: Job, raising: tuple[type[Exception], ...] = ()) -> Outcome:
         return failure(error)
 
 
-def run_here(step: str, jobs: Sequence[Job]) -> list[Outcome]:
+def run_here(step: str, jobs: Sequence[Job]) -> Iterable[Outcome]:
     """The runner that needs no Prefect."""
     if len(jobs) < 2 or jobs[0].key.segment is not None:
-        return [attempt(job) for job in jobs]
+        return map(attempt, jobs)
     # A line's fits spend their time in compiled code, which threads can share. A segment's do not.
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         return list(threads.map(attempt, jobs))

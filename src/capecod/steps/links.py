@@ -8,6 +8,7 @@ from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
 from capecod.config.development import Development
 from capecod.development import LinkBenchmark, LinkRatios, fit_link_benchmark
+from capecod.newton import compiled
 from capecod.results.rows import Rows
 
 
@@ -15,10 +16,13 @@ def factors_of(shares: Floats) -> Floats:
     return shares[1:] / shares[:-1]
 
 
+@compiled
 def shares_by(factors: Floats, beyond: Floats) -> Floats:
     """Shares that follow these factors as far as they go, and the shares `beyond` from there."""
-    last = len(factors)
-    return np.concatenate((beyond[last] / factors[::-1].cumprod()[::-1], beyond[last:]))
+    shares = beyond.copy()
+    for k in range(len(factors) - 1, -1, -1):
+        shares[k] = shares[k + 1] / factors[k]
+    return shares
 
 
 def fit_line_links(
@@ -50,10 +54,15 @@ def fit_line_links(
 
 def diagonal_shares(links: LinkRatios, ages: Ints, tail: Floats) -> Floats:
     """At each age, the share emerged of the origin that has that age on the as-of date."""
-    count = len(links.blended)
-    factors = links.for_origins(ages[:count])
-    to_last = np.where(np.tri(count, k=-1, dtype=bool), 1.0, factors).prod(axis=1)
-    return np.concatenate((tail[count] / to_last, tail[count:]))
+    return _along_rows(links.for_origins(ages[: len(links.blended)]), tail)
+
+
+@compiled
+def _along_rows(factors: Floats, tail: Floats) -> Floats:
+    shares = tail.copy()
+    for k, row in enumerate(factors):
+        shares[k] = tail[len(row)] / row[k:].prod()
+    return shares
 
 
 def add_link_ratios(

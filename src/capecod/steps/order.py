@@ -7,6 +7,7 @@ from typing import Any
 
 from capecod.book import BOOK, Basis, Key, Segment
 from capecod.config.model import Config
+from capecod.results.assemble import Results
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import fit_benchmarks
 from capecod.steps.experience import Experience, experience_of
@@ -31,7 +32,7 @@ class Computed:
 
     failures: dict[Key, Failure]
     fits: dict[str, LineFit]
-    rows: list[tuple[Key, str, Rows]] = field(default_factory=list)
+    results: Results = field(default_factory=Results)
 
 
 def compute(
@@ -64,7 +65,7 @@ def compute(
             for owner in job.owners:
                 if outcome.error is None:
                     values[owner] = outcome.value
-                    done.rows.append((owner, step, outcome.rows))
+                    done.results.add(owner, step, outcome.rows)
                 elif owner.segment is not None:
                     done.failures[owner] = Failure(step, outcome.error)
                 elif owner == BOOK:
@@ -73,7 +74,7 @@ def compute(
                         f"The {step} step failed, and the other methods stand. {outcome.error}"
                     )
                     rows.finding("warning", f"{step}_failed", message)
-                    done.rows.append((BOOK, step, rows))
+                    done.results.add(BOOK, step, rows)
                 else:
                     error = f"The {step} step of line {job.key} failed. {outcome.error}"
                     failed = [s.key for s in live() if s.key.line == owner.line]
@@ -151,6 +152,6 @@ def compute(
         ),
     )
     # What failed leaves no rows, so that a re-run can add them all.
-    lines = {BOOK.line, *done.fits}
-    done.rows = [r for r in done.rows if r[0] not in done.failures and r[0].line in lines]
+    unfit = {Key(key.line) for key in done.failures if key.line not in done.fits}
+    done.results.drop(unfit | done.failures.keys())
     return done

@@ -16,7 +16,7 @@ from capecod.inputs.extract import Extract
 from capecod.inputs.judgement import Judgements, read_judgements
 from capecod.inputs.segments import entries_of, fingerprint
 from capecod.judgement import Entry
-from capecod.results.assemble import assemble
+from capecod.results.assemble import assemble, rows_of
 from capecod.results.rows import Rows
 from capecod.steps.benchmark import line_exclusions
 from capecod.steps.jobs import Runner
@@ -184,17 +184,4 @@ def _left_behind(plan: Plan, segments: Mapping[Key, Segment]) -> dict[Key, Rows]
 
 def _rows_of(tables: Tables, keys: Collection[Key], keep: bool = True) -> dict[str, pa.Table]:
     """The rows of these segments, or with `keep` false all the others."""
-    by_line: dict[str, list[str | None]] = {}
-    for key in keys:
-        by_line.setdefault(key.line, []).append(key.segment)
-    chosen = {}
-    for name, table in tables.items():
-        if "segment" in table.column_names:
-            theirs = pa.repeat(False, len(table))
-            for line, names in by_line.items():
-                in_line = pc.is_in(table["line"], pa.array([line]))
-                theirs = pc.or_(
-                    theirs, pc.and_(in_line, pc.is_in(table["segment"], pa.array(names)))
-                )
-            chosen[name] = table.filter(theirs if keep else pc.invert(theirs))
-    return chosen
+    return {name: rows_of(table, keys, keep) for name, table in tables.items() if name != "runs"}

@@ -126,8 +126,8 @@ def compute_tables(
     for segment in segments:
         failure = done.failures.get(segment.key)
         rows = status_rows(failure, run_id, fingerprint(segment))
-        done.rows.append((segment.key, failure.step if failure else "reserve", rows))
-    return assemble(done.rows), done.fits
+        done.results.add(segment.key, failure.step if failure else "reserve", rows)
+    return done.results.tables(), done.fits
 
 
 def status_rows(failure: Failure | None, run_id: str, data_hash: str | None) -> Rows:

@@ -52,7 +52,9 @@ def outlook_of(
     triangle, links, starts = segment.triangles[basis], pattern.links, pattern.starts
     expected = np.abs(ultimate) / segment.earned
     # A segment with far fewer losses than expected is not the quieter for it.
-    shortfall = float(expected @ pattern.selected[starts]) / len(starts) / max(size_of(triangle), 1e-12)
+    shortfall = (
+        float(expected @ pattern.selected[starts]) / len(starts) / max(size_of(triangle), 1e-12)
+    )
     noise = links.noise * max(shortfall, 1) ** line.benchmarks[basis].links.size_power
     usual = USUAL_DISPERSION * expected.sum() / len(starts)
     projector = projector_of(pattern.selected, noise, links.covariance, usual)

@@ -1,0 +1,88 @@
+"""A Prefect server on loopback that lasts as long as the process that starts it.
+
+It takes seconds to start, so it is started before that process imports Prefect for itself.
+"""
+
+import gc
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+
+from capecod.errors import CapecodError
+
+# It ends with the close, so it has no use for the services that keep history.
+SETTINGS = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    "PREFECT_UI_ENABLED": "false",
+}
+
+
+class TemporaryServer:
+    """Starts at once, in the background. It ends by itself if a server turns out to be set."""
+
+    def __init__(self) -> None:
+        self.errors = tempfile.TemporaryFile("w+")  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            env=os.environ | SETTINGS,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.errors,
+            text=True,
+            start_new_session=True,  # it outlives Ctrl-C, which the flow must report to it
+        )
+        _RUNNING.append(self)
+
+    def url(self) -> str:
+        """Wait until it answers."""
+        for line in self.process.stdout or ():
+            if line.startswith("http://127.0.0.1:"):
+                return line.strip()
+        self.errors.seek(0)
+        causes = [line for line in self.errors.read().splitlines() if "Error" in line]
+        raise CapecodError(
+            f"Prefect's temporary server did not start. {causes[-1] if causes else ''} "
+            "Check that PREFECT_HOME can be written to, or point it at a new folder."
+        )
+
+
+# Held to the end, since Prefect sends its last events as the process exits.
+_RUNNING: list[TemporaryServer] = []
+
+
+def _serve() -> None:
+    gc.disable()  # a third of the start would go on collecting garbage that is not there
+    from prefect.settings import get_current_settings
+
+    if get_current_settings().api.url:
+        return
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    listener = socket.create_server(("127.0.0.1", 0))
+    app = create_app(ephemeral=True, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
+
+    def attend() -> None:
+        while not server.started:  # never leave Prefect's database half migrated
+            time.sleep(0.01)
+        gc.freeze()
+        gc.enable()
+        try:
+            print(f"http://127.0.0.1:{listener.getsockname()[1]}/api", flush=True)
+            sys.stdin.read()  # ends when the parent does, however it does
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=attend, daemon=True).start()
+    server.run([listener])
+
+
+if __name__ == "__main__":
+    _serve()
