@@ -1,12 +1,15 @@
 """DuckDB SQL, and the one way that this package connects and quotes."""
 
 import glob
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+LEAST_MEGABYTES, MEGABYTES_PER_THREAD = 1200, 300
 
 
 def connect(database: str | Path = ":memory:", read_only: bool = False) -> Connection:
@@ -18,6 +21,18 @@ def connect(database: str | Path = ":memory:", read_only: bool = False) -> Conne
     )
     connection.execute("set enable_progress_bar = false")
     return connection
+
+
+@contextmanager
+def workspace() -> Iterator[Connection]:
+    """A connection for heavy work, which spills to a temporary folder rather than fill memory."""
+    import tempfile  # slow to import, and queries do not need it
+
+    with tempfile.TemporaryDirectory(prefix="capecod-") as scratch, connect() as db:
+        [(threads,)] = db.execute("select current_setting('threads')").fetchall()
+        megabytes = max(LEAST_MEGABYTES, MEGABYTES_PER_THREAD * threads)
+        db.execute(f"set temp_directory = {literal(scratch)}; set memory_limit = '{megabytes}MB'")
+        yield db
 
 
 def script(name: str) -> str:

@@ -1,6 +1,5 @@
 """Read the sources into triangles and premiums, as they stood on the as-of date."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -16,7 +15,8 @@ from capecod.inputs.judgement import read_judgements
 from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
-from capecod.sql import Connection, connect, literal, script
+from capecod.results.assemble import conform
+from capecod.sql import Connection, literal, script, workspace
 
 # With its findings, these are all that a run needs to be computed again.
 EXTRACTED = ("triangles", "premiums", "predictors", "judgements", "reconciliation")
@@ -36,8 +36,8 @@ class Extract:
 
 def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
     judgements = read_judgements(config, as_of)
-    with tempfile.TemporaryDirectory(prefix="capecod-") as scratch, connect() as db:
-        db.execute(f"set temp_directory = {literal(scratch)}; set TimeZone = 'UTC'")
+    with workspace() as db:
+        db.execute("set TimeZone = 'UTC'")
         _set_calendar(db, config, as_of)
         staged = stage_book(db, config, as_of, frames or {})
         losses, premiums = staged["losses"], staged["premiums"]
@@ -101,7 +101,9 @@ def _triangles(db: Connection, config: Config) -> pa.Table:
         if not db.sql(f"from cells where {amount} is not null limit 1").fetchall():
             db.execute(f"alter table cells drop column {amount}")
     db.execute(script("extract/triangles"))
-    return _table(db, f"from triangles({config.losses.amounts})")
+    # Batch by batch, so that a large book's names are never all spelled out at once.
+    batches = db.sql(f"from triangles({config.losses.amounts})").to_arrow_reader(250_000)
+    return conform("triangles", (pa.table(batch) for batch in batches), "").drop_columns("run_id")
 
 
 def _cap_claims(db: Connection, losses: Staged, config: Config, lines: set[str]) -> None:

@@ -15,26 +15,25 @@ from capecod.triangle import Triangle
 
 
 def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
-    """The book's segments. Both tables come sorted by line, segment and origin."""
+    """The book's segments. Both tables come sorted by line, segment, origin and age."""
     premiums, cells = tables["premiums"], tables["triangles"]
     origins = premiums["origin"].to_numpy().astype("datetime64[M]")
     premium, on_level = premiums["premium"].to_numpy(), premiums["on_level_factor"].to_numpy()
-    cell_ages, cell_origins = cells["age"].to_numpy(), cells["origin"].to_numpy()
     amounts = {
-        column.name: cells[column.name].to_numpy()
+        column.name: cells[column.name]
         for column in cells.schema
         if column.type == pa.float64() and cells[column.name].null_count < len(cells)
     }
     predictors = _predictors(tables.get("predictors"))
-    entries, segments = entries_of(tables.get("judgements")), []
-    for (key, span), (_, block) in zip(spans(premiums), spans(cells), strict=True):
+    entries, segments, start = entries_of(tables.get("judgements")), [], 0
+    for key, span in spans(premiums):
         own = origins[span]
-        ages = grid.ages(grid.age_of(own)[0])
-        row = np.searchsorted(own.astype("datetime64[D]"), cell_origins[block])
-        column = np.searchsorted(ages, cell_ages[block])
-        squares = {name: np.full((len(own), len(ages)), np.nan) for name in amounts}
+        ages = grid.ages(grid.age_of(own[0]))
+        due = ages <= grid.age_of(own)[:, None]  # the table has these cells and no others
+        squares = {name: np.full(due.shape, np.nan) for name in amounts}
+        block = slice(start, start := start + np.count_nonzero(due))
         for name, square in squares.items():
-            square[row, column] = amounts[name][block]
+            square[due] = amounts[name][block].to_numpy()
         triangles = _triangles(squares, ages, grid.origin_months)
         variables = {
             name: np.array([values.get((*key, day), np.nan) for day in own.tolist()])
@@ -42,6 +41,7 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
         }
         extras = on_level[span], variables, entries.get(key, ())
         segments.append(Segment(key, grid, own, premium[span], *triangles, *extras))
+    assert start == len(cells)
     return segments
 
 

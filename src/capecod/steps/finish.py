@@ -7,7 +7,7 @@ import pyarrow as pa
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
 from capecod.results.assemble import assemble, conform
-from capecod.sql import Connection, connect, script
+from capecod.sql import Connection, script, workspace
 from capecod.steps.prior import PRIOR_TABLES, Prior
 from capecod.steps.ranges import provisions_of, ranges_of
 from capecod.steps.updating import update_indications
@@ -19,7 +19,7 @@ def finish(
     tables: Mapping[str, pa.Table], config: Config, prior: Prior | None, run_id: str
 ) -> dict[str, pa.Table]:
     made = assemble(update_indications(tables, prior.tables)) if prior else {}
-    with connect() as db:
+    with workspace() as db:
         _register(db, tables, config, prior)
         db.execute(f"create table moments as {script('finish/range_moments')}")
         made["ranges"] = ranges_of(db)

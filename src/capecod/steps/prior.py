@@ -3,8 +3,9 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
+import numpy as np
 import pyarrow as pa
 
 from capecod.book import Key
@@ -49,8 +50,20 @@ def find_prior(store: Store, as_of: date) -> Prior | None:
             "where as_of < ? order by as_of desc limit 1",
             [as_of],
         ).fetchall()
-    return load_prior(store, found[0][0] if found else None)
+    return load_prior(store, found[0][0] if found else None, as_of)
 
 
-def load_prior(store: Store, run_id: str | None) -> Prior | None:
-    return Prior(load_tables(store, run_id, PRIOR_TABLES)) if run_id else None
+def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
+    """That run, as far as a close on this date needs it."""
+
+    def keep(name: str, rows: pa.Table) -> pa.Table:
+        """Most of a large run is its projections, and few of those lead up to the date."""
+        if name != "projections":
+            return rows
+        origins, ages = rows["origin"].to_numpy(), rows["age"].to_numpy()
+        # A year on covers the next age on any grid, and months of 30 days err toward more.
+        return rows.filter(
+            origins + 30 * ages.astype("m8[D]") <= np.datetime64(as_of + timedelta(366))
+        )
+
+    return Prior(load_tables(store, run_id, PRIOR_TABLES, keep)) if run_id else None

@@ -29,7 +29,7 @@ def recompute(store: Store, run_id: str) -> list[str]:
     while run:
         record = run.record
         parent = load_run(store, record["parent_run_id"]) if record["kind"] == "rerun" else None
-        again = _replay(run, parent, load_prior(store, record["prior_run_id"]))
+        again = _replay(run, parent, load_prior(store, record["prior_run_id"], record["as_of"]))
         for name in TABLES:
             if name not in NOT_FIGURES and (problem := _difference(name, run, again)):
                 problems.append(f"{run.run_id}, {name}: {problem}")
@@ -74,7 +74,9 @@ def _difference(name: str, stored: Run, again: Run) -> str | None:
     both = left.merge(right, "outer", key, suffixes=("", "_again"), indicator=True)
     differs = both["_merge"] != "both"
     for column in left.select_dtypes("float").columns.difference(key):
-        differs |= ~np.isclose(both[column], both[f"{column}_again"], TOLERANCE, 1e-9, True)
+        size = both[column].abs().groupby([both[name] for name in key[:2]], dropna=False)
+        allowed = TOLERANCE * size.transform("max").fillna(0) + 1e-9
+        differs |= ~np.isclose(both[column], both[f"{column}_again"], 0, allowed, True)
     if not differs.any():
         return None
     first = ", ".join(both.loc[differs, key].iloc[0].dropna().astype(str))

@@ -78,7 +78,7 @@ def plan_rerun(store: Store, run: str, segments: Sequence[str], repool: bool) ->
     targets |= {key for key in parent.segments if key.line in unfitted}
     _require_same_pooling(parent.config, config, parent.fits.keys())
     return Plan(
-        parent, config, frozenset(targets), load_prior(store, parent.record["prior_run_id"])
+        parent, config, frozenset(targets), load_prior(store, parent.record["prior_run_id"], as_of)
     )
 
 

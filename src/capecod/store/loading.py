@@ -1,6 +1,6 @@
 """Read a published run back, in today's shape of tables."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -11,7 +11,13 @@ from capecod.store.layout import Store
 from capecod.store.reading import require_whole
 
 
-def load_tables(store: Store, run_id: str, names: Iterable[str] = TABLES) -> dict[str, pa.Table]:
+def load_tables(
+    store: Store,
+    run_id: str,
+    names: Iterable[str] = TABLES,
+    keep: Callable[[str, pa.Table], pa.Table] = lambda name, rows: rows,
+) -> dict[str, pa.Table]:
+    """`keep` picks the rows that are wanted from each part of a table, as it is read."""
     require_whole(store, run_id)
     tables = {}
     for name in names:
@@ -20,6 +26,9 @@ def load_tables(store: Store, run_id: str, names: Iterable[str] = TABLES) -> dic
             text = [column.name for column in TABLES[name].columns if column.type == "VARCHAR"]
             with path.open("rb") as file:
                 text = [column for column in pq.read_schema(file).names if column in text]
-                parts.append(pq.ParquetFile(file, read_dictionary=text).read())
+                stored = pq.ParquetFile(file, read_dictionary=text)
+                parts = [
+                    keep(name, stored.read_row_group(at)) for at in range(stored.num_row_groups)
+                ]
         tables[name] = conform(name, parts, run_id)
     return tables
