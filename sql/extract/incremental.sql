@@ -1,6 +1,6 @@
 -- Movements or claim transactions, summed into cells in one pass over the source.
 
-create view placed as
+create or replace view placed as
 select
     *,
     origin_month(origin) as origin_month,
@@ -22,9 +22,9 @@ select
     min(origin) as first_accident,
     max(origin) as last_accident,
     count(*) as source_rows,
-    sum(exact(paid)) as paid,
-    sum(exact(reported)) as reported,
-    sum(exact(claim_count)) as claim_count
+    sum(movement(paid)) as paid,
+    sum(movement(reported)) as reported,
+    sum(movement(claim_count)) as claim_count
 from placed
 group by all;
 

@@ -47,7 +47,9 @@ def test_the_blend_beats_both_the_own_factors_and_the_benchmark():
     truth = 1 + (CURVE - 1) * draw.lognormal(0, 0.15, (60, 1))
     _, links = blended([simulated(draw, factors, size=2e3, noise=100) for factors in truth])
     error = {
-        name: np.mean([(getattr(each, name) - f) ** 2 for each, f in zip(links, truth, strict=True)])
+        name: np.mean(
+            [(getattr(each, name) - f) ** 2 for each, f in zip(links, truth, strict=True)]
+        )
         for name in ("own", "benchmark", "blended")
     }
     assert error["blended"] < 0.75 * min(error["own"], error["benchmark"])

@@ -213,3 +213,12 @@ def test_check_reports_without_fitting(tmp_path, book):
     config = write_book(tmp_path, with_conflict(book.losses), book.premiums)
     done = capecod_command("check", config, "--as-of", AS_OF)
     assert (done.returncode, "FAILED: auto/south" in done.stdout) == (3, True)
+
+
+def test_movements_of_billions_are_summed_like_any_others(tmp_path, book):
+    losses = book.losses.assign(
+        paid=book.losses.paid * 2**20, reported=book.losses.reported * 2**20
+    )
+    config = write_book(tmp_path, increments(losses), book.premiums, amounts="incremental")
+    cells = capecod.estimate(config, AS_OF)["triangles"]
+    assert cells.paid.sum() == pytest.approx(losses.paid.sum(), rel=1e-12)

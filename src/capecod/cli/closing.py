@@ -106,6 +106,9 @@ def _flows(
             from capecod.flows import close as flows
             from capecod.flows.fan_out import progress
             from capecod.flows.runtime import prefect_runtime
+            from capecod.steps.jobs import load_methods
+
+            load_methods()
 
         gc.freeze()  # what is imported stays, so no collection need visit it again
 

@@ -41,7 +41,7 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         _set_calendar(db, config, as_of)
         staged = stage_book(db, config, as_of, frames or {})
         losses, premiums = staged["losses"], staged["premiums"]
-        losses.run(db, script(f"extract/{config.losses.amounts}"))
+        _place_losses(db, losses, config.losses.amounts)
         _require_losses(db, losses, config, as_of)
         premiums.run(db, script("extract/premiums"))
         _require_premiums(db, premiums, as_of)
@@ -94,6 +94,18 @@ def _set_calendar(db: Connection, config: Config, as_of: date) -> None:
         f"set variable newest_origin = {grid.newest_origin.astype(int)};"
     )
     db.execute(script("extract/calendar"))
+
+
+def _place_losses(db: Connection, losses: Staged, amounts: str) -> None:
+    """Narrow decimals are quicker to sum, and give the same unless a row reaches a billion."""
+    db.execute("create macro movement(amount) as amount::decimal(18, 9)")
+    try:
+        losses.run(db, script(f"extract/{amounts}"))
+    except InputError as error:
+        if "DECIMAL(18,9)" not in str(error):
+            raise
+        db.execute("create or replace macro movement(amount) as exact(amount)")
+        losses.run(db, script(f"extract/{amounts}"))
 
 
 def _triangles(db: Connection, config: Config) -> pa.Table:

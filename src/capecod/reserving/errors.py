@@ -1,7 +1,5 @@
 """The variance of a projection by link ratios, in the manner of Mack, to any horizon."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from capecod.arrays import Floats, Ints
@@ -13,18 +11,9 @@ BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection
 PAID_DOUBT = 2.0
 
 
-class Errors(NamedTuple):
-    variances: Floats  # of each origin
-    process: float  # the variances of the sum over the origins
-    parameter: float
-
-
-class Projector(NamedTuple):
-    """A pattern, with its variances accumulated from the first age to each of the others."""
-
-    shares: Floats
-    process: Floats  # per unit of ultimate
-    parameter: Floats  # the covariances of the log of the product of the factors
+# A pattern's shares and, accumulated from the first age to each of the others, the process
+# variance per unit of ultimate and the covariances of the log of the product of the factors.
+Projector = tuple[Floats, Floats, Floats]
 
 
 @compiled
@@ -44,16 +33,17 @@ def projector_of(shares: Floats, noise: Floats, covariance: Floats, fallback: fl
         for j in range(count):
             across += covariance[k, j] * shares[j] / shares[j + 1]
             parameter[k + 1, j + 1] = parameter[k, j + 1] + across * shares[k] / shares[k + 1]
-    return Projector(shares, process, parameter)
+    return shares, process, parameter
 
 
 @compiled
 def errors_of(
     projector: Projector, expected: Floats, starts: Ints, ends: Ints, scale: Floats
-) -> Errors:
+) -> tuple[Floats, float, float]:
     """From each origin's start column to its end column, given its `expected` ultimate.
 
-    Each origin's error is multiplied by its `scale`.
+    Each origin's error is multiplied by its `scale`. Gives each one's variance, and the process
+    and the parameter variance of their sum.
     """
     shares, steps, covariance = projector
     count, process, tail = len(covariance) - 1, 0.0, 0.0
@@ -73,7 +63,7 @@ def errors_of(
     for a in range(count + 1):
         for b in range(count + 1):
             shared += loadings[a] * covariance[a, b] * loadings[b]
-    return Errors(variances, process, max(shared, 0.0) + tail**2)
+    return variances, process, max(shared, 0.0) + tail**2
 
 
 def paid_weights(paid: Floats, reported: Floats) -> Floats:

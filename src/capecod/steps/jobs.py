@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from capecod.book import Key
@@ -65,3 +66,9 @@ def run_here(step: str, jobs: Sequence[Job]) -> Iterable[Outcome]:
     # A line's fits spend their time in compiled code, which threads can share. A segment's do not.
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         return list(threads.map(attempt, jobs))
+
+
+def load_methods() -> None:
+    """Import the steps and start numba. That takes a second, best spent while waiting on others."""
+    import_module("capecod.steps.run")
+    import_module("capecod.reserving").decayed_loss_ratios([1.0], [1.0], 1.0)

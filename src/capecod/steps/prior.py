@@ -4,12 +4,15 @@ import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from capecod.book import Key
 from capecod.config.sources import Calendar
+from capecod.errors import ConfigError
+from capecod.results.assemble import conform
 from capecod.steps import updating
 from capecod.store.catalog import open_results
 from capecod.store.layout import Store
@@ -67,3 +70,18 @@ def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
         )
 
     return Prior(load_tables(store, run_id, PRIOR_TABLES, keep)) if run_id else None
+
+
+def given_prior(frames: Mapping[str, Any], as_of: date) -> Prior:
+    """From the DataFrames that `capecod.estimate` returned."""
+    if any(name not in frames for name in PRIOR_TABLES) or len(frames["runs"]) != 1:
+        raise ConfigError("prior must be the tables of one run, as capecod.estimate returns them.")
+    run = frames["runs"].iloc[0]
+    if not run.as_of.date() < as_of:
+        raise ConfigError(f"The prior close, as of {run.as_of:%F}, must be earlier than {as_of}.")
+    return Prior(
+        {
+            name: conform(name, [pa.Table.from_pandas(frames[name])], run.run_id)
+            for name in PRIOR_TABLES
+        }
+    )

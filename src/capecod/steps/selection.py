@@ -97,7 +97,7 @@ def _weights(
     """Each basis's weight by origin. An origin with only one takes that."""
     if len(ultimates) == 1:
         return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
-    paid, reported = (outlooks[basis].errors().variances for basis in BASES)
+    paid, reported = (outlooks[basis].errors()[0] for basis in BASES)
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
     weights = segment.judgement.values("weights", weights)
     weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)

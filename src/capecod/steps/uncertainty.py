@@ -9,7 +9,7 @@ import numpy as np
 from capecod.arrays import Floats, Ints, known_sum
 from capecod.book import Basis, Segment
 from capecod.development.link_sums import size_of
-from capecod.reserving.errors import BASES_CORRELATION, Errors, Projector, errors_of, projector_of
+from capecod.reserving.errors import BASES_CORRELATION, Projector, errors_of, projector_of
 from capecod.results.rows import Rows
 from capecod.steps.estimates import Estimates
 from capecod.steps.pattern import Pattern
@@ -40,9 +40,11 @@ class Outlook:
     starts: Ints
     scale: Floats  # below 1 where the a priori bounds the error of a young origin
 
-    def errors(self, ends: Ints | None = None, weights: Floats | float = 1.0) -> Errors:
+    def errors(
+        self, ends: Ints | None = None, weights: Floats | float = 1.0
+    ) -> tuple[Floats, float, float]:
         """Of the weighted projections to these columns, or to ultimate."""
-        ends = self.starts + len(self.projector.shares) if ends is None else ends
+        ends = self.starts + len(self.projector[0]) if ends is None else ends
         return errors_of(self.projector, self.expected, self.starts, ends, self.scale * weights)
 
 
@@ -60,7 +62,7 @@ def outlook_of(
     projector = projector_of(pattern.selected, noise, links.covariance, usual)
     free = Outlook(projector, expected, starts, segment.earned)
     bound = (cv * ultimate) ** 2
-    ratio = free.errors().variances / np.where(bound > 0, bound, np.inf)
+    ratio = free.errors()[0] / np.where(bound > 0, bound, np.inf)
     ratio *= np.maximum(1 - pattern.emerged, 0)
     return Outlook(projector, expected, starts, segment.earned / np.sqrt(1 + ratio))
 
