@@ -89,7 +89,7 @@ Curve = GrowthCurve | Gompertz | Tabulated
 
 
 def _hazards_of(curve: Curve, ages: ArrayLike, origin_months: int) -> Floats:
-    months = np.array(ages, dtype=np.float64, ndmin=1)
+    months = np.ascontiguousarray(ages, np.float64)
     parameters = float(curve.shape), float(curve.scale), float(curve.alpha)
     return hazards(months, origin_months, *parameters)
 

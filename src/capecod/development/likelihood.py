@@ -57,10 +57,11 @@ class Movements(NamedTuple):
 def origins_of(triangle: Triangle, premium: Floats | None = None) -> Origins:
     """The triangle in the Cape Cod form if given premium, and otherwise in the LDF form."""
     triangle = mended(triangle)
-    columns = triangle.latest_column + 1
+    columns, ages = triangle.latest_column + 1, np.zeros(len(triangle.ages) + 1)
+    ages[1:] = triangle.ages
     return Origins(
         triangle.cumulative,
-        np.concatenate(([0.0], triangle.ages)),
+        ages,
         int(triangle.origin_months),
         premium is not None,
         columns,

@@ -71,4 +71,5 @@ def paid_weights(paid: Floats, reported: Floats) -> Floats:
     paid = PAID_DOUBT * paid
     shared = BASES_CORRELATION * np.sqrt(paid * reported)
     apart = paid + reported - 2 * shared
-    return np.clip(np.divide(reported - shared, apart, out=apart * 0 + 0.5, where=apart > 0), 0, 1)
+    weights = np.divide(reported - shared, apart, out=apart * 0 + 0.5, where=apart > 0)
+    return np.minimum(np.maximum(weights, 0), 1)

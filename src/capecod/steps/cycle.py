@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,13 @@ class Cycle:
     index: tuple[float, ...]
 
     def at(self, origins: Months) -> Floats:
-        return np.interp(origins.astype(int), self.months, self.index)
+        return _index_at(self, origins.tobytes())
+
+
+@lru_cache(maxsize=256)
+def _index_at(cycle: Cycle, origins: bytes) -> Floats:
+    """Most of a line's segments have the same origins."""
+    return np.interp(np.frombuffer(origins, np.int64), cycle.months, cycle.index)
 
 
 def fit_cycles(segments: Sequence[Experience]) -> dict[str, Cycle]:

@@ -109,4 +109,4 @@ def weighted(amounts: Mapping[Basis, Floats], weights: Mapping[Basis, Floats]) -
     parts = [
         np.where(weights[basis] > 0, weights[basis] * each, 0) for basis, each in amounts.items()
     ]
-    return np.sum(parts, axis=0)
+    return sum(parts[1:], parts[0])
