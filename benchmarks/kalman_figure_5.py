@@ -14,8 +14,8 @@ from scipy import signal, stats
 from capecod.book import Key, generator
 from capecod.config.settings import Kalman, Settings
 from capecod.results.rows import Rows
-from capecod.steps.experience import Experience
-from capecod.steps.smooth import fit_pool, smooth
+from capecod.steps.smoothing.experience import Experience
+from capecod.steps.smoothing.smooth import fit_pool, smooth
 
 PERIODS, CLAIMS, VARIANCE_TO_MEAN, AUTOCORRELATION = 40, 50, 2.5, 0.3
 SEVERITY, RETENTION, LIMIT = stats.lognorm(2, scale=np.exp(10)), 1e5, 2e6

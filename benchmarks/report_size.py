@@ -19,13 +19,13 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 from schedule_p_accuracy import read_cells
 
+from capecod.close.jobs import run_here
+from capecod.close.prior import find_prior
+from capecod.close.run import publish_run, run_close
 from capecod.config.loading import load_config
 from capecod.data import SAMPLE_CONFIG
 from capecod.inputs.extract import extract
 from capecod.report.page import write_report
-from capecod.steps.jobs import run_here
-from capecod.steps.prior import find_prior
-from capecod.steps.run import publish_run, run_close
 from capecod.store.layout import Store
 
 LINES = "comauto", "medmal", "othliab", "ppauto", "prodliab", "wkcomp"

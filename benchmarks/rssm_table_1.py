@@ -12,8 +12,8 @@ from capecod.book import Key, generator
 from capecod.config.settings import Kalman, Settings
 from capecod.results.rows import Rows
 from capecod.rssm import Factor, Walk, fit
-from capecod.steps.experience import Experience
-from capecod.steps.smooth import fit_pool, smooth
+from capecod.steps.smoothing.experience import Experience
+from capecod.steps.smoothing.smooth import fit_pool, smooth
 
 YEARS, STEP_VARIANCE, NOISE_VARIANCE, CORRELATION = 10, 0.002, 0.003, 0.1
 REGRESSIONS = {

@@ -12,13 +12,13 @@ from pathlib import Path
 
 from measuring import compare, verdict
 
+from capecod.close.jobs import run_here
+from capecod.close.run import publish_run, run_close
 from capecod.config.loading import load_config
 from capecod.data import SAMPLE_CLOSES, SAMPLE_CONFIG
 from capecod.inputs.extract import extract
 from capecod.results.assemble import conform
 from capecod.sql import connect
-from capecod.steps.jobs import run_here
-from capecod.steps.run import publish_run, run_close
 from capecod.store.layout import Store
 
 ROUNDS = 15

@@ -6,6 +6,10 @@ from functools import partial
 
 from prefect import flow, get_run_logger
 
+from capecod.close.jobs import Runner
+from capecod.close.prior import find_prior
+from capecod.close.rerun import plan_rerun, run_rerun
+from capecod.close.run import Run, run_close
 from capecod.config.compute import Compute
 from capecod.config.loading import load_config
 from capecod.config.model import Config
@@ -16,10 +20,6 @@ from capecod.flows.fan_out import fan_out, progress
 from capecod.flows.task_runners import task_runner
 from capecod.inputs.calendar import parse_as_of
 from capecod.inputs.extract import Extract
-from capecod.steps.jobs import Runner
-from capecod.steps.prior import find_prior
-from capecod.steps.rerun import plan_rerun, run_rerun
-from capecod.steps.run import Run, run_close
 from capecod.store.layout import Store
 from capecod.tasks.close import extract_book, publish
 

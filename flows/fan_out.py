@@ -9,8 +9,8 @@ from typing import Any
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner
 
+from capecod.close.jobs import Job, Outcome, failure
 from capecod.errors import CapecodError
-from capecod.steps.jobs import Job, Outcome, failure
 from capecod.tasks.close import Batch, run_jobs
 from capecod.tasks.workers import VERSIONS, WrongWorker
 

@@ -7,11 +7,11 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
+from capecod.close.jobs import PASSING_FAULTS, Job, Outcome, attempt
+from capecod.close.run import Run, publish_run
 from capecod.config.model import Config
 from capecod.errors import SourceBusy
 from capecod.inputs.extract import Extract, extract
-from capecod.steps.jobs import PASSING_FAULTS, Job, Outcome, attempt
-from capecod.steps.run import Run, publish_run
 from capecod.store.layout import Store
 from capecod.tasks.workers import require_versions
 

@@ -10,14 +10,14 @@ from datetime import date
 import duckdb
 import pandas as pd
 
+from capecod.close.jobs import run_here
+from capecod.close.prior import find_prior
+from capecod.close.rerun import plan_rerun, run_rerun
+from capecod.close.run import publish_run, run_close
 from capecod.config.loading import load_config
 from capecod.data.simulate import Line
 from capecod.inputs.extract import extract
 from capecod.results.tables import TABLES
-from capecod.steps.jobs import run_here
-from capecod.steps.prior import find_prior
-from capecod.steps.rerun import plan_rerun, run_rerun
-from capecod.steps.run import publish_run, run_close
 from capecod.store.layout import Store
 
 AS_OF = "2025-12-31"

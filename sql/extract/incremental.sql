@@ -1,32 +1,40 @@
 -- Movements or claim transactions, summed into cells in one pass over the source.
 
-create or replace view placed as
+create type if not exists timing as enum ('usual', 'late', 'early', 'before_period');
+
+-- Every source row passes through here, so it does the least that it can before grouping.
+create table movements as
+with sums as (
+    select
+        line,
+        segment,
+        (newest_origin() + origin_months() - 1 - month_of(origin)) // origin_months() as origins_back,
+        (month_of(as_of()) - month_of(valuation)) // development_months() as valuations_back,
+        case
+            when valuation > as_of() then 'late'::timing
+            when valuation >= origin then 'usual'::timing
+            -- A row valued before its whole origin period cannot be placed at any age.
+            when is_before_period(origin, valuation) then 'before_period'::timing
+            else 'early'::timing
+        end as timing,
+        min(origin) as first_accident,
+        max(origin) as last_accident,
+        count(*) as source_rows,
+        sum(movement(paid)) as paid,
+        sum(movement(reported)) as reported,
+        sum(movement(claim_count)) as claim_count
+    from loss_rows
+    group by all
+)
+
 select
     *,
-    origin_month(origin) as origin_month,
-    valuation_month(valuation) as valuation_month,
-    valuation > as_of() as is_late,
-    valuation < origin as is_early
-from loss_rows;
-
-create table movements as
-select
-    line,
-    segment,
-    origin_month,
-    valuation_month,
-    is_late,
-    is_early,
-    -- A row valued before its whole origin period cannot be placed at any age.
-    if(is_early, is_before_period(origin, valuation), false) as is_before_period,
-    min(origin) as first_accident,
-    max(origin) as last_accident,
-    count(*) as source_rows,
-    sum(movement(paid)) as paid,
-    sum(movement(reported)) as reported,
-    sum(movement(claim_count)) as claim_count
-from placed
-group by all;
+    origin_month(first_accident) as origin_month,
+    month_of(as_of()) - valuations_back * development_months() as valuation_month,
+    timing = 'late' as is_late,
+    timing = 'early' as is_early,
+    timing = 'before_period' as is_before_period
+from sums;
 
 -- Where a period has a single origin date, that date is a label and not the day of an accident.
 create table dated_periods as

@@ -1,10 +1,17 @@
 -- The part of each cell's movement by which single claims, taken to date, exceed their line's cap.
 
 create table claims as
-select line, segment, claim, origin_month, valuation_month, sum(exact(paid)) as paid, sum(exact(reported)) as reported
-from placed
+select
+    line,
+    segment,
+    claim,
+    origin_month(origin) as origin_month,
+    valuation_month(valuation) as valuation_month,
+    sum(exact(paid)) as paid,
+    sum(exact(reported)) as reported
+from loss_rows
 where cap_of(line) is not null
-    and treatment(is_late, is_early, is_before_period(origin, valuation), origin_month) = 'used'
+    and treatment(valuation > as_of(), valuation < origin, is_before_period(origin, valuation), origin_month(origin)) = 'used'
 group by all;
 
 create macro excess_movement(movement, to_date, cap) as

@@ -43,6 +43,6 @@ def estimate(
     frames = {section: frame for section, frame in given.items() if frame is not None}
     with collecting_later():
         # Imported here so that the command line starts without the numerical libraries.
-        from capecod.steps.in_process import estimate_tables
+        from capecod.close.in_process import estimate_tables
 
         return estimate_tables(config_path, as_of, frames, prior)

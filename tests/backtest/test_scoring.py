@@ -10,10 +10,10 @@ from scipy.stats import kstest
 
 import capecod
 from capecod.backtest.run import run_backtest
+from capecod.close.run import run_close
 from capecod.config.loading import load_config
 from capecod.data.simulate import simulate
 from capecod.development import fit_curve
-from capecod.steps.run import run_close
 from capecod.triangle import Triangle
 
 KEY = ["line", "segment"]

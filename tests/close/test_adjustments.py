@@ -7,8 +7,8 @@ from books import AS_OF, close_here, write_book
 
 import capecod
 from capecod.adjustments import on_level_factors
+from capecod.close.replay import recompute
 from capecod.development import GrowthCurve
-from capecod.steps.replay import recompute
 from capecod.store.layout import Store
 
 NAMES = {"line": "auto", "segment": "all"}

@@ -7,8 +7,8 @@ import pytest
 from books import AS_OF, close_here, query, write_book
 
 import capecod
+from capecod.close.replay import recompute
 from capecod.reserving import benktander, bornhuetter_ferguson, decayed_loss_ratios
-from capecod.steps.replay import recompute
 from capecod.store.approvals import approve
 from capecod.store.layout import Store
 

@@ -17,10 +17,10 @@ from books import (
 
 import capecod
 from capecod.book import Key
+from capecod.close.jobs import attempt, failure, run_here
+from capecod.close.replay import recompute
+from capecod.close.rerun import plan_rerun
 from capecod.results.tables import TABLES
-from capecod.steps.jobs import attempt, failure, run_here
-from capecod.steps.replay import recompute
-from capecod.steps.rerun import plan_rerun
 from capecod.store.layout import Store
 
 SOUTH = Key("auto", "south")

@@ -8,15 +8,15 @@ import pytest
 from books import AS_OF, assert_same_results, with_conflict, write_book
 
 import capecod
+from capecod.close.jobs import run_here
+from capecod.close.run import FITS, run_close
 from capecod.config.loading import load_config
 from capecod.credibility import algebraic_variances, fit_z, gerber_jones
 from capecod.development import GrowthCurve
 from capecod.inputs.extract import extract
 from capecod.results.assemble import assemble, to_frame
-from capecod.steps.credibility_methods import METHODS
-from capecod.steps.jobs import run_here
-from capecod.steps.run import FITS, run_close
-from capecod.steps.updating import PRIOR_TABLES, update_indications
+from capecod.steps.indications.credibility_methods import METHODS
+from capecod.steps.indications.updating import PRIOR_TABLES, update_indications
 
 EVERY = f"[credibility]\nmethods = {list(METHODS)}\n"
 RATIOS = np.array([0.60, 0.66, 0.62, 0.70, 0.67, 0.75, 0.71, 0.80, 0.76, 0.84])

@@ -12,8 +12,8 @@ from capecod.config.settings import Settings
 from capecod.development import GrowthCurve
 from capecod.development.fit import CRITERIA, CURVES
 from capecod.results.rows import Rows
-from capecod.steps.benchmark import Benchmark, fit_benchmarks
-from capecod.steps.pattern import fit_patterns
+from capecod.steps.patterns.benchmark import Benchmark, fit_benchmarks
+from capecod.steps.patterns.pattern import fit_patterns
 from capecod.triangle import Triangle
 
 NAN = np.nan

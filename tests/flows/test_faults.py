@@ -12,12 +12,12 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from services import wait_for
 
 from capecod.book import Key
+from capecod.close.jobs import Job
 from capecod.errors import InputError, PartialRun, SourceBusy
 from capecod.flows import fan_out
 from capecod.flows.close import close, rerun
 from capecod.inputs.extract import extract
-from capecod.steps.jobs import Job
-from capecod.steps.smooth import fit_pools
+from capecod.steps.smoothing.smooth import fit_pools
 from capecod.tasks.close import run_jobs
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
@@ -102,7 +102,7 @@ def test_a_failed_pooled_step_marks_its_segments(tmp_path, config, monkeypatch):
 
     store = tmp_path / "results"
     with monkeypatch.context() as patch, pytest.raises(PartialRun):
-        patch.setattr("capecod.steps.order.fit_pools", fail_for_home)
+        patch.setattr("capecod.close.order.fit_pools", fail_for_home)
         close(str(config), AS_OF, str(store))
     failed = query(store, "from segment_status where status = 'failed'")
     assert list(failed.line) == ["home", "home"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from capecod.book import Key
-from capecod.steps.experience import Experience
+from capecod.steps.smoothing.experience import Experience
 
 
 def _pool(seed, segments, periods, drift, noise, between=0.15, power=1.67):

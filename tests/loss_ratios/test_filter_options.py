@@ -8,14 +8,14 @@ import pytest
 from books import AS_OF, write_book
 
 import capecod
+from capecod.close.jobs import run_here
+from capecod.close.order import compute
+from capecod.close.run import FITS
 from capecod.config.loading import load_config
 from capecod.data.simulate import Line, simulate
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import extract
 from capecod.inputs.segments import split_segments
-from capecod.steps.jobs import run_here
-from capecod.steps.order import compute
-from capecod.steps.run import FITS
 
 KEY = ["line", "segment", "origin"]
 PREDICTORS = '[predictors]\nsource = "economy.csv"\nvariables = ["jobs"]\n'

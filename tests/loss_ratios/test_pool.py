@@ -11,8 +11,8 @@ from capecod.book import Key
 from capecod.config.settings import Kalman, Settings
 from capecod.loss_ratios import Variances, fit_levels, fit_variances
 from capecod.results.rows import Rows
-from capecod.steps.experience import Experience
-from capecod.steps.smooth import PoolFit, fit_pool, smooth
+from capecod.steps.smoothing.experience import Experience
+from capecod.steps.smoothing.smooth import PoolFit, fit_pool, smooth
 
 DEFAULT, UNBAGGED = Settings(), Settings(kalman=Kalman(bags=0))
 

@@ -15,10 +15,10 @@ from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import extract
 from capecod.inputs.segments import split_segments
 from capecod.results.rows import Rows
-from capecod.steps.benchmark import fit_benchmarks
-from capecod.steps.experience import experience_of
-from capecod.steps.pattern import fit_patterns
-from capecod.steps.smooth import fit_pools, smooth
+from capecod.steps.patterns.benchmark import fit_benchmarks
+from capecod.steps.patterns.pattern import fit_patterns
+from capecod.steps.smoothing.experience import experience_of
+from capecod.steps.smoothing.smooth import fit_pools, smooth
 
 
 @pytest.fixture(scope="module")

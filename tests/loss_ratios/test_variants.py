@@ -9,8 +9,8 @@ from scipy import stats
 from capecod import loss_ratios as lr
 from capecod.config.settings import Kalman, Settings
 from capecod.results.rows import Rows
-from capecod.steps.kalman_counts import Counts
-from capecod.steps.smooth import fit_pool, smooth
+from capecod.steps.smoothing.kalman_counts import Counts
+from capecod.steps.smoothing.smooth import fit_pool, smooth
 
 
 def arrays(pool):

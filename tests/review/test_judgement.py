@@ -20,7 +20,7 @@ from books import (
 from pytest import approx
 
 import capecod
-from capecod.steps.replay import recompute
+from capecod.close.replay import recompute
 from capecod.store.layout import Store
 
 SOUTH = "line == 'auto' and segment == 'south'"

@@ -14,11 +14,11 @@ from books import (
 
 import capecod
 from capecod.book import BOOK, Key
+from capecod.close.jobs import attempt, failure, run_here
+from capecod.close.replay import recompute
+from capecod.close.rerun import plan_rerun, run_rerun
+from capecod.close.run import publish_run
 from capecod.inputs.extract import extract
-from capecod.steps.jobs import attempt, failure, run_here
-from capecod.steps.replay import recompute
-from capecod.steps.rerun import plan_rerun, run_rerun
-from capecod.steps.run import publish_run
 from capecod.store.layout import Store
 
 ON = "[rssm]\nenabled = true\nmomentum = 0.25\nrepeats = 1\n"

@@ -19,8 +19,8 @@ from capecod.data.simulate import Line, simulate
 from capecod.results.assemble import assemble, to_frame
 from capecod.results.rows import Rows
 from capecod.rssm.net import Net
-from capecod.steps.experience import Experience
-from capecod.steps.rssm import RssmFit, fit_rssm, rssm_ratios
+from capecod.steps.smoothing.experience import Experience
+from capecod.steps.smoothing.rssm import RssmFit, fit_rssm, rssm_ratios
 
 ORIGINS = np.arange("2014", "2026", dtype="M8[Y]").astype("M8[M]")
 GRID = Grid(12, 12, ORIGINS[-1], 12)

@@ -12,11 +12,11 @@ from pathlib import Path
 
 from books import close_here, with_conflict, write_book
 
+from capecod.close.jobs import run_here
+from capecod.close.rerun import plan_rerun, run_rerun
+from capecod.close.run import publish_run
 from capecod.data.simulate import Line, simulate
 from capecod.inputs.extract import extract
-from capecod.steps.jobs import run_here
-from capecod.steps.rerun import plan_rerun, run_rerun
-from capecod.steps.run import publish_run
 from capecod.store.approvals import approve
 from capecod.store.layout import Store
 

@@ -17,15 +17,15 @@ from capecod.backtest.history import (
 )
 from capecod.backtest.shares import own_shares
 from capecod.backtest.tables import DECLARED
+from capecod.close.jobs import run_here
+from capecod.close.run import run_close
 from capecod.config.model import Config
 from capecod.errors import InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, extract
 from capecod.results.assemble import plain
 from capecod.sql import Connection, connect, script
-from capecod.steps.estimates import MAIN_METHOD
-from capecod.steps.jobs import run_here
-from capecod.steps.run import run_close
+from capecod.steps.reserves.estimates import MAIN_METHOD
 
 FROM_THE_CLOSE = ("triangles", "patterns", "estimates", "projections", "ranges", "segment_status")
 

@@ -7,13 +7,13 @@ import pyarrow as pa
 
 from capecod.arrays import Floats
 from capecod.book import Basis, Segment
+from capecod.close.run import Run, segments_of
 from capecod.config.model import Config
 from capecod.config.settings import Development
 from capecod.development import chain_ladder
 from capecod.inputs.extract import Extract
 from capecod.results.rows import Rows
-from capecod.steps.own_curve import fit_own_curves
-from capecod.steps.run import Run, segments_of
+from capecod.steps.patterns.own_curve import fit_own_curves
 
 SCHEMA = pa.schema(
     [(name, pa.string()) for name in ("line", "segment", "basis", "method")]

@@ -82,7 +82,7 @@ def verify(
     require_unchanged(results, run_id)
     print(f"Every file of run {run_id} matches its recorded hash.")
     if recompute:
-        from capecod.steps import replay
+        from capecod.close import replay
 
         if problems := replay.recompute(results, run_id):
             raise StoreError(

@@ -8,9 +8,9 @@ from capecod.cli.terminal import print_findings, print_table
 
 def check(config: ConfigPath, as_of: AsOf) -> None:
     """Read and reconcile the inputs, without fitting. Exits 3 if a segment would fail."""
+    from capecod.close.check import check_inputs
     from capecod.config.loading import load_config
     from capecod.inputs.calendar import parse_as_of
-    from capecod.steps.check import check_inputs
 
     report = check_inputs(load_config(config), parse_as_of(as_of))
     for title, (headers, rows) in report.tables.items():

@@ -67,7 +67,7 @@ def rerun(
     dask: Dask = None,
 ) -> None:
     """Recompute the segments that failed or whose judgement has changed, into a new run."""
-    from capecod.steps.rerun import plan_rerun
+    from capecod.close.rerun import plan_rerun
     from capecod.store.layout import Store
 
     plan = plan_rerun(Store(store), run, segment or [], repool)
@@ -103,10 +103,10 @@ def _flows(
         show("start Prefect", 0, 1)
         server = None if os.environ.get("PREFECT_API_URL") else TemporaryServer()
         with collecting_later():
+            from capecod.close.jobs import load_methods
             from capecod.flows import close as flows
             from capecod.flows.fan_out import progress
             from capecod.flows.runtime import prefect_runtime
-            from capecod.steps.jobs import load_methods
 
             load_methods()
 

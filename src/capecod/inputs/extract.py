@@ -1,6 +1,7 @@
 """Read the sources into triangles and premiums, as they stood on the as-of date."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -36,10 +37,11 @@ class Extract:
 
 def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
     judgements = read_judgements(config, as_of)
-    with workspace() as db:
+    with workspace() as db, ThreadPoolExecutor(1) as meanwhile:
         db.execute("set TimeZone = 'UTC'")
         _set_calendar(db, config, as_of)
         staged = stage_book(db, config, as_of, frames or {})
+        hashing = [meanwhile.submit(source.fingerprints) for source in staged.values()]
         losses, premiums = staged["losses"], staged["premiums"]
         _place_losses(db, losses, config.losses.amounts)
         _require_losses(db, losses, config, as_of)
@@ -66,7 +68,7 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
             db.execute("insert into findings values (null, null, ?, ?, ?)", finding)
         tables["reconciliation"] = _table(db, "from reconciliation order by all")
         tables["findings"] = _table(db, "select *, 'extract' as step from findings order by all")
-    hashes = {path: sha for each in staged.values() for path, sha in each.fingerprints().items()}
+    hashes = {path: sha for each in hashing for path, sha in each.result().items()}
     if judgements.written:
         segments = split_segments(tables, grid_for(config.calendar, as_of))
         judgements.check_matches(segments, bad_data(tables))

@@ -1,1 +1,1 @@
-"""The steps of the close, and their order."""
+"""The steps of the close. Each takes segments and settings, calls the methods and adds rows."""

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from capecod.book import Basis
-from capecod.steps.benchmark import Benchmark
-from capecod.steps.indication import LineCredibility
-from capecod.steps.rssm import RssmFit
-from capecod.steps.smooth import PoolFit
+from capecod.steps.indications.indication import LineCredibility
+from capecod.steps.patterns.benchmark import Benchmark
+from capecod.steps.smoothing.rssm import RssmFit
+from capecod.steps.smoothing.smooth import PoolFit
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The close as a whole: the order of its steps, and the runs that it makes."""

@@ -1,0 +1,48 @@
+"""Tables that follow from a run's other tables, so that a re-run makes them afresh."""
+
+from collections.abc import Mapping
+
+import pyarrow as pa
+
+from capecod.close.prior import PRIOR_TABLES, Prior
+from capecod.config.model import Config
+from capecod.config.sources import MONTHS
+from capecod.results.assemble import assemble, conform
+from capecod.sql import Connection, script, workspace
+from capecod.steps.indications.updating import update_indications
+from capecod.steps.reserves.ranges import provisions_of, ranges_of
+
+FINISHED = ("ranges", "provisions", "movements", "review", "indication_updates")
+
+
+def finish(
+    tables: Mapping[str, pa.Table], config: Config, prior: Prior | None, run_id: str
+) -> dict[str, pa.Table]:
+    made = assemble(update_indications(tables, prior.tables)) if prior else {}
+    with workspace() as db:
+        _register(db, tables, config, prior)
+        db.execute(f"create table moments as {script('finish/range_moments')}")
+        made["ranges"] = ranges_of(db)
+        made["provisions"] = provisions_of(db, config.risk_adjustment.confidence)
+        if prior:
+            db.unregister("movements")
+            db.execute(script("finish/movements"))
+        db.execute(script("finish/review"))
+        made |= {name: db.table(name).to_arrow_table() for name in ("movements", "review")}
+    return {name: conform(name, [made[name]] if name in made else [], run_id) for name in FINISHED}
+
+
+def _register(
+    db: Connection, tables: Mapping[str, pa.Table], config: Config, prior: Prior | None
+) -> None:
+    for name in tables.keys() - set(FINISHED):
+        db.register(name, tables[name])
+    db.register("movements", conform("movements", [], ""))
+    for name in PRIOR_TABLES:
+        db.register(f"prior_{name}", prior.tables[name] if prior else conform(name, [], ""))
+    db.execute(
+        f"set variable origin_months = {config.calendar.months};"
+        f"set variable development_months = {MONTHS[config.calendar.development]};"
+        "set variable elapsed = (select datediff('month', prior_runs.as_of, runs.as_of) "
+        "from prior_runs, runs);"
+    )

@@ -1,0 +1,52 @@
+"""The close without Prefect or a store."""
+
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from capecod.close.jobs import load_methods, run_here
+from capecod.config.loading import load_config, parse_config
+from capecod.config.sources import RateChanges
+from capecod.errors import ConfigError
+from capecod.inputs.calendar import parse_as_of
+from capecod.inputs.extract import extract
+from capecod.results.assemble import to_frame
+
+
+def estimate_tables(
+    given: str | Path | Mapping[str, Any],
+    as_of: str | date,
+    frames: Mapping[str, pd.DataFrame],
+    earlier: Mapping[str, pd.DataFrame] | None,
+) -> dict[str, pd.DataFrame]:
+    if isinstance(given, Mapping):
+        config, path = parse_config(given, Path.cwd()), Path()
+    else:
+        config, path = load_config(given), Path(given).absolute()
+    if "rate_changes" in frames and not config.rate_changes:
+        config = config.model_copy(update={"rate_changes": RateChanges()})
+    if "predictors" in frames and not config.predictors:
+        raise ConfigError('Name the predictors in the config: [predictors] variables = ["..."].')
+    day = parse_as_of(as_of)
+    with ThreadPoolExecutor(1) as meanwhile:
+        meanwhile.submit(load_methods)
+        extracted = extract(config, day, frames)
+    from capecod.close.prior import given_prior
+    from capecod.close.run import run_close
+
+    prior = None if earlier is None else given_prior(earlier, day)
+    run = run_close(config, path, extracted, run_here, prior)
+    if run.failures:
+        key, failure = next(iter(run.failures.items()))
+        warnings.warn(
+            f"{len(run.failures)} segment(s) failed and have no reserves; see segment_status. "
+            f"{key}: {failure.error}",
+            stacklevel=3,
+        )
+    with ThreadPoolExecutor() as threads:
+        return dict(zip(run.tables, threads.map(to_frame, run.tables.values()), strict=True))

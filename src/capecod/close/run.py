@@ -1,0 +1,190 @@
+"""A run: the computed close as result tables, ready to publish or to return."""
+
+import json
+import platform
+import secrets
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from pydantic import TypeAdapter, ValidationError
+
+from capecod.book import BOOK, Key, Segment
+from capecod.close.finish import finish
+from capecod.close.jobs import Runner
+from capecod.close.order import Failure, compute
+from capecod.close.prior import Prior
+from capecod.config.model import Config
+from capecod.errors import StoreError
+from capecod.inputs.calendar import grid_for
+from capecod.inputs.extract import Extract, bad_data
+from capecod.inputs.segments import fingerprint, split_segments
+from capecod.results.assemble import assemble, conform
+from capecod.results.rows import Rows
+from capecod.results.tables import TABLES
+from capecod.steps.pooling import LineFit
+from capecod.store.layout import Store
+from capecod.store.loading import load_tables
+from capecod.store.publish import publish
+
+LIBRARIES = ("capecod", "duckdb", "numba", "numpy", "pyarrow", "scipy")
+FITS = TypeAdapter(dict[str, LineFit], config={"ser_json_inf_nan": "constants"})
+FITS_FILE = "fits.json"
+
+Tables = Mapping[str, pa.Table]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    run_id: str
+    tables: dict[str, pa.Table]
+    fits_json: bytes
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """Its row of `runs`."""
+        return self.tables["runs"].to_pylist()[0]
+
+    @property
+    def config(self) -> Config:
+        return Config.model_validate_json(self.record["config"])
+
+    @property
+    def segments(self) -> dict[Key, dict[str, Any]]:
+        """Each segment's row of `segment_status`."""
+        rows = self.tables["segment_status"].to_pylist()
+        return {Key(row["line"], row["segment"]): row for row in rows}
+
+    @property
+    def failures(self) -> dict[Key, Failure]:
+        return {
+            key: Failure(row["step"], row["error"])
+            for key, row in self.segments.items()
+            if row["status"] == "failed"
+        }
+
+    @property
+    def fits(self) -> dict[str, LineFit]:
+        try:
+            return FITS.validate_json(self.fits_json)
+        except ValidationError:
+            raise StoreError(
+                f"The pooled fits of run {self.run_id} come from another version of capecod. "
+                "Re-run it with --repool."
+            ) from None
+
+
+def run_close(
+    config: Config,
+    config_path: Path,
+    extract: Extract,
+    runner: Runner,
+    prior: Prior | None = None,
+    parent: str | None = None,
+) -> Run:
+    """Compute every segment of an extract."""
+    run_id = new_run_id(extract)
+    segments, rows = segments_of(config, extract), Rows()
+    computed, fits = compute_tables(segments, config, extract, runner, {}, run_id)
+    if prior and (cause := prior.unlike(config.calendar, [segment.key for segment in segments])):
+        message = (
+            f"The prior close, run {prior.run_id}, {cause}, so there are no movements. "
+            "Keep each book in a store of its own."
+        )
+        rows.finding("warning", "prior_not_comparable", message)
+        prior = None
+    sources = [extract.tables, computed, assemble([(BOOK, "review", rows)])]
+    record = {"kind": "repool" if parent else "close", "parent_run_id": parent}
+    return seal(run_id, config, config_path, extract, sources, fits, prior, record)
+
+
+def new_run_id(extract: Extract) -> str:
+    # Starts with a letter, or DuckDB would read the folder's name as a number.
+    return f"r{extract.as_of:%Y%m%d}-{secrets.token_hex(3)}"
+
+
+def segments_of(config: Config, extract: Extract) -> list[Segment]:
+    return split_segments(extract.tables, grid_for(config.calendar, extract.as_of))
+
+
+def compute_tables(
+    segments: Sequence[Segment],
+    config: Config,
+    extract: Extract,
+    runner: Runner,
+    fits: Mapping[str, LineFit],
+    run_id: str,
+) -> tuple[Tables, dict[str, LineFit]]:
+    """The result rows and the status of these segments, and the pooled fits behind them."""
+    failed = {key: Failure("extract", why) for key, why in bad_data(extract.tables).items()}
+    done = compute(segments, config, runner, failed, fits)
+    for segment in segments:
+        failure = done.failures.get(segment.key)
+        rows = status_rows(failure, run_id, fingerprint(segment))
+        done.results.add(segment.key, failure.step if failure else "reserve", rows)
+    return done.results.tables(), done.fits
+
+
+def status_rows(failure: Failure | None, run_id: str, data_hash: str | None) -> Rows:
+    rows = Rows()
+    rows.add(
+        "segment_status",
+        status="failed" if failure else "ok",
+        step=failure and failure.step,
+        error=failure and failure.error,
+        computed_in_run=run_id,
+        fingerprint=data_hash,
+    )
+    if failure and failure.step != "extract":
+        rows.finding("error", "step_failed", failure.error)
+    return rows
+
+
+def seal(
+    run_id: str,
+    config: Config,
+    config_path: Path,
+    extract: Extract,
+    sources: Sequence[Tables],
+    fits: dict[str, LineFit],
+    prior: Prior | None,
+    record: Mapping[str, Any],
+) -> Run:
+    """Join the rows from each source into one run, and record how it came about."""
+    parts = defaultdict(list)
+    for source in sources:
+        for name, table in source.items():
+            parts[name].append(table)
+    tables = {name: conform(name, parts[name], run_id) for name in TABLES}
+    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    row = {
+        "as_of": extract.as_of,
+        "created_at": datetime.now(UTC).replace(tzinfo=None),
+        "status": "partial"
+        if "failed" in tables["segment_status"]["status"].to_pylist()
+        else "complete",
+        "seed": config.seed,
+        "config_path": str(config_path),
+        "config": config.model_dump_json(),
+        "inputs": json.dumps(extract.fingerprints),
+        "versions": json.dumps(versions),
+        "prior_run_id": prior and prior.run_id,
+        **record,
+    }
+    tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
+    tables |= finish(tables, config, prior, run_id)
+    return Run(run_id, tables, FITS.dump_json(fits))
+
+
+def publish_run(store: Store, run: Run) -> None:
+    publish(store, run.run_id, run.tables, {FITS_FILE: run.fits_json})
+
+
+def load_run(store: Store, run_id: str) -> Run:
+    tables = load_tables(store, run_id)
+    return Run(run_id, tables, (store.run_folder(run_id) / FITS_FILE).read_bytes())

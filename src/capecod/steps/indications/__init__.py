@@ -1,0 +1,1 @@
+"""The steps that indicate next period's loss ratio."""

@@ -1,0 +1,139 @@
+"""The methods that stand beside the main one, each on the segment's own development alone."""
+
+import numpy as np
+
+from capecod.arrays import Flags, Floats, known_sum
+from capecod.book import Basis, Segment
+from capecod.development import ClarkReserve, CurveFit, Tabulated, cape_cod, clark_reserve, mack
+from capecod.results.rows import Rows
+from capecod.steps.patterns.curve_rows import curve_parameters
+
+LONG_TAIL = 1.25
+TOTAL = np.array(["NaT"], "datetime64[M]")  # the origin of a row for all origins
+
+
+def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, Floats]:
+    """Ultimates by chain ladder and Cape Cod."""
+    triangle = segment.triangles[basis]
+    result = cape_cod(triangle, segment.full_premium, segment.ages)
+    ladder = result.chain_ladder
+    rows.parameters("cape_cod", basis, loss_ratio=result.loss_ratio)
+
+    errors = mack(triangle, ladder)
+    _add_standard_errors(
+        segment,
+        basis,
+        "chain_ladder",
+        errors.reserves,
+        errors.process_standard_errors,
+        errors.parameter_standard_errors,
+        rows,
+    )
+
+    def factors(which: Flags) -> str:
+        ages = triangle.ages[:-1][which].tolist()
+        more = f" and {len(ages) - 6} more" if len(ages) > 6 else ""
+        return f"The {basis} factor from age {', '.join(map(str, ages[:6]))}{more}"
+
+    if ladder.assumed.any() and triangle.latest[triangle.latest_column >= 0].any():
+        rows.finding(
+            "info",
+            "factor_assumed",
+            f"{factors(ladder.assumed)} is 0 over 0. chain_ladder and cape_cod take it as 1, "
+            "and so leave out any development there.",
+            basis,
+        )
+    unusable = ~(ladder.factors > 0)
+    if unusable.any():
+        rows.finding(
+            "info",
+            "factor_unusable",
+            f"{factors(unusable)} is undefined, zero or negative. For the origins that pass "
+            "through it, chain_ladder and cape_cod have no estimate or one not to rely on.",
+            basis,
+        )
+    return {"chain_ladder": ladder.ultimates, "cape_cod": result.ultimates}
+
+
+def clark_ultimates(
+    segment: Segment, basis: Basis, fits: dict[str, CurveFit | None], through: int, rows: Rows
+) -> dict[str, Floats]:
+    """Ultimates at the age `through`, from each fit that converged."""
+    losses = known_sum(np.abs(segment.triangles[basis].latest))
+    ultimates, unfitted, uncertain = {}, [], []
+    for method, fit in fits.items():
+        if fit and fit.converged:
+            result = clark_reserve(fit, through, segment.ages)
+            ultimates[method] = result.ultimates
+            rows.parameters(method, basis, True, **curve_parameters(fit))
+            _add_standard_errors(segment, basis, method, *_with_totals(result), rows)
+            if isinstance(fit.curve, Tabulated):
+                _note_long_tail(fit, through, method, basis, rows)
+            elif not result.parameter_standard_error <= losses:
+                uncertain.append(method)
+            continue
+        ultimates[method] = np.full(len(segment.origins), np.nan)
+        unfitted.append(method)
+        if fit:
+            rows.parameters(method, basis, False, shape=fit.curve.shape, scale=fit.curve.scale)
+    # A segment with no losses has one finding that says so, in place of this one.
+    if unfitted and any(fits.values()):
+        rows.finding(
+            "info",
+            "curve_not_fitted",
+            f"The segment's {basis} data do not fix a curve of their own, so there is no "
+            f"estimate by {' or '.join(unfitted)}.",
+            basis,
+        )
+    if uncertain:
+        rows.finding(
+            "info",
+            "curve_uncertain",
+            f"Do not rely on {' or '.join(uncertain)} here, nor on the segment's own curve: the "
+            f"reserve's standard error is unknown or exceeds all {basis} losses to date.",
+            basis,
+        )
+    return ultimates
+
+
+def _note_long_tail(fit: CurveFit, through: int, method: str, basis: Basis, rows: Rows) -> None:
+    """A curve with no formula has no parameter error to give a wild tail away."""
+    oldest = fit.triangle.ages[fit.triangle.latest_column.max()]
+    seen, whole = fit.curve.share_emerged([oldest, through], fit.triangle.origin_months)
+    if whole / seen > LONG_TAIL:
+        rows.finding(
+            "warning",
+            "tail_extrapolated",
+            f"{method} and its curve have a {basis} tail factor of {whole / seen:.2f} from age "
+            f"{oldest}. It comes from a Weibull and has no standard error: check it.",
+            basis,
+        )
+
+
+def _with_totals(result: ClarkReserve) -> tuple[Floats, Floats, Floats]:
+    return (
+        np.concatenate((result.reserves, [result.reserve])),
+        np.concatenate((result.process_standard_errors, [result.process_standard_error])),
+        np.concatenate((result.parameter_standard_errors, [result.parameter_standard_error])),
+    )
+
+
+def _add_standard_errors(
+    segment: Segment,
+    basis: Basis,
+    method: str,
+    reserve: Floats,
+    process: Floats,
+    parameter: Floats,
+    rows: Rows,
+) -> None:
+    rows.add(
+        "standard_errors",
+        basis=basis,
+        method=method,
+        origin=np.concatenate((segment.origins, TOTAL)),
+        reserve=reserve,
+        process_standard_error=process,
+        parameter_standard_error=parameter,
+        standard_error=np.hypot(process, parameter),
+    )

@@ -1,0 +1,1 @@
+"""The reserve step: estimates, the selection, and what follows from it."""

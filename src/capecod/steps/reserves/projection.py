@@ -1,0 +1,94 @@
+"""Spread each origin's reserve over the ages to come."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.book import Basis, Segment
+from capecod.newton import compiled
+from capecod.results.rows import Rows
+from capecod.steps.patterns.pattern import Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Expected balances, origins down and ages across. NaN before an origin's latest balance."""
+
+    ages: Ints
+    starts: Ints
+    balances: Floats
+
+    def to_come(self, ends: Ints) -> float:
+        """The movement from the latest balances to these columns."""
+        return _to_come(self.balances, self.starts, ends)
+
+
+def project(segment: Segment, pattern: Pattern, balance: Floats, ultimate: Floats) -> Paths:
+    """The path from each origin's latest actual balance to its selected ultimate."""
+    ages, selected = pattern.ages, pattern.selected
+    if segment.ages[0] >= ages[-1]:
+        # An origin at the truncation age may still have case reserves to pay.
+        ages = np.append(ages, ages[-1] + segment.grid.development_months)
+        selected = np.append(selected, 1.0)
+    newest = selected
+    if segment.earned[-1] < 1:
+        newest = _part_earned(ages, selected, segment.grid.origin_months, segment.ages[-1])
+    return Paths(ages, pattern.starts, _paths(selected, newest, pattern.starts, balance, ultimate))
+
+
+@compiled
+def _paths(
+    shares: Floats, newest: Floats, starts: Ints, balance: Floats, ultimate: Floats
+) -> Floats:
+    """The pattern may fall as well as rise. What it does not explain follows its rises and falls
+    alike, or comes in the next period if the pattern has run its course.
+    """
+    paths = np.full((len(starts), len(shares)), np.nan)
+    for i, start in enumerate(starts):
+        if math.isnan(balance[i]):
+            continue
+        emerged, whole, travelled = newest if i == len(starts) - 1 else shares, 0.0, 0.0
+        for k in range(start + 1, len(shares)):
+            whole += abs(emerged[k] - emerged[k - 1])
+        rest = ultimate[i] - balance[i] - ultimate[i] * (emerged[-1] - emerged[start])
+        paths[i, start] = balance[i]
+        for k in range(start + 1, len(shares)):
+            travelled += abs(emerged[k] - emerged[k - 1])
+            explained = ultimate[i] * (emerged[k] - emerged[start])
+            paths[i, k] = balance[i] + explained + rest * (travelled / whole if whole > 1e-9 else 1)
+        paths[i, -1] = ultimate[i]
+    return paths
+
+
+@compiled
+def _to_come(balances: Floats, starts: Ints, ends: Ints) -> float:
+    total = 0.0
+    for i, start in enumerate(starts):
+        if not math.isnan(balances[i, start]):
+            total += balances[i, max(ends[i], start)] - balances[i, start]
+    return total
+
+
+def add_projections(segment: Segment, paths: dict[Basis, Paths], rows: Rows) -> None:
+    origin, age = np.nonzero(np.isfinite([each.balances for each in paths.values()]).any(axis=0))
+    balances = {str(basis): each.balances[origin, age] for basis, each in paths.items()}
+    ages = next(iter(paths.values())).ages
+    rows.add("projections", origin=segment.origins[origin], age=ages[age], **balances)
+
+
+def _part_earned(ages: Ints, selected: Floats, origin_months: int, earned_months: int) -> Floats:
+    """The pattern of the exposure earned so far, whose average accident comes early."""
+
+    def since_accident(months: int) -> Floats:
+        return ages - np.minimum(ages, months) / 2
+
+    of_accidents = selected / np.minimum(ages / origin_months, 1)
+    emerged = np.interp(since_accident(earned_months), since_accident(origin_months), of_accidents)
+    # Within the origin period there is no need to average: a cell less the later accidents' share.
+    within = (ages > earned_months) & (ages <= origin_months)
+    later = np.interp(ages - earned_months, np.r_[0, ages], np.r_[0, of_accidents])
+    exact = (of_accidents * ages - later * (ages - earned_months)) / earned_months
+    emerged = np.where(within, exact.clip(0, selected.max()), emerged)
+    return emerged * np.minimum(ages / earned_months, 1)

@@ -1,0 +1,112 @@
+"""One segment's selected ultimates: a weighted average of its methods and bases, or a judgement."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from capecod.arrays import Floats, known_sum
+from capecod.book import BASES, Basis, Segment
+from capecod.config.settings import Settings
+from capecod.errors import InputError
+from capecod.reserving.errors import paid_weights
+from capecod.results.rows import Rows
+from capecod.steps.patterns.pattern import Pattern
+from capecod.steps.pooling import LineFit
+from capecod.steps.reserves.estimates import MAIN_METHOD, Estimates, add_estimates, estimate
+from capecod.steps.reserves.uncertainty import Outlook, outlook_of
+from capecod.steps.smoothing.experience import Experience, experience_of
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    ultimate: Floats
+    weights: dict[Basis, Floats]
+    disagreement: float  # the variance of the bases' totals about the selected one
+    experience: dict[Basis, Experience]
+    estimates: dict[Basis, Estimates]
+    outlooks: dict[Basis, Outlook]
+
+
+def select(
+    segment: Segment,
+    patterns: Mapping[Basis, Pattern],
+    line: LineFit,
+    settings: Settings,
+    seed: int,
+    rows: Rows,
+    paid_weight: Floats | None = None,
+) -> Selection:
+    experience = experience_of(segment, patterns, settings)
+    estimates, chosen = {}, {}
+    for basis, pattern in patterns.items():
+        found = estimate(segment, basis, pattern, experience[basis], line, settings, seed, rows)
+        add_estimates(segment, basis, found, rows)
+        chosen[basis] = _choose(segment, basis, found.ultimates, settings.selection.method, rows)
+        estimates[basis] = found
+    either = np.array(list(chosen.values()))
+    known = np.isfinite(either)
+    if not (bases := known.sum(axis=0)).all():
+        origins = segment.grid.labels(segment.origins[bases == 0])
+        raise InputError(f"No finite ultimate for origin {origins}. Check its amounts.")
+    typical = np.where(known, either, 0).sum(axis=0) / bases
+    outlooks = {
+        basis: outlook_of(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
+        for basis, pattern in patterns.items()
+    }
+    given = settings.selection.paid_weight if paid_weight is None else paid_weight
+    weights = _weights(segment, chosen, outlooks, given)
+    ultimate = segment.judgement.values("ultimate", weighted(chosen, weights))
+    disagreement = sum(
+        known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
+    )
+    return Selection(ultimate, weights, disagreement, experience, estimates, outlooks)
+
+
+def _choose(
+    segment: Segment, basis: Basis, ultimates: Mapping[str, Floats], default: str, rows: Rows
+) -> Floats:
+    """The selected methods' ultimates, and the main method's where one has none."""
+    main, chosen = ultimates[MAIN_METHOD], np.zeros(len(segment.origins))
+    for method, weight in segment.judgement.method_weights(default, basis).items():
+        if method == MAIN_METHOD:
+            chosen += weight * main
+            continue
+        wanted = ultimates.get(method, main * np.nan)
+        lacking = np.isnan(wanted) & np.isfinite(main) & (weight > 0)
+        if lacking.any():
+            rows.finding(
+                "warning",
+                "method_unavailable",
+                f"{method} has no answer for origin "
+                f"{segment.grid.labels(segment.origins[lacking])}, "
+                f"so {MAIN_METHOD} is selected there."
+                + (" Set estimates.a_priori." if method == "bornhuetter_ferguson" else ""),
+                basis,
+            )
+        chosen += weight * np.where(np.isfinite(wanted + main), wanted, main)
+    return chosen
+
+
+def _weights(
+    segment: Segment,
+    ultimates: Mapping[Basis, Floats],
+    outlooks: Mapping[Basis, Outlook],
+    given: Floats | float | None,
+) -> dict[Basis, Floats]:
+    """Each basis's weight by origin. An origin with only one takes that."""
+    if len(ultimates) == 1:
+        return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
+    paid, reported = (outlooks[basis].errors()[0] for basis in BASES)
+    weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
+    weights = segment.judgement.values("weights", weights)
+    weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)
+    weights = np.where(np.isnan(ultimates["paid"]), 0.0, weights)
+    return {"paid": weights, "reported": 1 - weights}
+
+
+def weighted(amounts: Mapping[Basis, Floats], weights: Mapping[Basis, Floats]) -> Floats:
+    parts = [
+        np.where(weights[basis] > 0, weights[basis] * each, 0) for basis, each in amounts.items()
+    ]
+    return sum(parts[1:], parts[0])

@@ -1,0 +1,60 @@
+"""A segment's loss ratios and their weights, as the smoothing and credibility steps take them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from capecod.arrays import Floats, Months
+from capecod.book import Basis, Key, Segment
+from capecod.config.settings import Settings
+from capecod.loss_ratios.kalman import informative
+from capecod.steps.patterns.pattern import Pattern
+from capecod.steps.smoothing.current_level import current_level
+from capecod.steps.smoothing.kalman_counts import Counts, counts_of
+from capecod.steps.smoothing.kalman_variables import variables_of
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """One segment's chain-ladder loss ratios on one basis, for consecutive origins.
+
+    Where an origin holds no information, `used_premium` is 0 and `observed` is NaN.
+    """
+
+    key: Key
+    origins: Months
+    observed: Floats
+    used_premium: Floats
+    counts: Counts | None = None  # None unless the filter is set to use them, and can
+    counts_lacking: str | None = None  # why it cannot
+    variables: Mapping[str, Floats] = field(default_factory=dict)
+    variables_lacking: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def informs(self) -> bool:
+        """Whether any origin holds information."""
+        return bool(informative(self.observed, self.used_premium)[1].any())
+
+
+def experience_of(
+    segment: Segment, patterns: Mapping[Basis, Pattern], settings: Settings
+) -> dict[Basis, Experience]:
+    """The segment's chain-ladder loss ratios and their weights, both at current level."""
+    level = current_level(segment, settings.trend)
+    kalman, experience = settings.kalman, {}
+    variables = variables_of(segment, kalman)
+    for basis, pattern in patterns.items():
+        observed = pattern.observed * level.loss / level.premium
+        counts: tuple[Counts | None, str | None] = None, None
+        if kalman.frequency_severity or kalman.weights == "claim_counts":
+            counts = counts_of(segment, segment.premium * level.premium, observed)
+        used_premium = pattern.used_premium * level.premium
+        experience[basis] = Experience(
+            segment.key, segment.origins, observed, used_premium, *counts, *variables
+        )
+    return experience
+
+
+def in_order(experience: Sequence[Experience]) -> list[Experience]:
+    """The segments that hold information, sorted so that sums do not depend on their arrival."""
+    informing = (each for each in experience if each.informs)
+    return sorted(informing, key=lambda each: (each.key.line, each.key.segment or ""))

@@ -1,0 +1,218 @@
+"""The smoothing step: fit a pool's Kalman filter, then apply it to each segment."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from capecod.arrays import Floats, known_sum
+from capecod.book import BASES, Basis
+from capecod.config.kalman import Kalman
+from capecod.config.settings import Settings
+from capecod.loss_ratios import Smoothed, frequency_times_severity
+from capecod.loss_ratios.kalman import informative
+from capecod.results.rows import Rows
+from capecod.steps.smoothing.cycle import fit_cycles, without_cycle
+from capecod.steps.smoothing.experience import Experience, in_order
+from capecod.steps.smoothing.kalman_counts import Counts
+from capecod.steps.smoothing.kalman_filter import (
+    Fitter,
+    PoolFit,
+    Series,
+    Subject,
+    apply_filter,
+    average,
+)
+from capecod.steps.smoothing.kalman_variables import PREDICTOR
+
+LARGE_EFFECT = 10.0  # from a segment's lowest to its highest
+
+
+@dataclass(frozen=True, eq=False)
+class APriori(Smoothed):
+    """A segment's smoothed loss ratios, with the columns that the filter's options add."""
+
+    columns: Mapping[str, Floats] = field(default_factory=dict)
+
+
+def _loss_ratios(experience: Experience, settings: Kalman) -> Series:
+    weights = experience.used_premium
+    if experience.counts and settings.weights == "claim_counts":
+        weights = experience.counts.used_premium
+    return Series(experience.key, experience.observed, weights, experience.variables)
+
+
+def _observed_severity(experience: Experience, counts: Counts) -> Floats:
+    return experience.observed / np.where(counts.frequency > 0, counts.frequency, np.nan)
+
+
+def _part(experience: Experience, subject: Subject, settings: Kalman, unit: float = 1.0) -> Series:
+    """Frequency on expected claims, or severity on the claims behind it, in multiples of `unit`."""
+    counts, whole = experience.counts, _loss_ratios(experience, settings)
+    assert counts is not None
+    if subject == "frequency":
+        values, weights = counts.frequency, counts.used_premium * unit
+    else:
+        values, weights = _observed_severity(experience, counts), counts.frequency * whole.weights
+    return Series(whole.key, *informative(values / unit, weights), whole.variables)
+
+
+def fit_pools(
+    segments: Sequence[Mapping[Basis, Experience]], settings: Settings, seed: int, rows: Rows
+) -> dict[Basis, PoolFit]:
+    """Fit the Kalman filter that a pool's segments share, on each basis."""
+    return {
+        basis: fit_pool(experience, basis, settings, seed, rows)
+        for basis in BASES
+        if (experience := [segment[basis] for segment in segments if basis in segment])
+    }
+
+
+def fit_pool(
+    experience: Sequence[Experience], basis: Basis, settings: Settings, seed: int, rows: Rows
+) -> PoolFit:
+    """Fit the variances that a pool's segments share, and the spread of their ending levels."""
+    kalman, segments = settings.kalman, in_order(experience)
+    power = kalman.variance_power
+    if not segments:
+        message = "No segment has used premium, so no loss ratio can be smoothed. Supply premium."
+        rows.finding("warning", "pool_no_information", message, basis)
+        return PoolFit(power)
+
+    fitter = Fitter("loss ratio", basis, kalman, seed, rows)
+    cycles = fit_cycles(segments) if kalman.cycle else {}
+    levelled = [without_cycle(each, cycles.get(each.key.line), power) for each in segments]
+    pool = [_loss_ratios(each, kalman) for each in levelled]
+    fit = fitter.fit(pool)
+    if fit is None:
+        message = (
+            "Too few origins with losses to measure drift and noise, so each segment takes its "
+            "own Cape Cod loss ratio. Add history or related segments."
+        )
+        rows.finding("warning", "pool_too_thin", message, basis)
+        rows.parameters("kalman", basis, variance_power=power, mean=average(pool))
+        return PoolFit(power, average(pool), cycles=cycles)
+
+    counted = [each for each in segments if each.counts]
+    if not (kalman.frequency_severity and counted):
+        return replace(fit, cycles=cycles)
+    apart = Rows()  # kept only if both parts can be fitted
+    frequency = _fit_part(counted, replace(fitter, subject="frequency", rows=apart))
+    severity = _fit_part(counted, replace(fitter, subject="severity", rows=apart))
+    if frequency is None or severity is None:
+        message = (
+            "Too few origins with claims to smooth frequency and severity apart, so the loss "
+            "ratio is smoothed whole. Add history or related segments."
+        )
+        rows.finding("warning", "claim_counts_too_thin", message, basis)
+        return fit
+    rows.blocks += apart.blocks
+    return replace(fit, frequency=frequency, severity=severity)
+
+
+def _fit_part(segments: Sequence[Experience], fitter: Fitter) -> PoolFit | None:
+    def pool(unit: float) -> list[Series]:
+        parts = (_part(each, fitter.subject, fitter.settings, unit) for each in segments)
+        return [part for part in parts if part.weights.any()]
+
+    unit = average(whole) if (whole := pool(1.0)) else 0.0
+    if not unit or (fit := fitter.fit(pool(unit))) is None:
+        return None
+    fitter.rows.parameters(fitter.model, fitter.basis, unit=unit)
+    return replace(fit, unit=unit)
+
+
+def smooth(
+    experience: Experience, basis: Basis, pool: PoolFit, settings: Settings, seed: int, rows: Rows
+) -> APriori:
+    """One segment's a priori loss ratios: never negative, and NaN only in an empty pool."""
+    kalman, counts, columns = settings.kalman, experience.counts, {}
+    cycle = pool.cycles.get(experience.key.line)
+    series = _loss_ratios(without_cycle(experience, cycle, pool.power), kalman)
+    informs = series.weights.any()
+    if counts and informs and pool.frequency and pool.severity:
+        fits = [pool.frequency, pool.severity]
+        subjects: tuple[Subject, ...] = "frequency", "severity"
+        frequency, severity = (
+            apply_filter(_part(experience, subject, kalman, fit.unit), fit, seed).times(fit.unit)
+            for subject, fit in zip(subjects, fits, strict=True)
+        )
+        smoothed = frequency_times_severity(frequency, severity)
+        columns = {
+            "observed_frequency": counts.frequency,
+            "observed_severity": _observed_severity(experience, counts),
+            "frequency": frequency.loss_ratio,
+            "severity": np.maximum(severity.loss_ratio, 0.0),
+        }
+    else:
+        fits, smoothed = [pool], apply_filter(series, pool, seed)
+    if cycle:
+        columns["cycle"] = cycle.at(experience.origins)
+        smoothed = smoothed.times(columns["cycle"])
+    if counts:
+        columns["used_premium_by_count"] = counts.used_premium
+    fitted = {name for fit in fits for name in fit.coefficients}
+    if fitted & experience.variables.keys():
+        effect = np.prod([series.effect(fit.coefficients) for fit in fits], axis=0)
+        columns["predictor_effect"] = effect
+        _note_large_effect(effect, basis, rows)
+    _note_lacking(experience, fitted, basis, rows)
+
+    if not informs and pool.mean is not None:
+        message = (
+            f"No origin has both losses and used premium, so the pool's mean loss ratio of "
+            f"{pool.mean:.1%} is used."
+        )
+        rows.finding("info", "pool_mean_used", message, basis)
+    if negative := np.count_nonzero(smoothed.loss_ratio < 0):
+        message = (
+            f"The smoothed loss ratio is negative for {negative} of {len(experience.origins)} "
+            "origins and is raised to 0. Check the negative losses."
+        )
+        rows.finding("warning", "negative_loss_ratio", message, basis)
+    loss_ratio = np.maximum(smoothed.loss_ratio, 0.0)
+    return APriori(loss_ratio, smoothed.variance, smoothed.credibility, columns)
+
+
+def _note_lacking(experience: Experience, fitted: set[str], basis: Basis, rows: Rows) -> None:
+    if experience.counts_lacking:
+        message = (
+            f"{experience.counts_lacking}, so its loss ratio is smoothed whole, on used premium. "
+            "Supply or correct claim_count."
+        )
+        rows.finding("warning", "claim_counts_missing", message, basis)
+    lacking = {
+        name: f"Predictor '{name.removeprefix(PREDICTOR)}' is not given for the segment"
+        for name in sorted(fitted - experience.variables.keys())
+    }
+    for cause in (lacking | dict(experience.variables_lacking)).values():
+        message = f"{cause}, so the filter runs without it. Supply that, or change [kalman]."
+        rows.finding("warning", "predictor_missing", message, basis)
+
+
+def _note_large_effect(effect: Floats, basis: Basis, rows: Rows) -> None:
+    if (reach := effect.max() / effect.min()) > LARGE_EFFECT:
+        message = (
+            f"The predictive variables make one origin's loss ratio {reach:,.0f} times another's. "
+            "Check their values, or raise kalman.penalty."
+        )
+        rows.finding("warning", "predictor_effect_large", message, basis)
+
+
+def add_loss_ratios(
+    experience: Experience, basis: Basis, smoothed: APriori, rows: Rows, **more: Floats
+) -> None:
+    observed, used = experience.observed, experience.used_premium
+    rows.add(
+        "loss_ratios",
+        basis=basis,
+        origin=experience.origins,
+        used_premium=used,
+        observed=observed,
+        cape_cod=known_sum(observed * used) / used.sum() if used.any() else np.nan,
+        kalman=smoothed.loss_ratio,
+        kalman_variance=smoothed.variance,
+        credibility=smoothed.credibility,
+        **smoothed.columns,
+        **more,
+    )
