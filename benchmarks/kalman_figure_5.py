@@ -11,7 +11,8 @@ import numpy as np
 import statsmodels.api as sm
 from scipy import signal, stats
 
-from capecod.book import Key, generator
+from capecod.arrays import generator
+from capecod.book import Key
 from capecod.config.settings import Kalman, Settings
 from capecod.results.rows import Rows
 from capecod.steps.smoothing.experience import Experience

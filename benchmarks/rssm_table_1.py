@@ -8,7 +8,8 @@ import sys
 import numpy as np
 import pandas as pd
 
-from capecod.book import Key, generator
+from capecod.arrays import generator
+from capecod.book import Key
 from capecod.config.settings import Kalman, Settings
 from capecod.results.rows import Rows
 from capecod.rssm import Factor, Walk, fit

@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from capecod.arrays import Floats
-from capecod.book import generator
+from capecod.arrays import Floats, generator
 
 
 @dataclass(frozen=True)

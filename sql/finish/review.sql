@@ -121,7 +121,11 @@ revisions as (
 
 -- Each method against the indication. Developing a young origin only magnifies its noise.
 departures as (
-    select line, segment, basis || ' ' || method as name, fsum(estimates.ultimate - indicated_ultimate order by origin) as gap
+    select
+        line,
+        segment,
+        basis || if(method = 'development', ' development', ' Kalman Cape Cod') as name,
+        fsum(estimates.ultimate - indicated_ultimate order by origin) as gap
     from estimates
     inner join reserves using (line, segment, origin)
     inner join loss_ratios using (line, segment, origin, basis)

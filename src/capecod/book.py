@@ -1,6 +1,5 @@
 """The book as the steps of the close see it: segments of triangles on one calendar."""
 
-import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -108,8 +107,3 @@ class Segment:
     def full_premium(self) -> Floats:
         """Premium grossed up to whole periods, to match a pattern; NaN unless positive."""
         return np.where(self.premium > 0, self.premium / self.earned, np.nan)
-
-
-def generator(seed: int, *names: object) -> np.random.Generator:
-    """Random draws that depend on the config's seed and these names, and on nothing else."""
-    return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])

@@ -25,7 +25,9 @@ def test_the_walk_through_runs(tmp_path, book, config, prefect_server):
             if arguments[0] == "close":
                 book.losses.to_parquet(tmp_path / "losses.parquet")
 
-    judged = query(store, "from reserves semi join approved_runs using (run_id)").dropna()
+    judged = query(
+        store, "from reserves semi join approved_runs using (run_id) where reason is not null"
+    )
     assert judged[["segment", "reason"]].values.tolist() == [["west", "Rates were cut in January"]]
     assert list(query(store, "from runs order by created_at").prior_run_id[1:]) == [prior] * 3
     for name in ("review.html", "2025Q4.xlsx", "2025Q4.duckdb"):

@@ -41,6 +41,7 @@ def test_the_main_method_is_bornhuetter_ferguson_on_the_smoothed_ratio(sample):
     rows = (
         sample["estimates"]
         .query("method == 'kalman_cape_cod'")
+        .query("line != 'liability' or segment != 'islands'")  # its a priori is judged
         .merge(sample["loss_ratios"], on=[*ORIGIN, "basis"])
         .merge(sample["premiums"], on=ORIGIN)
     )

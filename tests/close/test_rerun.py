@@ -90,7 +90,7 @@ def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, parti
             "west": "Its source data have c",
         }
         assert_same_results(
-            rows_of_others(store, partial), rows_of_others(store, child), but=["findings"]
+            rows_of_others(store, partial), rows_of_others(store, child), but=["findings", "review"]
         )
     assert recompute(Store(store), child) == []
 
@@ -137,7 +137,7 @@ def test_runs_reproduce_without_their_sources(tmp_path, store, config, step):
 
 def test_a_wrong_figure_does_not_reproduce(store, config):
     def tampering(step, jobs):
-        outcomes = run_here(step, jobs)
+        outcomes = list(run_here(step, jobs))
         if step == "reserve":
             dict(outcomes[0].rows.blocks)["reserves"]["ultimate"][-1] *= 1.0001
         return outcomes

@@ -62,7 +62,7 @@ def fanned_out(jobs):
     @flow
     def step():
         with ThreadPoolTaskRunner(2) as tasks:
-            return fan_out.fan_out(tasks, "step", jobs)
+            return list(fan_out.fan_out(tasks, "step", jobs))
 
     return step()
 

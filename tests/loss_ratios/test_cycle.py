@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capecod.loss_ratios import common_cycle
+from capecod.loss_ratios.cycle import common_cycle
 
 CYCLE = 1 + 0.2 * np.sin(np.arange(20) / 3)
 

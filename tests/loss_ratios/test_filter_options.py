@@ -181,8 +181,8 @@ def test_a_variant_fills_the_table_and_repeats_from_its_stored_fit(close, tmp_pa
     segments = split_segments(found.tables, grid_for(config.calendar, found.as_of))
     stored = FITS.validate_json(FITS.dump_json(compute(segments, config, run_here, {}, {}).fits))
     again = compute(segments[1:2], config, run_here, {}, stored)
-    [own] = [b for *_, rows in again.rows for table, b in rows.blocks if table == "loss_ratios"]
-    assert (own["kalman"] == ratios.query("segment == 'b'").kalman).all()
+    own = again.results.tables()["loss_ratios"]["kalman"].to_numpy()
+    assert (own == ratios.query("segment == 'b'").kalman).all()
 
 
 def test_lines_in_one_pool_share_its_fit(close, book):

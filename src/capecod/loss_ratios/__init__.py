@@ -1,6 +1,5 @@
 """Loss ratios smoothed by the Kalman filter of Korn (2016). See docs/methods/loss-ratios.md."""
 
-from capecod.loss_ratios.cycle import common_cycle
 from capecod.loss_ratios.fit import VarianceFit, draw_bags, fit_variances
 from capecod.loss_ratios.fitted_start import fit_with_start, smooth_with_start
 from capecod.loss_ratios.frequency import fit_frequency, frequency_times_severity
@@ -17,7 +16,6 @@ __all__ = [
     "Smoothed",
     "VarianceFit",
     "Variances",
-    "common_cycle",
     "cross_validate_levels",
     "deflate",
     "draw_bags",

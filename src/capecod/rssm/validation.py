@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from capecod.arrays import Floats, Ints
-from capecod.book import generator
+from capecod.arrays import Floats, Ints, generator
 from capecod.rssm.net import Net
 
 PathEnd = Literal["largest", "smallest"]

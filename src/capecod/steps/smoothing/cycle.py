@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from capecod.arrays import Floats, Months
-from capecod.loss_ratios import common_cycle, deflate
+from capecod.loss_ratios import deflate
+from capecod.loss_ratios.cycle import common_cycle
 from capecod.steps.smoothing.experience import Experience
 
 

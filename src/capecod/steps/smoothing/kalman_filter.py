@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from capecod import loss_ratios
-from capecod.arrays import Flags, Floats
-from capecod.book import Basis, Key, generator
+from capecod.arrays import Flags, Floats, generator
+from capecod.book import Basis, Key
 from capecod.config.kalman import Kalman
 from capecod.loss_ratios import Bags, Prior, Smoothed, VarianceFit, Variances
 from capecod.loss_ratios.fitted_start import in_diffuse_units
