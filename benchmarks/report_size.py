@@ -17,7 +17,7 @@ from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import sync_playwright
-from schedule_p_accuracy import read_cells
+from schedule_p import read_cells, write_book
 
 from capecod.close.jobs import run_here
 from capecod.close.prior import find_prior
@@ -28,15 +28,6 @@ from capecod.inputs.extract import extract
 from capecod.report.page import write_report
 from capecod.store.layout import Store
 
-LINES = "comauto", "medmal", "othliab", "ppauto", "prodliab", "wkcomp"
-CONFIG = """
-[losses]
-source = "losses.parquet"
-amounts = "cumulative"
-[calendar]
-origin = "year"
-development = "year"
-"""
 MOST_MEGABYTES, MOST_SECONDS, REPEATS = 25, 3, 5
 DRAWN = "main[aria-busy=false]"
 
@@ -67,8 +58,7 @@ def seconds_to_draw(browser, report):
 
 
 def measure(browser, source, folder):
-    read_cells(source, LINES).to_parquet(folder / "losses.parquet", index=False)
-    (folder / "close.toml").write_text(CONFIG)
+    write_book(read_cells(source), folder)
     report = report_of(folder / "close.toml", [date(1996, 12, 31), date(1997, 12, 31)], folder)
     megabytes = report.stat().st_size / 1e6
     times = [seconds_to_draw(browser, report) for _ in range(REPEATS)]

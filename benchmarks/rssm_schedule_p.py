@@ -3,60 +3,20 @@
 python benchmarks/rssm_schedule_p.py FOLDER    (the six *_pos.csv files)
 """
 
-import os
-import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
+from measuring import YEARLY, compare, verdict
+from schedule_p import read_cells, write_book
 
 import capecod
 
-AS_OF, ROUNDS = "1997-12-31", 3
-CONFIG = """
-losses = { source = "losses.parquet", amounts = "cumulative" }
-premiums = { source = "premiums.parquet" }
-calendar = { origin = "year", development = "year" }
-"""
+AS_OF = "1997-12-31"
 WAYS = {
-    "capecod.estimate": ["-c", f"import capecod; capecod.estimate('close.toml', '{AS_OF}')"],
-    "capecod close": ["-m", "capecod", "close", "close.toml", "--as-of", AS_OF],
+    "capecod.estimate": ["-c", f"import capecod, sys; capecod.estimate(sys.argv[1], '{AS_OF}')"],
+    "capecod close": ["-m", "capecod", "close", "--as-of", AS_OF],
 }
-
-
-def write_book(source, folder):
-    """Write the sources, and return each segment's reported losses at age 120."""
-    raw = pd.concat(
-        pd.read_csv(path).rename(columns=lambda name: name.split("_")[0]).assign(line=path.stem)
-        for path in sorted(source.glob("*_pos.csv"))
-    )
-    cells = raw.assign(
-        segment=raw.GRCODE.astype(str),
-        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
-        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
-        paid=raw.CumPaidLoss,
-        reported=raw.IncurLoss - raw.BulkLoss,
-        premium=raw.EarnedPremNet,
-    )
-    cells.to_parquet(folder / "losses.parquet", index=False)
-    cells[cells.DevelopmentLag == 1].to_parquet(folder / "premiums.parquet", index=False)
-    return cells[cells.DevelopmentLag == 10].groupby(["line", "segment"]).reported.sum()
-
-
-def measure(arguments, folder, enabled):
-    """A new process's seconds on the clock and of CPU, and its peak memory in GB (on Linux)."""
-    (folder / "close.toml").write_text(f"{CONFIG}rssm = {{ enabled = {enabled} }}")
-    shutil.rmtree(folder / "results", ignore_errors=True)
-    start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"{arguments} failed")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6
 
 
 def score(tables, outcomes):
@@ -70,18 +30,16 @@ def score(tables, outcomes):
 
 def main(source):
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        outcomes = write_book(Path(source), folder)
-        for way, arguments in WAYS.items():
-            # Off and on take turns, and the median drops a first run that fills the caches.
-            rounds = [
-                [measure(arguments, folder, enabled) for enabled in ("false", "true")]
-                for _ in range(ROUNDS)
-            ]
-            found = np.median(rounds, axis=0)
-            for unit, off, on in zip(("s", "s of CPU", "GB"), *found, strict=True):
-                print(f"{way:18}{off:6.2f} to {on:5.2f} {unit:9}({on / off:.2f} times)")
-        score(capecod.estimate(folder / "close.toml", AS_OF), outcomes[outcomes >= 100])
+        folder, cells = Path(name), read_cells(Path(source))
+        write_book(cells, folder)
+        (folder / "rssm.toml").write_text(YEARLY + "rssm = { enabled = true }")
+        for way, command in WAYS.items():
+            jobs = {way: [*command, "close.toml"], "with rssm": [*command, "rssm.toml"]}
+            off, on = compare(jobs, folder)
+            verdict("Time with it over time without", on.seconds / off.seconds, at_most=3)
+        last = cells[cells.valuation.dt.year - cells.origin.dt.year == 9]
+        outcomes = last.groupby(["line", "segment"]).reported.sum()
+        score(capecod.estimate(folder / "rssm.toml", AS_OF), outcomes[outcomes >= 100])
 
 
 if __name__ == "__main__":

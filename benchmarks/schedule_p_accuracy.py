@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from schedule_p import read_cells
 from scipy.stats import kstest
 
 from capecod.backtest.run import run_backtest
@@ -30,23 +31,6 @@ CHANGES = {
     'selection.method = "decay_cape_cod"': {"selection": {"method": "decay_cape_cod"}},
     'selection.method = "development"': {"selection": {"method": "development"}},
 }
-
-
-def read_cells(folder, lines):
-    raw = pd.concat(
-        pd.read_csv(folder / f"{line}_pos.csv")
-        .rename(columns=lambda name: name.split("_")[0])
-        .assign(line=line)
-        for line in lines
-    )
-    return raw[["line"]].assign(
-        segment=raw.GRCODE.astype(str),
-        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
-        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
-        paid=raw.CumPaidLoss,
-        reported=raw.IncurLoss - raw.BulkLoss,
-        premium=raw.EarnedPremNet,
-    )
 
 
 def backtest(cells, settings=None):

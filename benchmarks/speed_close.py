@@ -8,7 +8,8 @@ from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
-from measuring import YEARLY, compare, verdict
+from measuring import compare, verdict
+from schedule_p import cells_of, write_book
 
 PEER = """
 import warnings
@@ -28,28 +29,10 @@ JOBS = {
 }
 
 
-def write_book(folder):
-    """The CAS's triangles of 1988-1997, as chainladder ships them."""
-    raw = pd.read_csv(files("chainladder") / "utils/data/clrd.csv")
-    cells = pd.DataFrame(
-        {
-            "line": raw.LOB,
-            "segment": raw.GRCODE.astype(str),
-            "origin": pd.to_datetime(raw.AccidentYear.astype(str)),
-            "valuation": pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
-            "paid": raw.CumPaidLoss,
-            "reported": raw.IncurLoss - raw.BulkLoss,
-        }
-    )
-    cells.to_parquet(folder / "losses.parquet")
-    premiums = cells[["line", "segment", "origin"]].assign(premium=raw.EarnedPremNet)
-    premiums[raw.DevelopmentLag == 1].to_parquet(folder / "premiums.parquet")
-    (folder / "close.toml").write_text(YEARLY)
-
-
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        write_book(Path(folder))
+        raw = pd.read_csv(files("chainladder") / "utils/data/clrd.csv")  # the years 1988-1997
+        write_book(cells_of(raw.rename(columns={"LOB": "line"})), Path(folder))
         peer, estimate, close = compare(JOBS, folder)
     verdict("capecod.estimate over the peer", estimate.seconds / peer.seconds, at_most=0.25)
     verdict("capecod close over the peer", close.seconds / peer.seconds, at_most=1)

@@ -3,6 +3,7 @@ import os
 import urllib.request
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from books import SMALL, write_book
 from services import documented, free_port, service, wait_for
@@ -27,6 +28,23 @@ def schedule_p():
     if not (folder / "ppauto_pos.csv").is_file():
         pytest.skip("CAPECOD_SCHEDULE_P does not name a folder of the CAS Schedule P files")
     return folder
+
+
+@pytest.fixture(scope="session")
+def schedule_p_cells(schedule_p):
+    """Its 779 squares under our names. `DevelopmentLag` 1 has each origin's premium once."""
+    raw = pd.concat(
+        pd.read_csv(path).rename(columns=lambda name: name.split("_")[0]).assign(line=path.stem)
+        for path in schedule_p.glob("*_pos.csv")
+    )
+    return raw[["line", "DevelopmentLag"]].assign(
+        segment=raw.GRCODE.astype(str),
+        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
+        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
+        paid=raw.CumPaidLoss,
+        reported=raw.IncurLoss - raw.BulkLoss,
+        premium=raw.EarnedPremNet,
+    )
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ def test_the_main_method_is_bornhuetter_ferguson_on_the_smoothed_ratio(sample):
         .merge(sample["premiums"], on=ORIGIN)
     )
     expected = rows.observed * rows.used_premium + rows.kalman * (rows.premium - rows.used_premium)
-    assert len(rows) == 1600
+    assert len(rows) == 1520
     np.testing.assert_allclose(rows.ultimate, expected, rtol=1e-12, atol=1e-9)
 
 

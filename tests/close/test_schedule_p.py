@@ -1,25 +1,13 @@
 """The close on 779 real triangles."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from books import close_here, query, write_book
 
 
 @pytest.fixture(scope="module")
-def store(schedule_p, tmp_path_factory):
-    raw = pd.concat(
-        pd.read_csv(path).rename(columns=lambda name: name.split("_")[0]).assign(line=path.stem)
-        for path in schedule_p.glob("*_pos.csv")
-    )
-    cells = raw.assign(
-        segment=raw.GRCODE.astype(str),
-        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
-        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
-        paid=raw.CumPaidLoss,
-        reported=raw.IncurLoss - raw.BulkLoss,
-        premium=raw.EarnedPremNet,
-    )
+def store(schedule_p_cells, tmp_path_factory):
+    cells = schedule_p_cells
     folder = tmp_path_factory.mktemp("schedule_p")
     config = write_book(folder, cells, cells[cells.DevelopmentLag == 1])
     close_here(config, folder / "results", "1997-12-31")

@@ -216,20 +216,10 @@ def test_closes_that_cannot_be_compared(tmp_path, book):
     assert set(updates(run, paid).note) == {"The prior close did not publish its weights."}
 
 
-def test_every_method_on_schedule_p(schedule_p, tmp_path):
-    raw = pd.concat(
-        pd.read_csv(path).rename(columns=lambda name: name.split("_")[0]).assign(line=path.stem)
-        for path in schedule_p.glob("*_pos.csv")
-    )
-    cells = raw.assign(
-        segment=raw.GRCODE.astype(str),
-        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
-        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
-        reported=raw.IncurLoss - raw.BulkLoss,
-        premium=raw.EarnedPremNet,
-        # The database has no counts. These stand in, so that every method runs.
-        claim_count=(raw.CumPaidLoss.clip(lower=0) / 5).round(),
-    )
+def test_every_method_on_schedule_p(schedule_p_cells, tmp_path):
+    # The database has no counts. These stand in, so that every method runs.
+    counts = (schedule_p_cells.paid.clip(lower=0) / 5).round()
+    cells = schedule_p_cells.drop(columns="paid").assign(claim_count=counts)
     more = EVERY + "severity_cv = 2.0"
     config = write_book(tmp_path, cells, cells[cells.DevelopmentLag == 1], more=more)
     run, prior = close(config, "1997-12-31"), close(config, "1996-12-31")

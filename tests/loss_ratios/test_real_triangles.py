@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 import pytest
 from books import write_book
 
@@ -22,28 +21,16 @@ from capecod.steps.smoothing.smooth import fit_pools, smooth
 
 
 @pytest.fixture(scope="module")
-def lines(schedule_p, tmp_path_factory):
+def lines(schedule_p_cells, tmp_path_factory):
     """Each line's segments and patterns. Schedule P has no counts, so they follow the losses."""
-    raw = pd.concat(
-        pd.read_csv(path).rename(columns=lambda name: name.split("_")[0]).assign(line=path.stem)
-        for path in schedule_p.glob("*_pos.csv")
-    )
-    cells = raw.assign(
-        segment=raw.GRCODE.astype(str),
-        origin=pd.to_datetime(raw.AccidentYear.astype(str)),
-        valuation=pd.to_datetime(raw.DevelopmentYear.astype(str) + "-12-31"),
-        paid=raw.CumPaidLoss,
-        reported=raw.IncurLoss - raw.BulkLoss,
-        claim_count=np.ceil((raw.IncurLoss - raw.BulkLoss).abs() ** 0.9 / 5),
-        premium=raw.EarnedPremNet,
-    )
+    cells = schedule_p_cells.assign(claim_count=np.ceil(schedule_p_cells.reported.abs() ** 0.9 / 5))
     folder = tmp_path_factory.mktemp("schedule_p")
     config = load_config(write_book(folder, cells, cells[cells.DevelopmentLag == 1]))
     read = extract(config, date(1997, 12, 31))
     segments = split_segments(read.tables, grid_for(config.calendar, read.as_of))
     assert len(segments) == 779
     found = []
-    for line in sorted(set(raw.line)):
+    for line in sorted(set(cells.line)):
         own = [
             replace(s, predictors={"premium": s.premium}) for s in segments if s.key.line == line
         ]

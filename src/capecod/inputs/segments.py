@@ -28,10 +28,10 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
     entries, segments, start = entries_of(tables.get("judgements")), [], 0
     for key, span in spans(premiums):
         own = origins[span]
-        ages = grid.ages(grid.age_of(own[0]))
+        ages = grid.ages(int(grid.age_of(own)[0]))
         due = ages <= grid.age_of(own)[:, None]  # the table has these cells and no others
         squares = {name: np.full(due.shape, np.nan) for name in amounts}
-        block = slice(start, start := start + np.count_nonzero(due))
+        block = slice(start, start := start + int(due.sum()))
         for name, square in squares.items():
             square[due] = amounts[name][block].to_numpy()
         triangles = _triangles(squares, ages, grid.origin_months)
