@@ -4,19 +4,33 @@
 create macro weighted(paid, reported, paid_weight) as
 coalesce(paid_weight * paid + (1 - paid_weight) * reported, paid, reported);
 
-create macro between_points(x0, y0, x1, y1, x) as y0 + (y1 - y0) * (x - x0) / (x1 - x0);
+-- Losses emerge along a curve, so between two ages they follow the Weibull through both, if any.
+-- Ages count from the average accident.
+create macro weibull(share) as if(share between 1e-9 and 1 - 1e-9, ln(-ln(1 - share)), null);
+create macro straight(x0, y0, x1, y1, x) as y0 + (y1 - y0) * (x - x0) / (x1 - x0);
+create macro between_points(x0, y0, x1, y1, x, whole) as coalesce(
+    if(
+        0 < x0 and x0 < x and y0 < y1,
+        whole * (1 - exp(-exp(straight(ln(x0), weibull(y0 / whole), ln(x1), weibull(y1 / whole), ln(x))))),
+        null
+    ),
+    straight(x0, y0, x1, y1, x)
+);
+
+create macro share_of(part, whole) as case when whole = 0 then 0 when whole != 0 then least(greatest(part / whole, 0), 1) end;
 
 -- A difference that is only rounding beside an amount is none.
 create macro rounded(difference, amount) as if(abs(difference) <= 1e-12 * abs(amount), 0, difference);
 
 -- Aggregates a group's amounts by age into the amount at one age, which is the last beyond them.
-create macro interpolated(age, amount, wanted) as coalesce(
+create macro interpolated(age, amount, wanted, whole) as coalesce(
     between_points(
         max(age) filter (amount is not null and age <= wanted),
         arg_max(amount, age) filter (age <= wanted),
         min(age) filter (amount is not null and age > wanted),
         arg_min(amount, age) filter (age > wanted),
-        any_value(wanted)
+        any_value(wanted),
+        any_value(whole)
     ),
     arg_max(amount, age) filter (age <= wanted)
 );
@@ -28,6 +42,7 @@ with latest as (
         segment,
         origin,
         max(age) as age,
+        least(max(age) - getvariable('elapsed'), getvariable('origin_months')) / 2 as midpoint,
         coalesce(max(age) filter (paid is not null), max(age)) as paid_age,
         coalesce(max(age) filter (reported is not null), max(age)) as reported_age
     from triangles
@@ -40,12 +55,13 @@ paths as (
         line,
         segment,
         origin,
-        min(path.age) filter (paid is not null) as paid_from,
-        min(path.age) filter (reported is not null) as reported_from,
-        interpolated(path.age, paid, paid_age) as paid,
-        interpolated(path.age, reported, reported_age) as reported
+        min(path.age) filter (path.paid is not null) as paid_from,
+        min(path.age) filter (path.reported is not null) as reported_from,
+        interpolated(path.age - midpoint, path.paid, paid_age - midpoint, ultimate) as paid,
+        interpolated(path.age - midpoint, path.reported, reported_age - midpoint, ultimate) as reported
     from prior_projections as path
     inner join latest using (line, segment, origin)
+    inner join prior_reserves using (line, segment, origin)
     group by line, segment, origin
 ),
 
@@ -63,32 +79,41 @@ restated as (
     group by all
 ),
 
--- An origin that was part earned has since gained exposure, at the prior close's loss ratio.
+-- An origin that was part earned has since gained exposure, at the prior smoothed loss ratio.
+-- It was the newest, so only its rates stood apart from current level.
 earning as (
     select
         line,
         segment,
         origin,
-        (now.premium - earlier.premium) * weighted(
-            max(a_priori) filter (basis = 'paid'), max(a_priori) filter (basis = 'reported'), earlier.paid_weight
-        ) as exposure,
-        -- The age of a whole origin whose average accident is as old as this exposure's.
-        getvariable('elapsed') - (least(age, getvariable('origin_months')) - age + getvariable('elapsed')) / 2
-            as since_accident,
-        since_accident + least(since_accident, getvariable('origin_months') / 2) as like_age
-    from prior_reserves as earlier
-    inner join reserves as now using (line, segment, origin)
+        basis,
+        (now.premium - earlier.premium) * coalesce(earlier.on_level_factor, 1) * kalman as exposure,
+        -- The new exposure's average accident is the middle of what has been earned since.
+        age - (least(age, getvariable('origin_months')) + 2 * midpoint) / 2 as since_accident
+    from prior_premiums as earlier
+    inner join premiums as now using (line, segment, origin)
     inner join latest using (line, segment, origin)
     inner join prior_loss_ratios using (line, segment, origin)
     where age - getvariable('elapsed') < getvariable('origin_months')
-    group by line, segment, origin, now.premium, earlier.premium, earlier.paid_weight, age
 ),
 
 accident_shares as (
-    select line, segment, basis, age, selected / least(age / getvariable('origin_months'), 1) as share
+    select
+        line,
+        segment,
+        basis,
+        age - least(age, getvariable('origin_months')) / 2 as months,
+        selected / least(age / getvariable('origin_months'), 1) as share
     from prior_patterns
     union all
     select distinct line, segment, basis, 0, 0 from prior_patterns
+),
+
+emerged as (
+    select line, segment, origin, basis, exposure, interpolated(months, share, since_accident, 1) as share
+    from earning
+    inner join accident_shares using (line, segment, basis)
+    group by line, segment, origin, basis, exposure
 ),
 
 emerging as (
@@ -96,12 +121,15 @@ emerging as (
         line,
         segment,
         origin,
-        exposure,
-        exposure * interpolated(age, if(basis = 'paid', share, null), like_age) as paid,
-        exposure * interpolated(age, if(basis = 'reported', share, null), like_age) as reported
-    from earning
-    inner join accident_shares using (line, segment)
-    group by line, segment, origin, exposure
+        max(exposure * (1 + coalesce(load, 0))) filter (basis = 'paid') as paid_exposure,
+        max(exposure * (1 + coalesce(load, 0))) filter (basis = 'reported') as reported_exposure,
+        max(exposure * (1 + coalesce(load, 0)) * share) filter (basis = 'paid') as paid,
+        max(exposure * (1 + coalesce(load, 0)) * share) filter (basis = 'reported') as reported
+    from emerged
+    left join (
+        select line, basis, value as load from prior_parameters where model = 'excess' and parameter = 'load'
+    ) using (line, basis)
+    group by all
 ),
 
 compared as (
@@ -120,8 +148,14 @@ compared as (
         coalesce(now.indicated_ultimate, 0) - coalesce(earlier.indicated_ultimate, 0) as indicated_change,
         coalesce(now.ultimate - now.indicated_ultimate, 0) - coalesce(earlier.ultimate - earlier.indicated_ultimate, 0)
             as judgement,
-        coalesce(emerging.exposure, 0) as exposure,
+        coalesce(weighted(paid_exposure, reported_exposure, earlier.paid_weight), 0) as exposure,
         earlier.paid_weight,
+        -- The part of what was expected that the prior judgement had added.
+        (earlier.ultimate - earlier.indicated_ultimate) * weighted(
+            share_of(paths.paid - earlier.paid, earlier.ultimate - earlier.paid),
+            share_of(paths.reported - earlier.reported, earlier.ultimate - earlier.reported),
+            earlier.paid_weight
+        ) as judged_emergence,
         paths.paid - earlier.paid + coalesce(emerging.paid, 0) as expected_paid,
         paths.reported - earlier.reported + coalesce(emerging.reported, 0) as expected_reported,
         if(now.ultimate is null, 0, now.paid) - if(earlier.ultimate is null, 0, earlier.paid) as actual_paid,
@@ -144,7 +178,8 @@ select
     status,
     prior_ultimate,
     if(status = 'continuing', exposure, indicated_change) as new_exposure,
-    coalesce(weighted(actual_paid - expected_paid, actual_reported - expected_reported, paid_weight), 0) as experience,
+    coalesce(weighted(actual_paid - expected_paid, actual_reported - expected_reported, paid_weight) + judged_emergence, 0)
+        as experience,
     indicated_change - new_exposure - experience as re_estimation,
     judgement,
     ultimate,

@@ -1,13 +1,14 @@
-"""Hold off Python's collector of cycles while a close makes its many lasting objects."""
+"""Keep the collection of garbage from slowing a close, and the garbage from swelling it."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 @contextmanager
 def collecting_later() -> Iterator[None]:
-    """Reference counts still free what is finished with."""
+    """Hold off the collector of cycles. Reference counts still free what is finished with."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -15,3 +16,14 @@ def collecting_later() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def give_back_memory() -> None:
+    """Python, Arrow and DuckDB each keep what they free, where the others cannot use it."""
+    import ctypes
+
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)

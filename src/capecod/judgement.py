@@ -74,9 +74,11 @@ class Judgement:
         cells = [entry.link_ends(self.origins, ages) for entry in self.of("exclude", basis=basis)]
         return np.logical_or.reduce(cells) if cells else None
 
-    def excluded_origins(self, basis: str) -> Flags:
-        whole = (e for e in self.of("exclude", basis=basis) if e.origin and e.age is None)
-        return np.isin(self.origins, np.array([entry.origin for entry in whole], "datetime64[M]"))
+    def excluded_origins(self, basis: str) -> Flags | None:
+        """The origins that are excluded whole, or None if there are none."""
+        whole = [e.origin for e in self.of("exclude", basis=basis) if e.origin and e.age is None]
+        found = np.isin(self.origins, np.array(whole, "datetime64[M]")) if whole else None
+        return found if found is not None and found.any() else None
 
     def values(self, kind: Kind, default: Floats, basis: str | None = None) -> Floats:
         """Each origin's judged a priori, paid weight or ultimate, and the default elsewhere."""

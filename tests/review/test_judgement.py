@@ -81,6 +81,7 @@ def test_the_indication_is_the_close_without_judgement_and_no_other_segment_move
         named = {name: rows for name, rows in found.items() if name != "runs"}
         for name in ("ranges", "provisions"):
             named[name] = named[name].dropna(subset="segment")
+        named["parameters"] = named["parameters"].query("model != 'kalman_judged'")
         return {name: rows[rows.segment != "south"] for name, rows in named.items()}
 
     assert_same_results(others(tables), others(plain))
@@ -234,7 +235,9 @@ def test_a_rerun_takes_up_new_judgement_and_equals_a_close(tmp_path, judged):
     store = tmp_path / "results"
     kept = entry("a_priori", "value = 0.7", "007", "home", "=SUM(A1) <i>x</i> O'Brien/west")
     parent = close_here(judged(kept), store)
-    config = judged(entry("a_priori", "value = 0.9"), entry("exclude", "origin = 2021"), kept)
+    config = judged(
+        entry("a_priori", "value = 0.9"), entry("exclude", "origin = 2021; age = 12"), kept
+    )
     child = rerun_here(store)
     computed = query(store, f"from segment_status where computed_in_run = '{child}'")
     assert computed.segment.tolist() == ["south"]
@@ -265,3 +268,30 @@ def test_a_failed_segments_judgement_waits_for_it(close, book):
             entry("exclude", "origin = 2018; age = 36"), losses=with_conflict(book.losses)
         )
     assert len(tables["judgements"]) == 1
+
+
+@pytest.mark.parametrize("others", ["", entry("exclude", "origin = 2021; age = 12")])
+def test_a_tail_does_not_shift_the_weight_away_from_its_basis(close, others):
+    tables = close(others, entry("tail", 'basis = "reported"; age = 96; value = 1.1'))
+    before = close(others)["reserves"].paid_weight.to_numpy()
+    assert tables["reserves"].paid_weight.to_numpy() == approx(before, abs=0.05)
+
+
+@pytest.mark.parametrize("segment", ["south", None])
+def test_an_excluded_catastrophe_does_not_come_back_through_the_line(close, book, segment):
+    losses, excluded = book.losses.copy(), entry("exclude", "origin = 2022", segment)
+    losses.loc[losses.eval(SOUTH) & (losses.origin == "2022-01-01"), ["paid", "reported"]] *= 3
+    clean, hit, judged = (
+        south(tables, "loss_ratios", "basis == 'reported'").a_priori.to_numpy()
+        for tables in (close(excluded), close(losses=losses), close(excluded, losses=losses))
+    )
+    assert hit[-1] > 1.05 * clean[-1]
+    assert judged == approx(clean, rel=0.01)
+
+
+def test_a_rerun_says_that_the_line_still_has_a_newly_excluded_origin(tmp_path, judged):
+    store = tmp_path / "results"
+    close_here(judged(), store)
+    judged(entry("exclude", "origin = 2022"))
+    rerun, _ = rerun_here(store), rerun_here(store, repool=True)
+    assert list(query(store, "from review where code = 'exclusion_not_pooled'").run_id) == [rerun]

@@ -153,3 +153,31 @@ def test_a_shock_is_flagged_and_quiet_segments_seldom_are():
     assert surprises.amount.iloc[-1] == approx(3e6, rel=0.2)
     assert len(surprises) <= 8
     assert review.query("code == 'methods_disagree'").set_index("segment").amount.idxmax() == "s7"
+
+
+def test_releasing_an_override_is_judgement_and_nothing_else(tmp_path, sample, prior):
+    (tmp_path / "j.toml").write_text(
+        '[[ultimate]]\nline = "auto"\nsegment = "south"\norigin = 2024\nvalue = 8e6\n'
+        'author = "Claims"\nreason = "A large claim"'
+    )
+    judged = close(
+        sample.losses, sample.premiums, BEFORE, judgement={"source": tmp_path / "j.toml"}
+    )
+    plain, released = (
+        close(sample.losses, sample.premiums, prior=each)["movements"][PARTS].sum()
+        for each in (prior, judged)
+    )
+    override = released.prior_ultimate - plain.prior_ultimate
+    assert released.judgement == approx(-override)
+    assert released.re_estimation == approx(plain.re_estimation, abs=0.02 * override)
+
+
+def test_half_a_year_on_a_yearly_grid_is_expected_along_a_curve():
+    book = simulate([Line("auto", {"a": 4e8, "b": 3e8}, 0.7, 0, 0, 2e4)], origins=32)
+    losses = book.losses.assign(origin=book.losses.origin.dt.year)
+    losses = losses.groupby([*KEY, "valuation"], as_index=False).sum()
+    prior = close(losses, book.premiums, BEFORE)
+    moved = close(losses, book.premiums, "2025-06-30", prior)["movements"]
+    moved = moved.query("status == 'continuing'").select_dtypes(float).sum()
+    assert moved.expected_reported == approx(moved.actual_reported, rel=0.06)
+    assert moved.expected_paid == approx(moved.actual_paid, rel=0.06)

@@ -1,5 +1,6 @@
 """The `capecod` command. Each command imports what it needs, so that queries start at once."""
 
+import io
 import sys
 
 import typer
@@ -35,6 +36,8 @@ for command in (
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="capecod")
     except CapecodError as error:

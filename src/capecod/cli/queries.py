@@ -1,6 +1,7 @@
 """Commands that read the store."""
 
 import csv
+import io
 import sys
 from typing import Annotated
 
@@ -27,7 +28,9 @@ def runs(store: StorePath = DEFAULT_STORE) -> None:
 def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY", help="DuckDB SQL, or - to read it.")],
     store: StorePath = DEFAULT_STORE,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Every row, in full, as CSV.")] = False,
+    as_csv: Annotated[
+        bool, typer.Option("--csv", help="Every row, in full, as UTF-8 CSV.")
+    ] = False,
 ) -> None:
     """Query the results. Try: capecod sql "show tables" """
     import duckdb
@@ -42,6 +45,8 @@ def sql(
                 return
             columns = [column[0] for column in result.description]
             if as_csv:
+                if isinstance(sys.stdout, io.TextIOWrapper):
+                    sys.stdout.reconfigure(encoding="utf-8")
                 writer = csv.writer(sys.stdout, lineterminator="\n")
                 writer.writerow(columns)
                 while rows := result.fetchmany(10_000):

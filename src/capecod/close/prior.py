@@ -18,8 +18,17 @@ from capecod.store.catalog import open_results
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 
-MOVED_FROM = ("reserves", "projections", "patterns", "loss_ratios", "uncertainty")
+MOVED_FROM = (
+    "premiums",
+    "parameters",
+    "patterns",
+    "loss_ratios",
+    "reserves",
+    "projections",
+    "uncertainty",
+)
 PRIOR_TABLES = ("runs", *MOVED_FROM, *updating.PRIOR_TABLES)
+YEAR = timedelta(366)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +67,22 @@ def find_prior(store: Store, as_of: date) -> Prior | None:
 
 def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
     """That run, as far as a close on this date needs it."""
+    if run_id is None:
+        return None
+    before = load_tables(store, run_id, ["runs"])["runs"]["as_of"][0].as_py()
 
     def keep(name: str, rows: pa.Table) -> pa.Table:
-        """Most of a large run is its projections, and few of those lead up to the date."""
-        if name != "projections":
-            return rows
-        origins, ages = rows["origin"].to_numpy(), rows["age"].to_numpy()
-        # A year on covers the next age on any grid, and months of 30 days err toward more.
-        return rows.filter(
-            origins + 30 * ages.astype("m8[D]") <= np.datetime64(as_of + timedelta(366))
-        )
+        """A year's margin covers any grid, and months of 30 days err toward more rows."""
+        if name == "projections":
+            days = 30 * rows["age"].to_numpy().astype("m8[D]")
+            return rows.filter(rows["origin"].to_numpy() + days <= np.datetime64(as_of + YEAR))
+        if name == "patterns":
+            return rows.filter(30 * rows["age"].to_numpy() <= (as_of - before + 2 * YEAR).days)
+        if name == "loss_ratios":
+            return rows.filter(rows["origin"].to_numpy() >= np.datetime64(before - YEAR))
+        return rows
 
-    return Prior(load_tables(store, run_id, PRIOR_TABLES, keep)) if run_id else None
+    return Prior(load_tables(store, run_id, PRIOR_TABLES, keep))
 
 
 def given_prior(frames: Mapping[str, Any], as_of: date) -> Prior:

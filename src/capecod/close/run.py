@@ -21,6 +21,7 @@ from capecod.close.order import Failure, compute
 from capecod.close.prior import Prior
 from capecod.config.model import Config
 from capecod.errors import StoreError
+from capecod.garbage import give_back_memory
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, bad_data
 from capecod.inputs.segments import fingerprint, split_segments
@@ -90,8 +91,10 @@ def run_close(
     """Compute every segment of an extract."""
     run_id = new_run_id(extract)
     segments, rows = segments_of(config, extract), Rows()
+    keys = [segment.key for segment in segments]
     computed, fits = compute_tables(segments, config, extract, runner, {}, run_id)
-    if prior and (cause := prior.unlike(config.calendar, [segment.key for segment in segments])):
+    del segments
+    if prior and (cause := prior.unlike(config.calendar, keys)):
         message = (
             f"The prior close, run {prior.run_id}, {cause}, so there are no movements. "
             "Keep each book in a store of its own."
@@ -122,6 +125,7 @@ def compute_tables(
 ) -> tuple[Tables, dict[str, LineFit]]:
     """The result rows and the status of these segments, and the pooled fits behind them."""
     failed = {key: Failure("extract", why) for key, why in bad_data(extract.tables).items()}
+    give_back_memory()
     done = compute(segments, config, runner, failed, fits)
     for segment in segments:
         failure = done.failures.get(segment.key)
@@ -177,6 +181,7 @@ def seal(
         **record,
     }
     tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
+    give_back_memory()
     tables |= finish(tables, config, prior, run_id)
     return Run(run_id, tables, FITS.dump_json(fits))
 

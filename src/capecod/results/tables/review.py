@@ -30,7 +30,7 @@ DECLARED = (
         text("status", "`continuing`, `new`, `vanished`, or `mended` if it had failed"),
         number("prior_ultimate", "The prior close's selected ultimate; 0 if it had none"),
         number("new_exposure", "The change that comes from exposure earned, added or removed"),
-        number("experience", "From actual less expected losses"),
+        number("experience", "From actual less expected losses, apart from any prior judgement"),
         number("re_estimation", "From the methods' new view of what is still to come"),
         number("judgement", "From the change in `ultimate - indicated_ultimate`"),
         number("ultimate", "The sum of those five, and this close's selected ultimate"),

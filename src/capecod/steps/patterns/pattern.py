@@ -27,6 +27,7 @@ class Pattern:
 
     ages: Ints  # through the truncation age
     selected: Floats  # share emerged of a whole origin period at those ages; the last is 1
+    fitted: Floats  # the same before any judged factor or tail, which has no error of its own
     starts: Ints  # the column of each origin's latest age
     emerged: Floats  # share of each origin's earned exposure emerged at its latest age
     used_premium: Floats  # 0 without positive premium and a known cell
@@ -105,9 +106,8 @@ def _patterns(
             selected=selected,
             credibility=draft.credibility,
         )
-        patterns[basis] = apply_shares(
-            segment, basis, ages, selected, ultimates[basis], draft.links
-        )
+        pattern = apply_shares(segment, basis, ages, selected, ultimates[basis], draft.links)
+        patterns[basis] = replace(pattern, fitted=shares[basis]) if entries else pattern
     return patterns
 
 
@@ -214,11 +214,11 @@ def apply_shares(
     starts = ages.searchsorted(latest_ages)
     emerged = np.minimum(selected[starts] / earned, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
-    if segment.entries:
-        usable &= ~segment.judgement.excluded_origins(basis)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = latest / np.where(used_premium > 0, used_premium, np.nan)
-    return Pattern(ages, selected, starts, emerged, used_premium, observed, ultimates, links)
+    return Pattern(
+        ages, selected, selected, starts, emerged, used_premium, observed, ultimates, links
+    )
 
 
 def _add_cohort(segment: Segment, basis: Basis, benchmark: Benchmark, rows: Rows) -> None:

@@ -16,7 +16,7 @@ from capecod.steps.pooling import LineFit
 from capecod.steps.smoothing.current_level import current_level
 from capecod.steps.smoothing.experience import Experience
 from capecod.steps.smoothing.rssm import rssm_ratios
-from capecod.steps.smoothing.smooth import APriori, add_loss_ratios, smooth
+from capecod.steps.smoothing.smooth import APriori, add_loss_ratios, pool_for, smooth
 from capecod.triangle import Triangle
 
 MAIN_METHOD = "kalman_cape_cod"
@@ -45,7 +45,8 @@ def estimate(
     level = current_level(segment, settings.trend)
     capped = latest_balances(segment.triangles)[basis]
     known = capped, segment.premium, pattern.emerged
-    smoothed = smooth(experience, basis, line.pools[basis], settings, seed, rows)
+    pool = pool_for(experience, basis, line.pools[basis], rows)
+    smoothed = smooth(experience, basis, pool, settings, seed, rows)
     decay = settings.estimates.decay ** (segment.grid.origin_months / 12)
     decayed = decayed_loss_ratios(experience.observed, experience.used_premium, decay)
     ratios = {MAIN_METHOD: smoothed.loss_ratio, "decay_cape_cod": np.maximum(decayed, 0)}

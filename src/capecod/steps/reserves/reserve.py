@@ -36,8 +36,8 @@ def reserve(
         unjudged, indicated, line, settings, seed, Rows() if segment.entries else rows
     )
     if segment.entries:
-        # Unless the patterns change, the bases' weights stand, so that only named origins move.
-        held = None if segment.judgement.bears_on_patterns else plain.weights.get("paid")
+        # The bases' weights stand, unless exclusions change the noise that they rest on.
+        held = None if segment.judgement.of("exclude") else plain.weights.get("paid")
         found = select(segment, patterns, line, settings, seed, rows, held)
     _add_reserves(segment, found, plain.ultimate, rows)
     paths = {

@@ -37,7 +37,9 @@ def select(
     rows: Rows,
     paid_weight: Floats | None = None,
 ) -> Selection:
-    experience = experience_of(segment, patterns, settings)
+    experience = {
+        b: each.judged() for b, each in experience_of(segment, patterns, settings).items()
+    }
     estimates, chosen = {}, {}
     for basis, pattern in patterns.items():
         found = estimate(segment, basis, pattern, experience[basis], line, settings, seed, rows)

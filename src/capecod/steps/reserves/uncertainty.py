@@ -59,7 +59,7 @@ def outlook_of(
     )
     noise = links.noise * max(shortfall, 1) ** line.benchmarks[basis].links.size_power
     usual = USUAL_DISPERSION * expected.sum() / len(starts)
-    projector = projector_of(pattern.selected, noise, links.covariance, usual)
+    projector = projector_of(pattern.fitted, noise, links.covariance, usual)
     free = Outlook(projector, expected, starts, segment.earned)
     bound = (cv * ultimate) ** 2
     ratio = free.errors()[0] / np.where(bound > 0, bound, np.inf)

@@ -1,9 +1,11 @@
 """A segment's loss ratios and their weights, as the smoothing and credibility steps take them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from capecod.arrays import Floats, Months
+import numpy as np
+
+from capecod.arrays import Flags, Floats, Months
 from capecod.book import Basis, Key, Segment
 from capecod.config.settings import Settings
 from capecod.loss_ratios.kalman import informative
@@ -28,6 +30,27 @@ class Experience:
     counts_lacking: str | None = None  # why it cannot
     variables: Mapping[str, Floats] = field(default_factory=dict)
     variables_lacking: Mapping[str, str] = field(default_factory=dict)
+    excluded: Flags | None = None  # the origins that judgement excludes, if there are any
+
+    @property
+    def exclusions(self) -> list[str]:
+        origins = self.origins[self.excluded] if self.excluded is not None else ()
+        return [f"{self.key}/{origin}" for origin in origins]
+
+    def judged(self) -> "Experience":
+        """The same with no weight on the excluded origins."""
+        if self.excluded is None:
+            return self
+        unknown, kept = np.where(self.excluded, np.nan, 1.0), ~self.excluded
+        counts = self.counts and Counts(
+            self.counts.used_premium * kept, self.counts.frequency * unknown
+        )
+        return replace(
+            self,
+            observed=self.observed * unknown,
+            used_premium=self.used_premium * kept,
+            counts=counts,
+        )
 
     @property
     def informs(self) -> bool:
@@ -48,8 +71,9 @@ def experience_of(
         if kalman.frequency_severity or kalman.weights == "claim_counts":
             counts = counts_of(segment, segment.premium * level.premium, observed)
         used_premium = pattern.used_premium * level.premium
+        excluded = segment.judgement.excluded_origins(basis)
         experience[basis] = Experience(
-            segment.key, segment.origins, observed, used_premium, *counts, *variables
+            segment.key, segment.origins, observed, used_premium, *counts, *variables, excluded
         )
     return experience
 

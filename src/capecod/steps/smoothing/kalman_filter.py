@@ -41,6 +41,8 @@ class PoolFit:
     cycles: dict[str, Cycle] = field(default_factory=dict)  # by line
     frequency: "PoolFit | None" = None
     severity: "PoolFit | None" = None
+    judged: "PoolFit | None" = None  # the same fit without the origins that are `excluded`
+    excluded: tuple[str, ...] = ()
 
 
 class Series(NamedTuple):

@@ -62,10 +62,49 @@ def fit_pools(
 ) -> dict[Basis, PoolFit]:
     """Fit the Kalman filter that a pool's segments share, on each basis."""
     return {
-        basis: fit_pool(experience, basis, settings, seed, rows)
+        basis: _with_judged(
+            fit_pool(experience, basis, settings, seed, rows),
+            experience,
+            basis,
+            settings,
+            seed,
+            rows,
+        )
         for basis in BASES
         if (experience := [segment[basis] for segment in segments if basis in segment])
     }
+
+
+def _with_judged(
+    fit: PoolFit,
+    experience: Sequence[Experience],
+    basis: Basis,
+    settings: Settings,
+    seed: int,
+    rows: Rows,
+) -> PoolFit:
+    """An excluded origin would still reach its segment through the pool's noise, mean and cycle."""
+    excluded = tuple(sorted(name for each in experience for name in each.exclusions))
+    if not excluded:
+        return fit
+    judged = fit_pool([each.judged() for each in experience], basis, settings, seed, own := Rows())
+    for table, columns in own.blocks:
+        if table == "parameters":
+            rows.add(table, **columns | {"model": f"{columns['model']}_judged"})
+    return replace(fit, judged=judged, excluded=excluded)
+
+
+def pool_for(experience: Experience, basis: Basis, pool: PoolFit, rows: Rows) -> PoolFit:
+    """Only a segment that excludes an origin takes the judged fit, so that no other moves."""
+    if experience.excluded is None:
+        return pool
+    if not set(experience.exclusions) <= set(pool.excluded):
+        message = (
+            "An origin that it excludes is still in its line's loss-ratio fit, which a re-run "
+            "keeps. Re-run with --repool for the exclusion's full effect."
+        )
+        rows.finding("warning", "exclusion_not_pooled", message, basis)
+    return pool.judged or pool
 
 
 def fit_pool(
