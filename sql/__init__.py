@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
-LEAST_MEGABYTES, MEGABYTES_PER_THREAD = 1200, 300
+MEGABYTES_PER_THREAD = 200  # the least with which DuckDB can spill
 
 
 def connect(database: str | Path = ":memory:", read_only: bool = False) -> Connection:
@@ -24,13 +24,13 @@ def connect(database: str | Path = ":memory:", read_only: bool = False) -> Conne
 
 
 @contextmanager
-def workspace() -> Iterator[Connection]:
+def workspace(megabytes: int) -> Iterator[Connection]:
     """A connection for heavy work, which spills to a temporary folder rather than fill memory."""
     import tempfile  # slow to import, and queries do not need it
 
     with tempfile.TemporaryDirectory(prefix="capecod-") as scratch, connect() as db:
         [(threads,)] = db.execute("select current_setting('threads')").fetchall()
-        megabytes = max(LEAST_MEGABYTES, MEGABYTES_PER_THREAD * threads)
+        megabytes = max(megabytes, MEGABYTES_PER_THREAD * threads)
         db.execute(f"set temp_directory = {literal(scratch)}; set memory_limit = '{megabytes}MB'")
         yield db
 

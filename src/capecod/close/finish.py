@@ -19,7 +19,7 @@ def finish(
     tables: Mapping[str, pa.Table], config: Config, prior: Prior | None, run_id: str
 ) -> dict[str, pa.Table]:
     made = assemble(update_indications(tables, prior.tables)) if prior else {}
-    with workspace() as db:
+    with workspace(megabytes=400) as db:
         _register(db, tables, config, prior)
         db.execute(f"create table moments as {script('finish/range_moments')}")
         made["ranges"] = ranges_of(db)

@@ -37,7 +37,7 @@ class Extract:
 
 def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
     judgements = read_judgements(config, as_of)
-    with workspace() as db, ThreadPoolExecutor(1) as meanwhile:
+    with workspace(megabytes=1200) as db, ThreadPoolExecutor(1) as meanwhile:
         db.execute("set TimeZone = 'UTC'")
         _set_calendar(db, config, as_of)
         staged = stage_book(db, config, as_of, frames or {})
