@@ -187,9 +187,7 @@ def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path, config):
             written = duckdb.connect().read_parquet(str(path)).df()
             read = query(store, f"from {path.stem} where run_id = '{run_id}'")
             assert read[list(written)].equals(written), path.name
-    assert query(store, "from runs order by created_at").kind.tolist() == [
-        "close",
-        "rerun",
-        "close",
-    ]
+    runs = query(store, "from runs order by created_at")
+    assert runs.kind.tolist() == ["close", "close", "rerun", "close"]
+    assert runs.prior_run_id.iloc[-1] == runs.run_id[0]
     assert query(store, "from approved_line_totals").failed_segments.tolist() == [0]
