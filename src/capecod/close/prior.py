@@ -17,6 +17,7 @@ from capecod.steps.indications import updating
 from capecod.store.catalog import open_results
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
+from capecod.store.reading import require_whole
 
 MOVED_FROM = (
     "premiums",
@@ -69,6 +70,7 @@ def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
     """That run, as far as a close on this date needs it."""
     if run_id is None:
         return None
+    require_whole(store, run_id)
     before = load_tables(store, run_id, ["runs"])["runs"]["as_of"][0].as_py()
 
     def keep(name: str, rows: pa.Table) -> pa.Table:

@@ -32,6 +32,7 @@ from capecod.steps.pooling import LineFit
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 from capecod.store.publish import publish
+from capecod.store.reading import require_whole
 
 LIBRARIES = ("capecod", "duckdb", "numba", "numpy", "pyarrow", "scipy")
 FITS = TypeAdapter(dict[str, LineFit], config={"ser_json_inf_nan": "constants"})
@@ -191,5 +192,6 @@ def publish_run(store: Store, run: Run) -> None:
 
 
 def load_run(store: Store, run_id: str) -> Run:
+    require_whole(store, run_id)
     tables = load_tables(store, run_id)
     return Run(run_id, tables, (store.run_folder(run_id) / FITS_FILE).read_bytes())

@@ -8,7 +8,6 @@ import pyarrow.parquet as pq
 from capecod.results.assemble import conform
 from capecod.results.tables import TABLES
 from capecod.store.layout import Store
-from capecod.store.reading import require_whole
 
 
 def load_tables(
@@ -17,8 +16,7 @@ def load_tables(
     names: Iterable[str] = TABLES,
     keep: Callable[[str, pa.Table], pa.Table] = lambda name, rows: rows,
 ) -> dict[str, pa.Table]:
-    """`keep` picks the rows that are wanted from each part of a table, as it is read."""
-    require_whole(store, run_id)
+    """The caller checks that the run is whole. `keep` picks rows from each part as it is read."""
     tables = {}
     for name in names:
         path, parts = store.run_folder(run_id) / f"{name}.parquet", []
