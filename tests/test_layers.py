@@ -24,7 +24,7 @@ LAYERS = """
     credibility rssm
     adjustments development loss_ratios reserving
     judgement newton triangle
-    arrays errors garbage
+    arrays compiling errors garbage
 """
 DEPTH = {name: at for at, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 

@@ -13,15 +13,13 @@ import numpy as np
 from numba import njit
 
 from capecod.arrays import Floats
+from capecod.compiling import compiled
 
 Objective = Callable[[Floats, Any], float]
 
 DIFFERENCE = 1e-4
 LONGEST_STEP = 2.0
 MAX_ITERATIONS = 100
-
-# No fastmath: results must not depend on how the compiler orders a sum.
-compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @njit(inline="always")

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.loss_ratios import fit_variances
 from capecod.loss_ratios.kalman import informative
-from capecod.newton import compiled, minimise
+from capecod.newton import minimise
 
 WARM_UP = 4  # initial values behind the first prediction scored, as in Boor's table
 FEWEST_SCORED = 3

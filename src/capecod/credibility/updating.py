@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
+from capecod.compiling import compiled
 from capecod.loss_ratios.kalman import informative
-from capecod.newton import compiled
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from typing import Generic, TypeVar
 
 from numpy.typing import ArrayLike
 
+from capecod.compiling import compiled
 from capecod.development.curves import GrowthCurve, Tabulated
 from capecod.development.fit import CurveFit, fit_curve
-from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 # With fewer, a dispersion that is small by chance would give a few cells full credibility.

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.curves import Tabulated, hazards
 from capecod.development.fit import CurveFit
 from capecod.development.position import position
-from capecod.newton import compiled
 
 NUDGE = 1e-5
 # The fit, then its shape and its scale nudged up and down.

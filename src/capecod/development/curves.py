@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
-from capecod.newton import compiled
+from capecod.compiling import compiled
 
 CurveName = Literal["weibull", "loglogistic", "gompertz", "spline", "isotonic"]
 # Kernels know a curve by its alpha. No Burr has an alpha of 0, so that stands for the Gompertz.

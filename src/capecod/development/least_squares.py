@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.curves import hazards
 from capecod.development.likelihood import TOLERANCE, Optimum, Origins, bounds, is_optimum
-from capecod.newton import DIFFERENCE, compiled, derivatives, minimise
+from capecod.newton import DIFFERENCE, derivatives, minimise
 
 STARTING_SHAPES, STARTING_SCALES = 5, 16
 

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.curves import GOMPERTZ, hazards
-from capecod.newton import DIFFERENCE, compiled, derivatives, minimise
+from capecod.newton import DIFFERENCE, derivatives, minimise
 from capecod.triangle import Triangle, mended
 
 SHAPES = (0.1, 10.0)

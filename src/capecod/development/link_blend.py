@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.link_benchmark import (
     SEGMENT_DRIFT,
     TINY,
@@ -14,7 +15,6 @@ from capecod.development.link_benchmark import (
     noise_level,
 )
 from capecod.development.link_sums import link_sums, size_of
-from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 FURTHEST_DRIFT = 10.0  # years

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.position import position
-from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 # A small balance still varies as if it were this share of the average at its age.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.textbook import ChainLadder, chain_ladder
-from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 

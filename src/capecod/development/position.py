@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
-from capecod.newton import compiled
+from capecod.compiling import compiled
 from capecod.triangle import Triangle
 
 

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.blend import blend, blended_scale, own_weight
 from capecod.development.curves import GrowthCurve, hazards
 from capecod.development.likelihood import (
@@ -18,7 +19,6 @@ from capecod.development.likelihood import (
     pearson,
     summed_movements,
 )
-from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 Split = Literal["k_fold", "leave_one_out", "time_split"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
-from capecod.newton import compiled
+from capecod.compiling import compiled
 from capecod.triangle import Triangle
 
 MATURITY = 0.2  # an origin's weight is cut by this for each year that it falls short of the age

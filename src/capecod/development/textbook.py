@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.position import Position, position, usable_premium
-from capecod.newton import compiled
 from capecod.triangle import Triangle
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.compiling import compiled
 from capecod.loss_ratios.kalman import TINY, Variances, informative, lowest_level, size_of
 from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
-from capecod.newton import compiled, minimise
+from capecod.newton import minimise
 
 FEWEST_PREDICTIONS = 4
 OUTLIER = 16.0  # a deviance of four standard deviations

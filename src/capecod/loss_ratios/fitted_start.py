@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.compiling import compiled
 from capecod.loss_ratios.fit import (
     BAG_TOLERANCE,
     VarianceFit,
@@ -31,7 +32,7 @@ from capecod.loss_ratios.kalman import (
     smoothed_paths,
 )
 from capecod.loss_ratios.likelihood import Sample, mixture_log_likelihood
-from capecod.newton import compiled, minimise
+from capecod.newton import minimise
 
 COLLAPSED = 7.0  # the logit of drift's share at which noise is under a thousandth of the total
 TOLERANCE, MAX_ROUNDS = 1e-5, 200

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.compiling import compiled
 from capecod.loss_ratios.fit import (
     BAG_TOLERANCE,
     FEWEST_PREDICTIONS,
@@ -16,7 +17,7 @@ from capecod.loss_ratios.fit import (
 )
 from capecod.loss_ratios.kalman import TINY, Smoothed, Variances, informative, size_of
 from capecod.loss_ratios.likelihood import Sample
-from capecod.newton import compiled, minimise
+from capecod.newton import minimise
 
 # A point is log Q and log(R − 1). Any nearer to Poisson, the log-gamma terms lose their digits.
 LOWER, UPPER = np.array([-40.0, -4.0]), np.array([40.0, 15.0])

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
-from capecod.newton import compiled
+from capecod.compiling import compiled
 
 FLOOR = 0.05  # of the average loss ratio: the lowest level at which a variance is evaluated
 TINY = 1e-9

@@ -8,8 +8,8 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.compiling import compiled
 from capecod.loss_ratios.kalman import TINY, Variances, informative
-from capecod.newton import compiled
 
 LOG_TWO_PI = math.log(2 * math.pi)
 

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.compiling import compiled
 from capecod.loss_ratios import fit
 from capecod.loss_ratios.kalman import TINY, Variances, lowest_level, size_of
 from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
 from capecod.loss_ratios.validation import draw_folds, error_of, smooth_all
-from capecod.newton import compiled, minimise
+from capecod.newton import minimise
 
 # From no effect to speak of, down to a standard deviation of 1 in each standardised coefficient.
 PENALTIES = (1e6, 1e4, 3e3, 1e3, 300.0, 100.0, 30.0, 10.0, 1.0)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.compiling import compiled
 from capecod.loss_ratios.fit import OUTLIER
 from capecod.loss_ratios.kalman import smoothed_paths
-from capecod.newton import compiled
 
 FOLDS, REPEATS = 5, 2
 

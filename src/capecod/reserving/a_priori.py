@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
-from capecod.newton import compiled
+from capecod.compiling import compiled
 
 
 def bornhuetter_ferguson(

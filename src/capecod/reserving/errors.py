@@ -3,7 +3,7 @@
 import numpy as np
 
 from capecod.arrays import Floats, Ints
-from capecod.newton import compiled
+from capecod.compiling import compiled
 
 TAIL_CV = 0.5  # of the development beyond the last link ratio
 BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection

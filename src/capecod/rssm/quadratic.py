@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from capecod.arrays import Flags, Floats, Ints
-from capecod.newton import compiled
+from capecod.compiling import compiled
 
 ROUNDS, SWEEPS = 50, 10
 SPARSE = 0.2  # with a smaller share of its entries filled, skipping zeros beats LAPACK

@@ -6,9 +6,9 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
+from capecod.compiling import compiled
 from capecod.config.development import Development
 from capecod.development import LinkBenchmark, LinkRatios, fit_link_benchmark
-from capecod.newton import compiled
 from capecod.results.rows import Rows
 
 

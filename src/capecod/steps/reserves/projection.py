@@ -7,7 +7,7 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
-from capecod.newton import compiled
+from capecod.compiling import compiled
 from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 

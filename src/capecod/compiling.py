@@ -1,0 +1,47 @@
+"""Compile the numerical kernels, and keep the machine code until any source file changes."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+
+
+def _hash_sources() -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+SOURCES = _hash_sources()
+
+
+class _NamedBySources(CompileResultCacheImpl):
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        return f"{super().get_filename_base(fullname, abiflags)}-{SOURCES}"
+
+
+class _PackageCache(FunctionCache):
+    """A kernel holds copies of its callees and constants, yet numba checks only its own file."""
+
+    _impl_class = _NamedBySources
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk costs only the next start's time
+            kernel = self._impl.filename_base.partition("-")[0]
+            for path in Path(self.cache_path).glob(f"{kernel}-*.nb[ci]"):
+                if SOURCES not in path.name:
+                    path.unlink(missing_ok=True)
+            super().save_overload(signature, compiled)
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    # No fastmath: results must not depend on how the compiler orders a sum.
+    kernel = njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
+        kernel._cache = _PackageCache(function)
+    return kernel
