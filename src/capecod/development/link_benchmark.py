@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
 from capecod.development.link_sums import LinkSums, link_sums, size_of, surprises
 from capecod.development.position import position
 from capecod.triangle import Triangle
@@ -19,6 +21,7 @@ OUTLIER = 25.0  # a squared deviation counts for no more than five standard devi
 NEIGHBOURS = 0.7  # the correlation between departures at ages a year apart
 # Standard deviations of the yearly drift: of lines about 0, and of segments about their line.
 LINE_DRIFT, SEGMENT_DRIFT = 0.03, 0.01
+LOWEST = 0.5  # of the benchmark's factor or of 1, so that one odd cell cannot wipe losses out
 TINY = 1e-12
 
 
@@ -35,6 +38,8 @@ class LinkBenchmark:
     size_power: float = 1.0
     drift: float | None = None  # yearly change in each log log factor; negative is speeding up
     correlation: float = 0.0  # of two segments' surprises in one year
+    gap: tuple[float, ...] = ()  # `departure` before credibility: what the data alone say
+    gap_variance: tuple[float, ...] = ()  # infinite at an age with no link
 
 
 def fit_link_benchmark(
@@ -45,11 +50,12 @@ def fit_link_benchmark(
     decay: float = DECAY,
     drift: bool = False,
     supplied: bool = False,
+    weights: ArrayLike = 1.0,
 ) -> LinkBenchmark:
     """Pool the triangles' link ratios. `curves` holds each one's benchmark factors, age by age.
 
     `drift` lets the speed of settlement change. A `supplied` benchmark stands as it is,
-    and only the variances about it are fitted.
+    and only the variances about it are fitted. `weights` below 1 give a triangle less of a say.
     """
     ages = max((triangle.ages for triangle in triangles), key=len)
     links = len(ages) - 1
@@ -61,23 +67,29 @@ def fit_link_benchmark(
     curve = np.array([factors[:links] - 1 for factors in curves])
     sizes = np.maximum([size_of(triangle) for triangle in triangles], TINY)
     usual = np.abs(curve).mean(axis=0) + TINY
-    near = nearness(ages[:-1])
+    near, say = nearness(ages[:-1]), np.ones(len(triangles)) * weights
+    # At a fine grain most cells are empty. Judged alone, an age without a claim would look exact
+    # and one with a claim noisy, so variances are measured over the year around each age.
+    year = np.maximum(1 - np.abs(ages[:-1, None] - ages[:-1]) / 12, 0)
 
-    noise, size_power, levels = _fit_noise(sums, sizes, usual)
+    noise, size_power, levels = _fit_noise(sums, say, sizes, usual, year)
     # A quiet segment is often one that develops little, so it gets no extra weight for that.
     precision = sums.weight / (np.maximum(levels, sizes**size_power)[:, None] * noise)
     gaps = sums.growth - curve
-    mean, variance, between = _fit_spread(gaps, precision, usual, near, supplied)
-    # How far the curve is off at an age shows in how far it is off at the ages around it.
-    seen = np.isfinite(variance)
-    excess = np.where(seen, np.maximum(mean**2 - variance, 0), 0)
-    misfit = np.maximum(excess, _around(excess, seen, usual, near)) + (CURVE_ERROR * usual) ** 2
-    credibility = np.zeros(links) if supplied else misfit / (misfit + variance)
-    departure = np.maximum(credibility * mean, -0.9 * (1 + curve.min(axis=0)))
+    mean, variance, between = _fit_spread(gaps, precision, say, usual, year, supplied)
+    misfit = _misfit(mean, variance, usual, year, near)
+    departure, credibility, remaining = np.zeros(links), np.zeros(links), misfit
+    if not supplied:
+        apart = np.zeros(links)
+        factors, credibility, covariance = weigh(
+            1 + usual, 1 + usual + mean, 1 / variance, np.sqrt(misfit), apart, near
+        )
+        departure = np.maximum(factors - 1 - usual, -0.9 * (1 + curve.min(axis=0)))
+        remaining = covariance.diagonal()
 
     estimates, precisions = drift_of(sums, curve + departure, levels[:, None] * noise)
-    weights = precisions / (1 + precisions * SEGMENT_DRIFT**2)
-    common = (weights * estimates).sum() / (weights.sum() + LINE_DRIFT**-2)
+    precisions = say * precisions / (1 + precisions * SEGMENT_DRIFT**2)
+    common = (precisions * estimates).sum() / (precisions.sum() + LINE_DRIFT**-2)
     shocks = [
         surprises(t.cumulative, (a[:, None] - t.ages) // 12, growth, level * noise)
         for t, a, growth, level in zip(triangles, as_of_ages, sums.growth, levels, strict=True)
@@ -86,12 +98,14 @@ def fit_link_benchmark(
         decay,
         departure=tuple(departure.tolist()),
         credibility=tuple(credibility.tolist()),
-        variance=tuple((misfit * (1 - credibility)).tolist()),
+        variance=tuple(remaining.tolist()),
         between=tuple(between.tolist()),
         noise=tuple(noise.tolist()),
         size_power=size_power,
         drift=float(common) if drift else None,
         correlation=_correlation(np.array(shocks)),
+        gap=tuple(mean.tolist()),
+        gap_variance=tuple(variance.tolist()),
     )
 
 
@@ -114,10 +128,12 @@ def drift_of(sums: LinkSums, growth: Floats, noise: Floats) -> tuple[Floats, Flo
     return (slope * sums.slope_sum / noise).sum(axis=-1) / np.maximum(precision, TINY), precision
 
 
-def _fit_noise(sums: LinkSums, sizes: Floats, usual: Floats) -> tuple[Floats, float, Floats]:
+def _fit_noise(
+    sums: LinkSums, say: Floats, sizes: Floats, usual: Floats, year: Floats
+) -> tuple[Floats, float, Floats]:
     """Noise as the product of a part for each age and one for each segment."""
     freedom, size_power, levels = sums.freedom.sum(axis=1), 1.0, sizes
-    noise = _by_age(sums, levels, usual)
+    noise = _by_age(sums, say, levels, usual, year)
     for _ in range(4):
         own = (sums.squares / noise).sum(axis=1) / np.maximum(freedom, TINY)
         told = (freedom > 5) & (own > 0)
@@ -130,16 +146,18 @@ def _fit_noise(sums: LinkSums, sizes: Floats, usual: Floats) -> tuple[Floats, fl
             expected = sizes**size_power * np.exp(y.mean() - size_power * x.mean())
         unit = float(np.median(expected / sizes**size_power))
         levels = noise_level(sums, noise, expected) / unit
-        noise = _by_age(
-            sums, levels, usual, float(np.median(sizes[told] / levels[told])) if told.any() else 1.0
-        )
+        unit = float(np.median(sizes[told] / levels[told])) if told.any() else 1.0
+        noise = _by_age(sums, say, levels, usual, year, unit)
     return noise, size_power, levels
 
 
-def _by_age(sums: LinkSums, levels: Floats, usual: Floats, unit: float = 1.0) -> Floats:
+def _by_age(
+    sums: LinkSums, say: Floats, levels: Floats, usual: Floats, year: Floats, unit: float = 1.0
+) -> Floats:
     """Each age's noise. An age with few links leans on the one before, scaled by the curve."""
-    squares, freedom = (sums.squares / levels[:, None]).sum(axis=0), sums.freedom.sum(axis=0)
-    shape, noise = usual * (1 + usual), np.empty(len(usual))
+    shape, noise, freedom = usual * (1 + usual), np.empty(len(usual)), say @ sums.freedom
+    dispersion = year @ (say / levels @ sums.squares) / np.maximum(year @ (freedom * shape), 1e-300)
+    squares = dispersion * shape * freedom
     told = np.flatnonzero(freedom > 0)
     for k in range(len(noise)):
         if len(told) and k <= told[0]:
@@ -153,23 +171,39 @@ def _by_age(sums: LinkSums, levels: Floats, usual: Floats, unit: float = 1.0) ->
 
 
 def _fit_spread(
-    gaps: Floats, precision: Floats, usual: Floats, near: Floats, supplied: bool
+    gaps: Floats, precision: Floats, say: Floats, usual: Floats, year: Floats, supplied: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The credibility-weighted mean gap at each age, its variance, and the between variance."""
     mean, between = np.zeros(len(usual)), (USUAL_SPREAD * usual) ** 2 + 0.005**2
+    smoother = _smoother(usual, year)
     for _ in range(20):
         weights = precision / (1 + precision * between)
-        total = weights.sum(axis=0)
-        mean = (weights * gaps).sum(axis=0) / np.maximum(total, TINY)
+        total = say @ weights
+        mean = say @ (weights * gaps) / np.maximum(total, TINY)
         deviations = np.minimum((gaps - (0 if supplied else mean)) ** 2 * weights, OUTLIER)
         # A segment tells as much of the spread as its credibility.
-        told = weights * between
+        told = say[:, None] * weights * between
         fitted = 0 if supplied else (told * weights).sum(axis=0) / np.maximum(total, TINY)
-        prior = (USUAL_SPREAD * np.maximum(usual, np.abs(usual + mean))) ** 2
+        prior = (USUAL_SPREAD * np.maximum(usual, np.abs(usual + smoother @ mean))) ** 2
         between = (between * (told * deviations).sum(axis=0) + SPREAD_PRIOR * prior) / (
             told.sum(axis=0) - fitted + SPREAD_PRIOR
         )
     return mean, np.divide(1, total, out=np.full(len(total), np.inf), where=total > 0), between
+
+
+def _smoother(usual: Floats, year: Floats) -> Floats:
+    """The matrix that averages a gap over the year around each age, in that age's own terms."""
+    return year * np.maximum(usual / (year @ usual), 1 / year.sum(axis=1))[:, None]
+
+
+def _misfit(gap: Floats, variance: Floats, usual: Floats, year: Floats, near: Floats) -> Floats:
+    """The variance of the line's true factors about its curve's."""
+    seen, smoother = np.isfinite(variance), _smoother(usual, year)
+    variance = np.where(seen, variance, 0)
+    excess = np.maximum((smoother @ gap) ** 2 - smoother**2 @ variance, gap**2 - OUTLIER * variance)
+    excess = np.where(seen, np.maximum(excess, 0), 0)
+    # How far the curve is off at an age shows in how far it is off at the ages around it.
+    return np.maximum(excess, _around(excess, seen, usual, near)) + (CURVE_ERROR * usual) ** 2
 
 
 def _around(values: Floats, seen: Floats, usual: Floats, near: Floats) -> Floats:
@@ -185,3 +219,36 @@ def _correlation(shocks: Floats) -> float:
     count = np.count_nonzero(z, axis=0)
     products = (z.sum(axis=0) ** 2 - (z**2).sum(axis=0)).sum()
     return float(np.clip(products / ((count * (count - 1)).sum() + 50), 0, 1))
+
+
+@compiled
+def weigh(
+    prior: Floats, own: Floats, precision: Floats, spread: Floats, doubt: Floats, near: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Update the prior with one age's own factor after another, as a Kalman filter would.
+
+    `spread` is the standard deviation of segments about the prior, and `doubt` that of the prior.
+    Departures are in units of the spread, so that no age is lost in rounding.
+    """
+    count = len(prior)
+    departure, remaining, credibility = np.zeros(count), near.copy(), np.empty(count)
+    for k in range(count):
+        credibility[k] = min(precision[k] * spread[k] ** 2, 1e10)
+        gain, column = credibility[k] / (1 + credibility[k] * remaining[k, k]), remaining[k].copy()
+        surprise = (own[k] - prior[k]) / spread[k] - departure[k]
+        for i in range(count):
+            departure[i] += gain * column[i] * surprise
+            for j in range(count):
+                remaining[i, j] -= gain * column[i] * column[j]
+        for i in range(count):  # the same, without the loss of digits
+            remaining[i, k] = remaining[k, i] = column[i] / (1 + credibility[k] * column[k])
+    blended, covariance = np.empty(count), np.empty((count, count))
+    for i in range(count):
+        credibility[i] *= remaining[i, i]
+        lowest = LOWEST * min(max(prior[i], TINY), 1.0)
+        blended[i] = max(prior[i] + spread[i] * departure[i], lowest)
+    for i in range(count):
+        for j in range(count):
+            shared = doubt[i] * (1 - credibility[i]) * doubt[j] * (1 - credibility[j])
+            covariance[i, j] = remaining[i, j] * spread[i] * spread[j] + near[i, j] * shared
+    return blended, credibility, covariance

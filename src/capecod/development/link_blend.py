@@ -13,12 +13,12 @@ from capecod.development.link_benchmark import (
     drift_of,
     nearness,
     noise_level,
+    weigh,
 )
 from capecod.development.link_sums import link_sums, size_of
 from capecod.triangle import Triangle
 
 FURTHEST_DRIFT = 10.0  # years
-LOWEST = 0.5  # of the benchmark's factor or of 1, so that one odd cell cannot wipe losses out
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def blend_links(
     prior = benchmark if own_curve is None else benchmark + thin * (own_curve - curve)[:links]
     noise = np.array(line.noise)
     noise = noise * noise_level(sums, noise, max(size_of(triangle), TINY) ** line.size_power)
-    blended, credibility, covariance = _weigh(
+    blended, credibility, covariance = weigh(
         prior,
         1 + sums.growth,
         sums.weight / noise,
@@ -96,36 +96,3 @@ def blend_links(
         drift=drift,
         centre=np.where(seen, sums.centre, starts / 12 + 2),
     )
-
-
-@compiled
-def _weigh(
-    prior: Floats, own: Floats, precision: Floats, spread: Floats, doubt: Floats, near: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Update the prior with one age's own factor after another, as a Kalman filter would.
-
-    `spread` is the standard deviation of segments about the prior, and `doubt` that of the prior.
-    Departures are in units of the spread, so that no age is lost in rounding.
-    """
-    count = len(prior)
-    departure, remaining, credibility = np.zeros(count), near.copy(), np.empty(count)
-    for k in range(count):
-        credibility[k] = min(precision[k] * spread[k] ** 2, 1e10)
-        gain, column = credibility[k] / (1 + credibility[k] * remaining[k, k]), remaining[k].copy()
-        surprise = (own[k] - prior[k]) / spread[k] - departure[k]
-        for i in range(count):
-            departure[i] += gain * column[i] * surprise
-            for j in range(count):
-                remaining[i, j] -= gain * column[i] * column[j]
-        for i in range(count):  # the same, without the loss of digits
-            remaining[i, k] = remaining[k, i] = column[i] / (1 + credibility[k] * column[k])
-    blended, covariance = np.empty(count), np.empty((count, count))
-    for i in range(count):
-        credibility[i] *= remaining[i, i]
-        lowest = LOWEST * min(max(prior[i], TINY), 1.0)
-        blended[i] = max(prior[i] + spread[i] * departure[i], lowest)
-    for i in range(count):
-        for j in range(count):
-            shared = doubt[i] * (1 - credibility[i]) * doubt[j] * (1 - credibility[j])
-            covariance[i, j] = remaining[i, j] * spread[i] * spread[j] + near[i, j] * shared
-    return blended, credibility, covariance
