@@ -23,7 +23,7 @@ LAYERS = """
     book
     credibility rssm
     adjustments development loss_ratios reserving
-    judgement newton triangle
+    judgement newton season triangle
     arrays compiling errors garbage
 """
 DEPTH = {name: at for at, line in enumerate(LAYERS.splitlines()) for name in line.split()}

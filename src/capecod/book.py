@@ -9,6 +9,7 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints, Months
 from capecod.judgement import Entry, Judgement
+from capecod.season import Season
 from capecod.triangle import Triangle
 
 Basis = Literal["paid", "reported"]
@@ -79,6 +80,7 @@ class Segment:
     on_level_factor: Floats | float = np.nan  # NaN where none is given
     predictors: Mapping[str, Floats] = field(default_factory=dict)  # by origin; NaN where missing
     entries: tuple[Entry, ...] = ()  # of judgement
+    season: Season = field(default_factory=Season)
 
     @cached_property
     def judgement(self) -> Judgement:
@@ -100,10 +102,11 @@ class Segment:
 
     @cached_property
     def earned(self) -> Floats:
-        """The share of each origin period that has passed: 1 for all but a part-earned one."""
-        return np.minimum(self.ages / self.grid.origin_months, 1.0)
+        """The share of each origin period's losses incurred so far: 1 unless it is part earned."""
+        return self.season.losses_by(self.origins, self.ages, self.grid.origin_months)
 
     @cached_property
     def full_premium(self) -> Floats:
         """Premium grossed up to whole periods, to match a pattern; NaN unless positive."""
-        return np.where(self.premium > 0, self.premium / self.earned, np.nan)
+        share = self.season.premium_by(self.origins, self.ages, self.grid.origin_months)
+        return np.where(self.premium > 0, self.premium / share, np.nan)

@@ -15,6 +15,7 @@ from capecod.steps.patterns.benchmark import fit_benchmarks
 from capecod.steps.patterns.pattern import Pattern, fit_patterns
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.reserve import reserve
+from capecod.steps.seasons import fit_line_season, with_season
 from capecod.steps.smoothing.experience import Experience, experience_of
 from capecod.steps.smoothing.rssm import fit_rssm
 from capecod.steps.smoothing.smooth import fit_pools
@@ -81,6 +82,15 @@ def compute(
                     done.failures |= dict.fromkeys(failed, Failure(step, error))
         return values
 
+    seasons = {Key(line): fit.season for line, fit in fits.items()} | run(
+        "season",
+        (Job(line, fit_line_season, (own, settings(line))) for line, own in unfitted().items()),
+    )
+    prepared = run(
+        "prepare",
+        (Job(s.key, with_season, (s, seasons[Key(s.key.line)], settings(s.key))) for s in live()),
+    )
+    segments = [prepared.get(segment.key, segment) for segment in segments]
     benchmarks = {Key(line): fit.benchmarks for line, fit in fits.items()} | run(
         "benchmark",
         (Job(line, fit_benchmarks, (own, settings(line))) for line, own in unfitted().items()),
@@ -137,7 +147,9 @@ def compute(
         arguments = of(credibility), segments[0].grid, config.rssm, config.seed
         rssm = run("rssm", [Job(BOOK, fit_rssm, arguments)]).get(BOOK, {})
     done.fits |= {
-        line.line: LineFit(benchmarks[line], pools[line], found, rssm.get(line.line, joined))
+        line.line: LineFit(
+            seasons[line], benchmarks[line], pools[line], found, rssm.get(line.line, joined)
+        )
         for line, found in credibility.items()
     }
     run(

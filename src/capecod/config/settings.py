@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from capecod.config.credibility import Credibility
 from capecod.config.development import BenchmarkSettings, Development, either
 from capecod.config.kalman import Kalman
+from capecod.config.seasons import Seasons
 from capecod.config.section import Section
 
 Method = Literal[
@@ -85,6 +86,7 @@ class Settings(Section):
 
     on_level: OnLevel = OnLevel()
     trend: Trend = Trend()
+    seasons: Seasons = Seasons()
     large_losses: LargeLosses = LargeLosses()
     development: Development = Development()
     benchmark: BenchmarkSettings = BenchmarkSettings()

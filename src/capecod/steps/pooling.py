@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from capecod.book import Basis
 from capecod.steps.indications.indication import LineCredibility
 from capecod.steps.patterns.benchmark import Benchmark
+from capecod.steps.seasons import LineSeason
 from capecod.steps.smoothing.rssm import RssmFit
 from capecod.steps.smoothing.smooth import PoolFit
 
 
 @dataclass(frozen=True)
 class LineFit:
+    season: LineSeason
     benchmarks: dict[Basis, Benchmark]
     pools: dict[Basis, PoolFit]
     credibility: dict[Basis, LineCredibility]

@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from capecod.arrays import Floats, Ints
-from capecod.book import BASES, Basis, Grid, Segment
+from capecod.book import BASES, Basis, Segment
 from capecod.config.development import BenchmarkSettings, GivenBenchmark
 from capecod.config.settings import Settings
 from capecod.development import (
@@ -62,7 +64,7 @@ class Benchmark:
         return self.curve if cohort is None else GrowthCurve(*self.cohorts[cohort], self.alpha)
 
     def shares_for(self, segment: Segment, ages: Ints) -> Floats:
-        return shares_of(self.table or self.curve_for(segment), ages, segment.grid)
+        return shares_of(self.table or self.curve_for(segment), ages, segment)
 
     def linked_shares(self, segment: Segment, ages: Ints) -> Floats:
         """The same, moved to the line's own link ratios as far as these go."""
@@ -70,9 +72,12 @@ class Benchmark:
         return shares_by(factors_of(curve)[: len(departure)] + departure, curve)
 
 
-def shares_of(curve: Curve, ages: Ints, grid: Grid) -> Floats:
+def shares_of(curve: Curve, ages: Ints, segment: Segment) -> Floats:
     """The curve's shares at these ages, scaled to reach 1 at the last."""
-    emerged = curve.share_emerged(ages, grid.origin_months)
+    months, newest = segment.grid.origin_months, np.full(len(ages), segment.origins[-1])
+    # A curve spreads accidents evenly over the origin period.
+    uneven = segment.season.losses_by(newest, ages, months) / np.minimum(ages / months, 1)
+    emerged = curve.share_emerged(ages, months) * uneven
     return emerged / emerged[-1]
 
 

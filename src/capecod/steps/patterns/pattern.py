@@ -129,7 +129,7 @@ def _draft(
         selected, credibility = prior, 0.0
     else:
         curve, credibility = blended_curve(segment, basis, benchmark, fit.premium, rows)
-        selected = shares_of(curve, ages, segment.grid)
+        selected = shares_of(curve, ages, segment)
     if settings.pattern == "own" and own is None:
         rows.finding(
             "warning",
@@ -210,9 +210,9 @@ def apply_shares(
 ) -> Pattern:
     """Turn selected shares, wherever they came from, into each origin's used premium."""
     triangle = segment.triangles[basis]
-    latest, latest_ages, earned = position(triangle, segment.ages)
+    latest, latest_ages, _ = position(triangle, segment.ages)
     starts = ages.searchsorted(latest_ages)
-    emerged = np.minimum(selected[starts] / earned, max(selected.max(), 1.0))
+    emerged = np.minimum(selected[starts] / segment.earned, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = latest / np.where(used_premium > 0, used_premium, np.nan)
