@@ -22,7 +22,7 @@ LAYERS = """
     config
     book
     credibility rssm
-    adjustments development loss_ratios reserving
+    adjustments development large loss_ratios reserving
     judgement newton season triangle
     arrays compiling errors garbage
 """

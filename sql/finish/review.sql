@@ -2,9 +2,16 @@
 
 create macro money(amount) as if(abs(amount) >= 100, format('{:,.0f}', amount), format('{:,.2f}', amount));
 
+create macro label(origin) as
+case
+    when getvariable('origin_months') = 12 and month(origin) = 1 then strftime(origin, '%Y')
+    when getvariable('origin_months') = 3 and month(origin) % 3 = 1 then year(origin) || 'Q' || quarter(origin)
+    else strftime(origin, '%Y-%m')
+end;
+
 create table review as
 with errors as (
-    select line, segment, selected, standard_error, sqrt(standard_error ^ 2 - model_standard_error ^ 2) as noise
+    select line, segment, selected, standard_error
     from uncertainty
     where horizon = 'ultimate'
 ),
@@ -29,24 +36,20 @@ warnings as (
             select fsum(standard_error order by line, segment) from errors
             where errors.line = coalesce(found.line, errors.line) and found.segment is null
         ) as of_all,
-        first(message order by basis, message) as message
+        max(amount) as at_stake,
+        first(origin order by found.amount desc, basis, message) as origin,
+        first(message order by found.amount desc, basis, message) as message
     from findings as found
     where severity = 'warning' or code = 'pool_mean_used'
     group by line, segment, code
 ),
 
-recoveries as (
-    select line, segment, 'negative_unpaid' as code, -fsum(unpaid order by origin) as expected
-    from reserves
-    where unpaid < 0
-    group by all
-),
-
+-- Real books are full of small recoveries, and of old origins without premium.
 fallbacks as (
-    select line, segment, code, coalesce(expected, standard_error, of_all) as amount, message
+    select line, segment, code, origin, coalesce(at_stake, standard_error, of_all) as amount, message
     from warnings
-    left join recoveries using (line, segment, code)
     left join errors using (line, segment)
+    where code not in ('negative_unpaid', 'no_premium') or coalesce(at_stake > 0.05 * abs(selected), true)
 ),
 
 -- The prior close's error covers the exposure that it knew, so a part-earned origin is left out.
@@ -57,6 +60,8 @@ emergence as (
         basis,
         fsum(if(basis = 'paid', actual_paid, actual_reported) order by origin) as actual,
         fsum(if(basis = 'paid', expected_paid, expected_reported) order by origin) as expected,
+        first(origin order by abs(if(basis = 'paid', actual_paid - expected_paid, actual_reported - expected_reported)) desc, origin)
+            as worst,
         any_value(standard_error) * sqrt(getvariable('elapsed') / getvariable('development_months')) as error
     from movements
     inner join prior_uncertainty using (line, segment)
@@ -70,10 +75,12 @@ surprises as (
         line,
         segment,
         basis || '_surprise' as code,
+        worst as origin,
         abs(actual - expected) as amount,
         format(
-            'Earlier origins have {} {} since the prior close, which expected {} to {}.',
-            basis, money(actual), money(expected - 2 * error), money(expected + 2 * error)
+            'Earlier origins have {} {} since the prior close, which expected {} to {}. '
+            || 'Origin {} is furthest off: look for a large claim, a late posting or a change in claims handling.',
+            basis, money(actual), money(expected - 2 * error), money(expected + 2 * error), label(worst)
         ) as message
     from emergence
     where amount > 2 * error and amount > 1e-9 * abs(actual)
@@ -85,6 +92,9 @@ changes as (
         segment,
         fsum(experience + re_estimation order by origin) as revision,
         fsum(new_exposure order by origin) filter (status = 'vanished') as vanished,
+        first(origin order by abs(experience + re_estimation) desc, origin) as most_revised,
+        min(origin) filter (status = 'vanished') as first_vanished,
+        first(origin order by greatest(abs(restated_paid), abs(restated_reported)) desc, origin) as most_restated,
         fsum(ultimate order by origin) as whole,
         bool_and(status in ('new', 'mended')) as is_new,
         fsum(greatest(abs(restated_paid), abs(restated_reported)) order by origin) as restated
@@ -97,61 +107,60 @@ revisions as (
         line,
         segment,
         'ultimate_moved' as code,
+        most_revised as origin,
         abs(revision) as amount,
         format(
-            'Experience and re-estimation move its ultimates by {}, more than the prior standard error of {}.',
-            money(revision), money(standard_error)
+            'Experience and re-estimation move its ultimates by {}, more than the prior standard error of {}. '
+            || 'Origin {} moves most: see its parts in movements.',
+            money(revision), money(standard_error), label(most_revised)
         ) as message
     from changes
     inner join prior_errors using (line, segment)
     where amount > standard_error and amount > 1e-9 * abs(whole)
     union all
-    select line, segment, 'restated', restated, format('Balances of the prior close are restated by {}.', money(restated))
+    select
+        line,
+        segment,
+        'restated',
+        most_restated,
+        restated,
+        format(
+            'Balances of the prior close are restated by {}, most in origin {}. Check that the source was meant to change.',
+            money(restated), label(most_restated)
+        )
     from changes
     where restated > 0
     union all
-    select line, segment, 'vanished', abs(vanished), format('Origins with ultimates of {} are no longer in the data.', money(-vanished))
+    select
+        line,
+        segment,
+        'vanished',
+        first_vanished,
+        abs(vanished),
+        format(
+            'Origins with ultimates of {} are no longer in the data, from {}. Check that the source is whole.',
+            money(-vanished), label(first_vanished)
+        )
     from changes
     where vanished is not null
     union all
-    select line, segment, 'new_segment', abs(whole), format('The prior close had no figures for it. It adds ultimates of {}.', money(whole))
+    select
+        line,
+        segment,
+        'new_segment',
+        null,
+        abs(whole),
+        format('The prior close had no figures for it. It adds ultimates of {}. Check that it is not a renamed one.', money(whole))
     from changes
     where is_new
 ),
 
--- Each method against the indication. Developing a young origin only magnifies its noise.
-departures as (
-    select
-        line,
-        segment,
-        basis || if(method = 'development', ' development', ' Kalman Cape Cod') as name,
-        fsum(estimates.ultimate - indicated_ultimate order by origin) as gap
-    from estimates
-    inner join reserves using (line, segment, origin)
-    inner join loss_ratios using (line, segment, origin, basis)
-    where method = 'kalman_cape_cod' or (method = 'development' and used_premium >= premium / 2)
-    group by all
-),
-
-disagreements as (
-    select
-        line,
-        segment,
-        'methods_disagree' as code,
-        max(gap) - min(gap) as amount,
-        format(
-            'Ultimates by {} exceed those by {} by {}.',
-            first(name order by gap desc, name), first(name order by gap, name), money(max(gap) - min(gap))
-        ) as message
-    from departures
-    inner join errors using (line, segment)
-    group by line, segment, noise, selected
-    having amount > 4 * noise and amount > 0.1 * abs(selected)
+everything as (
+    from failures
+    union all by name from fallbacks
+    union all by name from surprises
+    union all by name from revisions
 )
 
-from failures
-union all from fallbacks
-union all from surprises
-union all from revisions
-union all from disagreements
+from everything
 order by line, segment, code;

@@ -9,6 +9,7 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints, Months
 from capecod.judgement import Entry, Judgement
+from capecod.large.setting_aside import SetAside
 from capecod.season import Season
 from capecod.triangle import Triangle
 
@@ -81,6 +82,24 @@ class Segment:
     predictors: Mapping[str, Floats] = field(default_factory=dict)  # by origin; NaN where missing
     entries: tuple[Entry, ...] = ()  # of judgement
     season: Season = field(default_factory=Season)
+    # Once events and large movements are taken out of `triangles`, these hold what was there.
+    given: Mapping[Basis, Triangle] | None = None
+    large: SetAside | None = None
+    events: Floats | float = 0.0  # their ultimates, by origin
+
+    @property
+    def actual(self) -> Mapping[Basis, Triangle]:
+        """The triangles with nothing set aside."""
+        return self.given or self.triangles
+
+    @property
+    def added_back(self) -> Floats | float:
+        """What an ultimate from `triangles` lacks, by origin."""
+        return self.events + (self.large.to_date - self.large.spread_to_date if self.large else 0.0)
+
+    def at_stake(self, amounts: Floats) -> tuple[np.datetime64, float]:
+        """The origin with the most of these amounts, and their total."""
+        return self.origins[np.abs(amounts).argmax()], float(np.abs(amounts).sum())
 
     @cached_property
     def judgement(self) -> Judgement:

@@ -3,13 +3,26 @@
 import json
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Generic, Literal, TypeVar
 
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints, Months
 
-Kind = Literal["exclude", "factor", "tail", "a_priori", "weights", "ultimate"]
+Kind = Literal["exclude", "factor", "tail", "a_priori", "weights", "ultimate", "event"]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Pair(Generic[T]):
+    """What the data indicate, and what judgement makes of it where any bears on it."""
+
+    indicated: T
+    judged: T | None = None
+
+    @property
+    def selected(self) -> T:
+        return self.indicated if self.judged is None else self.judged
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +40,8 @@ class Entry:
     value: float | None = None
     methods: str | None = None  # JSON
     paid_weight: float | None = None
+    paid: float | None = None
+    reported: float | None = None
     author: str
     reason: str
 
@@ -60,7 +75,7 @@ class Judgement:
 
     @property
     def bears_on_patterns(self) -> bool:
-        return any(entry.kind in ("exclude", "factor", "tail") for entry in self.entries)
+        return any(entry.kind in ("exclude", "factor", "tail", "event") for entry in self.entries)
 
     def of(self, *kinds: Kind, basis: str | None = None) -> list[Entry]:
         """The entries of these kinds that bear on a basis, the most specific last."""
@@ -108,7 +123,9 @@ class Judgement:
             overrides = [entry for entry in self.of("ultimate") if covered[entry][row]]
             # What changes the pattern changes every origin's used premium, and so every a priori.
             bearing = overrides or [
-                entry for entry in self.entries if covered[entry][row] or entry.kind == "exclude"
+                entry
+                for entry in self.entries
+                if covered[entry][row] or entry.kind in ("exclude", "event")
             ]
             found[row] = " | ".join(dict.fromkeys(entry.reason for entry in bearing))
         return found

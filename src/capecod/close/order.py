@@ -8,14 +8,16 @@ from typing import Any
 from capecod.book import BOOK, Basis, Key, Segment
 from capecod.close.jobs import Job, Runner
 from capecod.config.model import Config
+from capecod.judgement import Pair
 from capecod.results.assemble import Results
 from capecod.results.rows import Rows
 from capecod.steps.indications.indication import fit_credibility
+from capecod.steps.large import prepare
 from capecod.steps.patterns.benchmark import fit_benchmarks
 from capecod.steps.patterns.pattern import Pattern, fit_patterns
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.reserve import reserve
-from capecod.steps.seasons import fit_line_season, with_season
+from capecod.steps.seasons import fit_line_season
 from capecod.steps.smoothing.experience import Experience, experience_of
 from capecod.steps.smoothing.rssm import fit_rssm
 from capecod.steps.smoothing.smooth import fit_pools
@@ -88,23 +90,27 @@ def compute(
     )
     prepared = run(
         "prepare",
-        (Job(s.key, with_season, (s, seasons[Key(s.key.line)], settings(s.key))) for s in live()),
+        (Job(s.key, prepare, (s, seasons[Key(s.key.line)], settings(s.key))) for s in live()),
     )
-    segments = [prepared.get(segment.key, segment) for segment in segments]
     benchmarks = {Key(line): fit.benchmarks for line, fit in fits.items()} | run(
         "benchmark",
-        (Job(line, fit_benchmarks, (own, settings(line))) for line, own in unfitted().items()),
+        (
+            Job(line, fit_benchmarks, ([prepared[s.key] for s in own], settings(line)))
+            for line, own in unfitted().items()
+        ),
     )
-    patterns: dict[Key, dict[Basis, Pattern]] = run(
+    patterns: dict[Key, Pair[dict[Basis, Pattern]]] = run(
         "pattern",
         (
-            Job(s.key, fit_patterns, (s, benchmarks[Key(s.key.line)], settings(s.key)))
+            Job(
+                s.key, fit_patterns, (prepared[s.key], benchmarks[Key(s.key.line)], settings(s.key))
+            )
             for s in live()
         ),
     )
 
     experience = {
-        s.key: experience_of(s, patterns[s.key], settings(s.key))
+        s.key: experience_of(prepared[s.key].selected, patterns[s.key].indicated, settings(s.key))
         for own in unfitted().values()
         for s in own
     }
@@ -158,7 +164,13 @@ def compute(
             Job(
                 s.key,
                 reserve,
-                (s, patterns[s.key], done.fits[s.key.line], settings(s.key), config.seed),
+                (
+                    prepared[s.key],
+                    patterns[s.key],
+                    done.fits[s.key.line],
+                    settings(s.key),
+                    config.seed,
+                ),
             )
             for s in live()
         ),

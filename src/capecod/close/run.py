@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
 from capecod.book import BOOK, Key, Segment
 from capecod.close.finish import finish
@@ -35,6 +35,8 @@ from capecod.store.publish import publish
 from capecod.store.reading import require_whole
 
 LIBRARIES = ("capecod", "duckdb", "numba", "numpy", "pyarrow", "scipy")
+# Raise it whenever a stored fit changes in shape or in meaning.
+FITS_VERSION = 2
 FITS = TypeAdapter(dict[str, LineFit], config={"ser_json_inf_nan": "constants"})
 FITS_FILE = "fits.json"
 
@@ -72,13 +74,17 @@ class Run:
 
     @property
     def fits(self) -> dict[str, LineFit]:
-        try:
-            return FITS.validate_json(self.fits_json)
-        except ValidationError:
+        if not self.is_current:
             raise StoreError(
-                f"The pooled fits of run {self.run_id} come from another version of capecod. "
-                "Re-run it with --repool."
-            ) from None
+                f"The pooled fits of run {self.run_id} come from another version of capecod, "
+                "whose methods differ. Re-run it with --repool."
+            )
+        return FITS.validate_python(json.loads(self.fits_json)["lines"])
+
+    @property
+    def is_current(self) -> bool:
+        """Whether today's methods made it. The first version of the fits had no number."""
+        return json.loads(self.fits_json).get("version") == FITS_VERSION
 
 
 def run_close(
@@ -184,7 +190,9 @@ def seal(
     tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
     give_back_memory()
     tables |= finish(tables, config, prior, run_id)
-    return Run(run_id, tables, FITS.dump_json(fits))
+    return Run(
+        run_id, tables, b'{"version": %d, "lines": %b}' % (FITS_VERSION, FITS.dump_json(fits))
+    )
 
 
 def publish_run(store: Store, run: Run) -> None:

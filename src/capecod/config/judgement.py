@@ -14,6 +14,7 @@ Basis = Literal["paid", "reported"]
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Age = Annotated[int, Field(gt=0, le=2400, strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+Amount = Annotated[float, Field(ge=0, lt=1e20, strict=True)]
 Origin = Annotated[
     StrictInt | Annotated[date, Field(strict=True)] | str,
     either('a period such as 2024 or "2024Q3", or a date in it'),
@@ -93,6 +94,21 @@ class Ultimate(Signed):
     value: float = Field(gt=-1e20, lt=1e20, strict=True)
 
 
+class Event(Signed):
+    segment: str
+    as_of: date  # its amounts to date hold for one close
+    origin: Origin
+    paid: Amount | None = None
+    reported: Amount | None = None
+    ultimate: Amount
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if (self.paid or 0) > self.ultimate:
+            raise ValueError("an event's ultimate cannot be less than what has been paid")
+        return self
+
+
 class JudgementFile(Section):
     exclude: list[Exclude] = []  # noqa: RUF012
     factor: list[Factor] = []  # noqa: RUF012
@@ -100,3 +116,4 @@ class JudgementFile(Section):
     a_priori: list[APriori] = []  # noqa: RUF012
     weights: list[Weights] = []  # noqa: RUF012
     ultimate: list[Ultimate] = []  # noqa: RUF012
+    event: list[Event] = []  # noqa: RUF012

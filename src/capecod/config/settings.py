@@ -40,6 +40,7 @@ class LargeLosses(Section):
 
     cap: float | None = Field(default=None, gt=0, lt=1e20)
     load: float | None = Field(default=None, ge=0)
+    set_aside: bool = True
 
 
 class Estimates(Section):
@@ -51,6 +52,7 @@ class Estimates(Section):
 class Selection(Section):
     method: Method = "kalman_cape_cod"
     paid_weight: float | None = Field(default=None, ge=0, le=1)  # None: by precision
+    floor: Literal["paid", "reported"] | None = None
 
 
 # Bounded, so that 4 written for 4% is refused.

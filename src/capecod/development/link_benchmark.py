@@ -39,7 +39,7 @@ class LinkBenchmark:
     drift: float | None = None  # yearly change in each log log factor; negative is speeding up
     correlation: float = 0.0  # of two segments' surprises in one year
     gap: tuple[float, ...] = ()  # `departure` before credibility: what the data alone say
-    gap_variance: tuple[float, ...] = ()  # infinite at an age with no link
+    gap_variance: tuple[float, ...] = ()  # from noise alone; infinite at an age with no link
 
 
 def fit_link_benchmark(
@@ -72,11 +72,14 @@ def fit_link_benchmark(
     # and one with a claim noisy, so variances are measured over the year around each age.
     year = np.maximum(1 - np.abs(ages[:-1, None] - ages[:-1]) / 12, 0)
 
-    noise, size_power, levels = _fit_noise(sums, say, sizes, usual, year)
+    per_year = 12 / triangles[0].origin_months
+    noise, size_power, levels = _fit_noise(sums, say / per_year, sizes, usual, year)
     # A quiet segment is often one that develops little, so it gets no extra weight for that.
     precision = sums.weight / (np.maximum(levels, sizes**size_power)[:, None] * noise)
     gaps = sums.growth - curve
     mean, variance, between = _fit_spread(gaps, precision, say, usual, year, supplied)
+    with np.errstate(divide="ignore"):  # segments' lasting differences do not blur a decay
+        sampling = 1 / (say @ precision)
     misfit = _misfit(mean, variance, usual, year, near)
     departure, credibility, remaining = np.zeros(links), np.zeros(links), misfit
     if not supplied:
@@ -105,7 +108,7 @@ def fit_link_benchmark(
         drift=float(common) if drift else None,
         correlation=_correlation(np.array(shocks)),
         gap=tuple(mean.tolist()),
-        gap_variance=tuple(variance.tolist()),
+        gap_variance=tuple(sampling.tolist()),
     )
 
 
@@ -154,7 +157,7 @@ def _fit_noise(
 def _by_age(
     sums: LinkSums, say: Floats, levels: Floats, usual: Floats, year: Floats, unit: float = 1.0
 ) -> Floats:
-    """Each age's noise. An age with few links leans on the one before, scaled by the curve."""
+    """Each age's noise. An age with few links leans on that a year before, scaled by the curve."""
     shape, noise, freedom = usual * (1 + usual), np.empty(len(usual)), say @ sums.freedom
     dispersion = year @ (say / levels @ sums.squares) / np.maximum(year @ (freedom * shape), 1e-300)
     squares = dispersion * shape * freedom
@@ -163,7 +166,8 @@ def _by_age(
         if len(told) and k <= told[0]:
             noise[k] = squares[told[0]] / freedom[told[0]] * shape[k] / shape[told[0]]
         elif len(told):
-            prior = noise[k - 1] * min(shape[k] / shape[k - 1], 1.0)
+            before = max(int(year[k].nonzero()[0][0]) - 1, told[0])
+            prior = noise[before] * min(shape[k] / shape[before], 1.0)
             noise[k] = (squares[k] + NOISE_PRIOR * prior) / (freedom[k] + NOISE_PRIOR)
         else:
             noise[k] = (USUAL_NOISE * usual[k]) ** 2 * unit

@@ -1,6 +1,6 @@
 """A triangle's link ratios, blended age by age toward its line's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,33 @@ class LinkRatios:
     def for_origins(self, as_of_ages: Ints) -> Floats:
         """The factors after drift, for origins of these ages on the as-of date, one to a row."""
         return _drifted(self.blended, self.centre, self.drift, np.asarray(as_of_ages))
+
+    def through(self, count: int) -> "LinkRatios":
+        """The first of them."""
+        if count >= len(self.blended):
+            return self
+        vectors = {name: x[:count] for name, x in vars(self).items() if np.ndim(x) == 1}
+        return replace(self, covariance=self.covariance[:count, :count], **vectors)
+
+    def extended(self, factors: Floats, benchmark: Floats, cv: float) -> "LinkRatios":
+        """As many as these factors, of which the further ones come from a tail with this CV."""
+        count, more = len(self.blended), len(factors) - len(self.blended)
+        if not more:
+            return self
+        growth, later = np.abs(factors - 1), slice(count // 2, count)
+        dispersion = self.noise[later].sum() / max(growth[later].sum(), 1e-3)
+        covariance = np.pad(self.covariance, (0, more))
+        covariance[count:, count:] = cv**2 * np.outer(growth[count:], growth[count:])
+        return LinkRatios(
+            own=np.append(self.own, np.full(more, np.nan)),
+            benchmark=benchmark,
+            blended=factors,
+            credibility=np.append(self.credibility, np.zeros(more)),
+            covariance=covariance,
+            noise=np.append(self.noise, dispersion * growth[count:]),
+            drift=self.drift,
+            centre=np.append(self.centre, np.full(more, self.centre[-1] if count else 0.0)),
+        )
 
 
 @compiled

@@ -1,105 +1,132 @@
-"""Tails under which paid and reported losses reach one ultimate."""
+"""A tail from the decay of the last factors and from a curve, each by how well it is known.
+
+Growth here is the log of a factor, so that a tail's is the sum of its ages'.
+"""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.compiling import compiled
-from capecod.triangle import Triangle
 
-MATURITY = 0.2  # an origin's weight is cut by this for each year that it falls short of the age
-OWN_WEIGHT = 0.5  # the most that a segment's own ratio gets: it rests on a few open claims
+# Growth at t years from the average accident is taken as level × exp(−rate t) × t^−power.
+LEVELS = np.exp(np.linspace(-9, 2, 111))  # last year's, in units of what was seen then
+RATES = np.geomspace(0.04, 4, 24)
+POWERS = np.arange(-3.0, 4.0)
+USUAL_RATE, RATE_SPREAD = 0.45, 0.27  # the median of the prior, and the scale of its log
+PRIOR_FREEDOM = 7  # the prior is Student's t, so that precise factors overrule it
+SLOWING_PENALTY = 3.0  # off the log prior for each unit of power: a slowing decay must be shown
+YEARS = 10  # of factors that show the decay
+LAST_YEAR_CV, CV_PER_YEAR = 0.03, 0.01  # the law's misfit, which grows with the distance
+EXTRAPOLATION_CV = 0.5  # of a tail by a law or a curve that fits as well as is usual
+MISFIT_WEIGHT = 10.0  # a curve's tail is off by more than its last year is
+EXACT_FIT = 0.01  # the parameter CV below which a curve fits too well for that to hold
+SMALL_TAIL = 0.02  # growth below this is averaged plainly, as its log means little
+LONGEST_GROWTH = math.log(20)
 LATE_MONTHS = 36
-SHORTEST, LONGEST = 0.25, 2.0  # times the curve's tail
-LOWEST = 0.7  # of the line's ratio
+SHORTEST, LONGEST = 0.25, 2.0  # a segment's tail growth, in multiples of its line's
+TINY = 1e-12
 
 
 @dataclass(frozen=True)
-class PaidToReported:
-    """A line's ratio of paid to reported losses at its oldest age."""
+class Tail:
+    """The development from a column of the ages to the last."""
 
-    ratio: float
-    volume: float  # of a median segment's reported losses near that age
+    column: int
+    growth: tuple[float, ...]  # from each age to the next
+    cv: float  # of their sum
+    by_decay: float = math.nan  # the tail factor by the last factors alone
+    by_curve: float = math.nan  # and by the curve alone, unless the data leave it open
 
-    def for_segment(self, paid: float, reported: float) -> float:
-        """The ratio of a segment with these mature losses, weighted toward the line's."""
-        if not (paid > 0 and reported > 0):
-            return self.ratio
-        own = min(max(paid / reported, LOWEST * self.ratio), max(self.ratio, 1.0))
-        return self.ratio + OWN_WEIGHT * reported / (reported + self.volume) * (own - self.ratio)
-
-
-def mature_losses(
-    triangles: Sequence[Triangle], shares: Sequence[Floats], ages: Ints, column: int
-) -> tuple[float, float]:
-    """Paid and reported losses developed to a column, chiefly those of the origins nearest it."""
-    paid, reported = ((each.latest, each.latest_column) for each in triangles)
-    return _mature(*paid, *reported, shares[0], shares[1], ages, column)
+    def after(self, shares: Floats, scale: float = 1.0) -> Floats:
+        """These shares up to the column, and this tail from there."""
+        growth = np.zeros(len(shares) - 1 - self.column)
+        growth[: len(self.growth)] = self.growth[: len(growth)]
+        head = shares[: self.column + 1] / shares[self.column]
+        joined = np.concatenate((head, np.exp(scale * growth.cumsum())))
+        return joined / joined[-1]
 
 
-@compiled
-def _mature(
-    paid: Floats,
-    paid_columns: Ints,
-    reported: Floats,
-    reported_columns: Ints,
-    paid_shares: Floats,
-    reported_shares: Floats,
-    ages: Ints,
-    column: int,
-) -> tuple[float, float]:
-    one = other = 0.0
-    for i in range(len(paid)):
-        youngest = min(paid_columns[i], reported_columns[i])
-        if youngest >= 0:
-            weight = MATURITY ** (abs(ages[column] - ages[youngest]) / 12)
-            one += weight * paid[i] * paid_shares[column] / paid_shares[paid_columns[i]]
-            other += (
-                weight
-                * reported[i]
-                * reported_shares[column]
-                / reported_shares[reported_columns[i]]
-            )
-    return one, other
+def fit_tail(
+    factors: Floats, variances: Floats, curve: Floats, curve_cv: float, ages: Ints, months: int
+) -> Tail:
+    """The tail from the end of these factors, of origins that are `months` long.
 
+    A factor that was not seen has an infinite variance. `curve` holds a curve's shares at all the
+    ages, and `curve_cv` is the error that its parameters give its tail: infinite if they are open.
+    """
+    column, per_year = len(factors), 12 // int(ages[1] - ages[0])
+    by_curve = np.log(curve[1:] / curve[:-1])
+    years = (np.maximum(ages - months / 2, ages / 2)) / 12
+    midpoints = (years[1:] + years[:-1]) / 2
+    # Whole years back from the last factor, so that any grain gives the same evidence.
+    year_of = (column - 1 - np.arange(column)) // per_year
+    used = np.isfinite(variances) & (year_of < YEARS) & (2 * ages[:column] >= months)
+    if not used.any() or column == len(by_curve):
+        return Tail(column, tuple(by_curve[column:].tolist()), 1.0)
+    sums = (year_of == np.unique(year_of[used])[:, None]) & used  # years down, ages across
+    seen = sums @ np.log(factors.clip(0.1))
+    noise = sums @ np.where(used, variances / factors.clip(1) ** 2, 0)
+    expected = sums @ by_curve[:column]
+    by_decay, last_year, decay_cv = _decay(seen, noise, sums, midpoints)
 
-def fit_paid_to_reported(losses: Sequence[tuple[float, float]]) -> PaidToReported | None:
-    """From each segment's `mature_losses`. Large segments count for more, but not in proportion."""
-    paid, reported = np.reshape([pair for pair in losses if min(pair) > 0], (-1, 2)).T
-    if not len(paid):
-        return None
-    volume = float(np.median(reported))
-    weights = reported / (reported + volume)
-    return PaidToReported(
-        float(np.average(np.minimum(paid / reported, 1.2), weights=weights)), volume
+    tails = by_decay.sum() + TINY, by_curve[column:].sum() + TINY
+    misfit = math.log((expected[0] + TINY) / (last_year + TINY))
+    trust = min(curve_cv / EXACT_FIT, 1.0)
+    curve_variance = curve_cv**2 + trust**2 * (EXTRAPOLATION_CV**2 + MISFIT_WEIGHT * misfit**2)
+    decay_variance = decay_cv**2 + EXTRAPOLATION_CV**2
+    weight = decay_variance / (decay_variance + curve_variance)
+    growth = (1 - weight) * by_decay / tails[0] + weight * by_curve[column:] / tails[1]
+    growth *= tails[0] ** (1 - weight) * tails[1] ** weight
+    # Both rest on the same factors, so their agreement makes neither surer.
+    apart = weight * (1 - weight) * math.log(tails[0] / tails[1]) ** 2
+    return Tail(
+        column,
+        tuple(growth.tolist()),
+        math.sqrt(min(decay_variance + apart, 1.0)),
+        by_decay=math.exp(tails[0]),
+        by_curve=math.exp(tails[1]) if math.isfinite(curve_cv) else math.nan,
     )
 
 
-def common_tail(paid_tail: float, reported_tail: float, ratio: float) -> float:
-    """The reported tail that reconciles two curves' tails. The paid one is this over `ratio`.
+def _decay(
+    seen: Floats, noise: Floats, sums: Floats, midpoints: Floats
+) -> tuple[Floats, float, float]:
+    """The posterior mean growth at each age of the tail and in the last year, and the tail's CV."""
+    column = sums.shape[1]
+    rates, powers = (each.ravel()[:, None] for each in np.meshgrid(RATES, POWERS))
+    since = np.maximum(midpoints - midpoints[column - 1], -YEARS - 1)
+    laws = np.exp(-rates * since) * midpoints**-powers  # laws down, ages across
+    laws /= (laws[:, :column] @ sums[0])[:, None]
+    levels = LEVELS * (max(seen[0], 0) + math.sqrt(noise[0]) + TINY)
+    means = levels[:, None, None] * (laws[:, :column] @ sums.T)  # levels, laws, years
+    misfit = LAST_YEAR_CV + CV_PER_YEAR * np.arange(len(seen))
+    variances = noise + (misfit * np.maximum(means, seen)) ** 2 + TINY**2
+    log_posterior = -((seen - means) ** 2 / variances + np.log(variances)).sum(axis=2) / 2
+    distance = np.log(rates[:, 0] / USUAL_RATE) / RATE_SPREAD
+    log_posterior -= (PRIOR_FREEDOM + 1) / 2 * np.log1p(distance**2 / PRIOR_FREEDOM)
+    log_posterior -= SLOWING_PENALTY * powers[:, 0].clip(0)
+    posterior = np.exp(log_posterior - log_posterior.max())
+    posterior /= posterior.sum()
+    tails = laws[:, column:].sum(axis=1)
+    # A geometric mean, since a mean would be ruled by the few laws that hardly decay at all.
+    logs = np.log(levels[:, None] * tails + SMALL_TAIL)
+    centre = float((posterior * logs).sum())
+    shape = posterior.sum(axis=0) / tails @ laws[:, column:]
+    growth = shape * min(max(math.exp(centre) - SMALL_TAIL, 0), LONGEST_GROWTH)
+    spread = math.sqrt((posterior * (logs - centre) ** 2).sum())
+    return growth, float(levels @ posterior.sum(axis=1)), spread
 
-    Each curve is in doubt in proportion to how far it must extrapolate.
-    """
-    by_paid, by_reported = math.log(paid_tail * ratio), math.log(reported_tail)
-    paid_doubt = max(math.log(paid_tail), by_reported - math.log(ratio), 1e-9) ** 2
-    weight = by_reported**2 / (by_reported**2 + paid_doubt)
-    return max(math.exp(by_reported + weight * (by_paid - by_reported)), ratio)
 
-
-def rescaled_tail(shares: Floats, factors: Floats, ages: Ints) -> Floats:
-    """A curve whose tail grows or shrinks as the last link ratios lie above or below its own."""
-    column = len(factors)
-    if not 0 < column < len(shares) - 1:
-        return shares
-    late = ages[:column].searchsorted(ages[column] - LATE_MONTHS)
-    expected = math.log(shares[column] / shares[late])
+def relative_growth(own: Floats, line: Floats, ages: Ints) -> float:
+    """How a segment's last factors compare with its line's, which its tail follows."""
+    late = ages[: len(own)].searchsorted(ages[len(own)] - LATE_MONTHS)
+    expected = float(np.log(line[late:]).sum())
     if not expected > 0:
-        return shares
-    scale = min(max(float(np.log(factors[late:]).sum()) / expected, SHORTEST), LONGEST)
-    return with_tail(shares, column, shares[column] ** -scale)
+        return 1.0
+    return min(max(float(np.log(own[late:]).sum()) / expected, SHORTEST), LONGEST)
 
 
 @compiled

@@ -75,7 +75,13 @@ class Judgements:
             found = [(s.key, target) for s in own for target in _targets(each.entry, s, oldest)]
             if not found and not any(segment.key in failed for segment in own):
                 raise _unmatched(each, _lack(each.entry, own, oldest))
-            for target in found if each.entry.kind != "exclude" else ():
+            for basis in own[0].triangles if each.entry.kind == "event" else ():
+                if getattr(each.entry, basis) is None:
+                    raise ConfigError(
+                        f"{each.place} does not say how much of the event is in the {basis} "
+                        f"losses, so it would count twice. Give {basis}, even if it is 0."
+                    )
+            for target in found if each.entry.kind not in ("exclude", "event") else ():
                 if (first := taken.setdefault((target, each.entry.precedence), each)) is not each:
                     raise ConfigError(
                         f"{each.place} contradicts {first.place.rpartition(': ')[2]} for "
@@ -102,6 +108,8 @@ def _written(kind: Kind, given: Signed, path: Path, number: int, grid: Grid) -> 
     values = given.model_dump(exclude={"line", "segment", "as_of"}, exclude_none=True)
     if "origin" in values:
         values["origin"] = _origin(values["origin"], grid, place)
+    if "ultimate" in values:
+        values["value"] = values.pop("ultimate")
     if "methods" in values:
         values["methods"] = json.dumps(values["methods"], sort_keys=True)
     entry = Entry(kind=kind, line_wide=given.segment is None, **values)

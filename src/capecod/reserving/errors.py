@@ -5,7 +5,6 @@ import numpy as np
 from capecod.arrays import Floats, Ints
 from capecod.compiling import compiled
 
-TAIL_CV = 0.5  # of the development beyond the last link ratio
 BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection
 # Paid errors run on from age to age, which links taken one by one do not show.
 PAID_DOUBT = 2.0
@@ -13,11 +12,14 @@ PAID_DOUBT = 2.0
 
 # A pattern's shares and, accumulated from the first age to each of the others, the process
 # variance per unit of ultimate and the covariances of the log of the product of the factors.
-Projector = tuple[Floats, Floats, Floats]
+# Last comes the standard error of the log of the tail.
+Projector = tuple[Floats, Floats, Floats, float]
 
 
 @compiled
-def projector_of(shares: Floats, noise: Floats, covariance: Floats, fallback: float) -> Projector:
+def projector_of(
+    shares: Floats, noise: Floats, covariance: Floats, fallback: float, tail_error: float
+) -> Projector:
     """Beyond the links, noise per unit of growth is that of the later half of them."""
     count, later_noise, later_growth = len(noise), 0.0, 0.0
     for k in range(count // 2, count):
@@ -33,7 +35,7 @@ def projector_of(shares: Floats, noise: Floats, covariance: Floats, fallback: fl
         for j in range(count):
             across += covariance[k, j] * shares[j] / shares[j + 1]
             parameter[k + 1, j + 1] = parameter[k, j + 1] + across * shares[k] / shares[k + 1]
-    return shares, process, parameter
+    return shares, process, parameter, tail_error
 
 
 @compiled
@@ -45,14 +47,19 @@ def errors_of(
     Each origin's error is multiplied by its `scale`. Gives each one's variance, and the process
     and the parameter variance of their sum.
     """
-    shares, steps, covariance = projector
+    shares, steps, covariance, tail_error = projector
     count, process, tail = len(covariance) - 1, 0.0, 0.0
+    # The share of the tail that has passed by each age. If it is flat, its error comes at once.
+    passed = np.zeros(len(shares))
+    for k in range(count + 1, len(shares)):
+        passed[k] = passed[k - 1] + abs(shares[k] - shares[k - 1]) + (k == count + 1) * 1e-9
+    passed /= max(passed[-1], 1e-9)
     variances, loadings = np.zeros(len(starts)), np.zeros(count + 1)
     for i, start in enumerate(starts):
         end = max(min(ends[i], len(shares) - 1), start)
         a, b, reached = min(start, count), min(end, count), expected[i] * shares[end] * scale[i]
         own = reached * scale[i] * shares[end] * max(steps[end] - steps[start], 0.0)
-        beyond = reached * TAIL_CV * (1 - shares[min(max(count, start), end)] / shares[end])
+        beyond = reached * tail_error * (passed[end] - passed[start])
         linked = max(covariance[b, b] - covariance[a, b] - covariance[b, a] + covariance[a, a], 0.0)
         variances[i] = own + beyond**2 + reached**2 * linked
         process, tail = process + own, tail + beyond

@@ -1,9 +1,27 @@
 """The rows that one step adds to the result tables."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 Severity = Literal["info", "warning", "error"]
+
+
+class Finding(NamedTuple):
+    """Something that the actuary should know. One row of `findings`."""
+
+    severity: Severity
+    code: str
+    message: str
+    basis: str | None = None
+    origin: np.datetime64 | None = None  # the one with the most at stake
+    amount: float | None = None  # at stake
+
+
+def money(amount: float) -> str:
+    return f"{amount:z,.0f}" if abs(amount) >= 100 else f"{amount:z,.2f}"
 
 
 @dataclass
@@ -21,6 +39,10 @@ class Rows:
     ) -> None:
         """Note something that the actuary should know, such as a fallback."""
         self.add("findings", basis=basis, severity=severity, code=code, message=message)
+
+    def findings(self, found: Iterable[Finding]) -> None:
+        for finding in found:
+            self.add("findings", **finding._asdict())
 
     def parameters(
         self, model: str, basis: str | None, converged: bool = True, **values: float

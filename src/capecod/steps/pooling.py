@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from capecod.book import Basis
+from capecod.judgement import Pair
 from capecod.steps.indications.indication import LineCredibility
-from capecod.steps.patterns.benchmark import Benchmark
+from capecod.steps.patterns.benchmark import LineBenchmark
 from capecod.steps.seasons import LineSeason
 from capecod.steps.smoothing.rssm import RssmFit
 from capecod.steps.smoothing.smooth import PoolFit
@@ -13,7 +14,7 @@ from capecod.steps.smoothing.smooth import PoolFit
 @dataclass(frozen=True)
 class LineFit:
     season: LineSeason
-    benchmarks: dict[Basis, Benchmark]
+    benchmarks: Pair[LineBenchmark]
     pools: dict[Basis, PoolFit]
     credibility: dict[Basis, LineCredibility]
     rssm: dict[Basis, RssmFit] = field(default_factory=dict)

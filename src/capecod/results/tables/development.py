@@ -1,6 +1,6 @@
 """Tables of development."""
 
-from capecod.results.tables.declare import AGE, BASIS, Column, by_segment, number, text
+from capecod.results.tables.declare import AGE, BASIS, ORIGIN, Column, by_segment, number, text
 
 DECLARED = (
     by_segment(
@@ -26,6 +26,29 @@ DECLARED = (
         number("selected", "`blended`, or the factor that judgement selects"),
         number("credibility", "The weight of `own` in `blended`"),
         number("centre", "The age on the as-of date of the origin that takes `blended` undrifted"),
+    ),
+    by_segment(
+        "tails",
+        "The development beyond a segment's oldest age, and what the evidence for it says.",
+        "basis",
+        BASIS,
+        Column("age", "INTEGER", "The oldest age in its triangle"),
+        number("tail", "The selected factor from that age to ultimate"),
+        number("by_decay", "The line's, by the decay of its last factors alone"),
+        number("by_curve", "The line's, by its curve alone; NULL if the data leave that open"),
+        number("by_case", "The segment's, by its open case reserves and the other basis"),
+        number("beyond", "The amount still to come on this basis after that age"),
+        number("share_beyond", "Its share of all that is still to come"),
+    ),
+    by_segment(
+        "large_movements",
+        "What was [set aside](methods/large-movements.md) from the fits, cell by cell.",
+        "basis origin age",
+        BASIS,
+        ORIGIN,
+        AGE,
+        number("movement", "The triangle's movement into this cell, within any large-loss cap"),
+        number("set_aside", "The part of it that is large"),
     ),
     by_segment(
         "cohorts",

@@ -35,6 +35,7 @@ DECLARED = (
         number("ibnr", "`ultimate - reported`"),
         number("unpaid", "`ultimate - paid`"),
         number("excess", "The part of `ultimate` above the large-loss cap, if there is one"),
+        number("large", "The part of it that is events, or large movements to date"),
         number("paid_weight", "The weight of the paid estimate. The reported one takes the rest"),
         text("reason", "The reasons of the judgements that move `ultimate`, if any do"),
     ),

@@ -49,6 +49,8 @@ DECLARED = (
         text("severity", "`info`, `warning`, or `error` where the segment failed"),
         text("code", "A fixed name for the kind of finding"),
         text("message", "What happened, and what was done about it"),
+        Column("origin", "DATE", "The origin with the most at stake, if it is about one"),
+        number("amount", "The amount at stake, if it has one"),
     ),
     by_segment(
         "parameters",

@@ -1,8 +1,9 @@
 """The benchmark step: one curve for each line and basis, supplied or pooled."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -11,28 +12,29 @@ from capecod.book import BASES, Basis, Segment
 from capecod.config.development import BenchmarkSettings, GivenBenchmark
 from capecod.config.settings import Settings
 from capecod.development import (
+    CurveFit,
     GrowthCurve,
     LinkBenchmark,
     Tabulated,
     cross_validate_alpha,
     factor_curve,
-    fit_curve,
 )
+from capecod.development.common_ultimate import PaidToReported, fit_paid_to_reported, mature_losses
 from capecod.development.curves import Curve
-from capecod.development.fit import has_run_off
+from capecod.development.likeness import history_size, likeness, pooling
 from capecod.development.spread import FEWEST_SEGMENTS
-from capecod.development.tails import PaidToReported, fit_paid_to_reported, mature_losses
-from capecod.judgement import Entry
+from capecod.development.tails import Tail, fit_tail
+from capecod.judgement import Entry, Pair
 from capecod.results.rows import Rows
 from capecod.steps.patterns.cohorts import fit_cohorts, note_unknown_members
-from capecod.steps.patterns.curve_rows import curve_parameters, note_netting
 from capecod.steps.patterns.excess import Excess, fit_excess
+from capecod.steps.patterns.line_curve import fit_line_curve, is_identified, tail_cv
 from capecod.steps.patterns.links import factors_of, fit_line_links, shares_by
-from capecod.triangle import Triangle, stack
 
 TRUNCATION_AGE = 240
 SHORTEST_TAIL = 120
-DEFAULT_CURVES = {"paid": GrowthCurve(1.0, 24.0), "reported": GrowthCurve(1.0, 12.0)}
+LEAST_SAY = 1e-6  # of an unlike segment, which may be all that the line has on a basis
+SUPPLIED_TAIL_CV = 0.5
 DEFAULT_ALPHA = 10.0
 
 
@@ -44,14 +46,15 @@ class Benchmark:
     scale: float
     alpha: float
     truncation_age: int
+    supplied: bool = False
+    identified: bool = True  # whether the curve is known well enough to give a tail
+    tail: Tail = field(default_factory=lambda: Tail(0, (), 0.0))
     excess: Excess | None = None
     table: Tabulated | None = None  # where factors are given; the Burr then only approximates them
     cohort_of: dict[str, str] = field(default_factory=dict)  # by segment
     cohorts: dict[str, tuple[float, float]] = field(default_factory=dict)  # shape and scale
-    supplied: bool = False
     links: LinkBenchmark = field(default_factory=LinkBenchmark)
     paid_to_reported: PaidToReported | None = None  # on the paid basis
-    judged: "Benchmark | None" = None  # without the links that are excluded for the whole line
 
     @property
     def curve(self) -> GrowthCurve:
@@ -66,10 +69,27 @@ class Benchmark:
     def shares_for(self, segment: Segment, ages: Ints) -> Floats:
         return shares_of(self.table or self.curve_for(segment), ages, segment)
 
+    def with_tail(self, segment: Segment, shares: Floats, ages: Ints) -> Floats:
+        """These shares with the line's tail. A cohort's is as much longer as its last factors."""
+        scale, column = 1.0, self.tail.column
+        if self.cohorts and column:
+            own, line = self.shares_for(segment, ages), shares_of(self.curve, ages, segment)
+            growth = [math.log(each[column] / each[column - 1]) for each in (own, line)]
+            scale = growth[0] / growth[1] if growth[1] > 0 else 1.0
+        return shares if self.supplied else self.tail.after(shares, scale)
+
     def linked_shares(self, segment: Segment, ages: Ints) -> Floats:
         """The same, moved to the line's own link ratios as far as these go."""
-        curve, departure = self.shares_for(segment, ages), self.links.departure
+        curve = self.with_tail(segment, self.shares_for(segment, ages), ages)
+        departure = self.links.departure
         return shares_by(factors_of(curve)[: len(departure)] + departure, curve)
+
+
+@dataclass(frozen=True)
+class LineBenchmark:
+    bases: dict[Basis, Benchmark]
+    pooling: dict[str, float]  # the line's weight in a segment's pattern, where it is below 1
+    without_events: tuple[str, ...]  # the segments whose events it leaves out
 
 
 def shares_of(curve: Curve, ages: Ints, segment: Segment) -> Floats:
@@ -82,59 +102,132 @@ def shares_of(curve: Curve, ages: Ints, segment: Segment) -> Floats:
 
 
 def fit_benchmarks(
-    segments: Sequence[Segment], settings: Settings, rows: Rows
-) -> dict[Basis, Benchmark]:
-    """Set the benchmark of one line, on each basis that any of its segments has."""
-    if not segments:
-        return {}
-    if not any(line_exclusions(segment.entries) for segment in segments):
-        return _fit(segments, settings, rows)
-    judged = _fit([s.excluding(line_exclusions(s.entries)) for s in segments], settings, rows)
-    indicated = _fit(segments, settings, Rows())
-    return {basis: replace(each, judged=judged[basis]) for basis, each in indicated.items()}
+    segments: Sequence[Pair[Segment]], settings: Settings, rows: Rows
+) -> Pair[LineBenchmark]:
+    """Set the benchmark of one line. Line-wide exclusions and events give it a judged one too."""
+    indicated, selected = [each.indicated for each in segments], [s.selected for s in segments]
+    if not any(line_exclusions(s.entries) or s.judgement.of("event") for s in selected):
+        return Pair(_fit_line(indicated, settings, rows))
+    judged = [segment.excluding(line_exclusions(segment.entries)) for segment in selected]
+    return Pair(_fit_line(indicated, settings, Rows()), _fit_line(judged, settings, rows))
 
 
 def line_exclusions(entries: Sequence[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry.kind == "exclude" and entry.line_wide]
 
 
-def _fit(segments: Sequence[Segment], settings: Settings, rows: Rows) -> dict[Basis, Benchmark]:
+def _fit_line(segments: Sequence[Segment], settings: Settings, rows: Rows) -> LineBenchmark:
     segments = sorted(segments, key=lambda segment: str(segment.key))  # sums depend on order
     truncation_age = _truncation_age(segments, settings, rows)
     note_unknown_members(segments, settings.benchmark.cohorts, rows)
-    ages, benchmarks = segments[0].grid.ages(truncation_age), {}
+    like, weights = np.ones((2, len(segments)))
+    given = settings.benchmark
+    # Where the actuary has said which segments are alike, or what they follow, that stands.
+    if len(segments) > 1 and given.cohorts in (1, {}) and not (given.paid or given.reported):
+        like = _likeness(segments)
+        histories = [max(map(history_size, each.triangles.values())) for each in segments]
+        weights = pooling(like, np.array(histories))
+    return LineBenchmark(
+        _fit(segments, np.maximum(like, LEAST_SAY), truncation_age, settings, rows),
+        {str(s.key.segment): float(w) for s, w in zip(segments, weights, strict=True) if w < 1},
+        tuple(str(each.key.segment) for each in segments if each.judgement.of("event")),
+    )
+
+
+def _likeness(segments: Sequence[Segment]) -> Floats:
+    """Each segment's, on the basis where it is the less alike."""
+    like = np.ones(len(segments))
     for basis in BASES:
-        having = [segment for segment in segments if basis in segment.triangles]
-        if not having:
-            continue
-        benchmark = _centre(having, basis, settings.benchmark, truncation_age, rows)
-        benchmark = _with_cohorts(benchmark, having, basis, settings.benchmark, rows)
-        benchmark = _with_alpha(benchmark, having, basis, settings.benchmark, rows)
-        rows.parameters(
-            "benchmark", basis, True, **vars(benchmark.curve), truncation_age=truncation_age
+        having = [at for at, segment in enumerate(segments) if basis in segment.triangles]
+        if len(having) > 1:
+            own = [segments[at] for at in having]
+            ages = max((each.triangles[basis].ages for each in own), key=len)
+            curve = fit_line_curve(own, basis, np.ones(len(own))).curve
+            shares = curve.share_emerged(ages, own[0].grid.origin_months)
+            found = likeness([each.triangles[basis] for each in own], shares, ages)
+            like[having] = np.minimum(like[having], found)
+    return like
+
+
+def fit_alone(segment: Segment, settings: Settings) -> dict[Basis, Benchmark]:
+    """The benchmark that the segment would have in a line of its own."""
+    truncation_age = _truncation_age([segment], settings, Rows())
+    return _fit([segment], np.ones(1), truncation_age, settings, Rows())
+
+
+def _fit(
+    segments: Sequence[Segment], say: Floats, truncation_age: int, settings: Settings, rows: Rows
+) -> dict[Basis, Benchmark]:
+    ages, benchmarks = segments[0].grid.ages(truncation_age), {}
+    histories = say * [max(map(history_size, each.triangles.values())) + 1e-9 for each in segments]
+    columns = [len(segment.grid.ages(int(segment.ages[0]))) - 1 for segment in segments]
+    # The tail starts where most of the line's data end, however far a small segment's run.
+    column = int(np.quantile(columns, 0.5, weights=histories, method="inverted_cdf"))
+    for basis in BASES:
+        having = np.array([basis in segment.triangles for segment in segments])
+        if having.any():
+            own = list(compress(segments, having))
+            benchmarks[basis] = _fit_basis(own, basis, say[having], column, ages, settings, rows)
+    both = np.array([len(segment.triangles) == len(BASES) for segment in segments])
+    losses = [
+        mature_losses(
+            list(segment.triangles.values()),
+            [benchmarks[basis].linked_shares(segment, ages) for basis in BASES],
+            ages,
+            column,
         )
-        excess = fit_excess(
-            having, basis, benchmark.curve, truncation_age, settings.large_losses, rows
-        )
-        supplied = getattr(settings.benchmark, basis) is not None
-        curves = [benchmark.shares_for(segment, ages) for segment in having]
-        links = fit_line_links(having, basis, curves, settings.development, supplied, rows)
-        benchmarks[basis] = replace(benchmark, excess=excess, supplied=supplied, links=links)
-    if len(benchmarks) == len(BASES) and (found := _paid_to_reported(segments, benchmarks, ages)):
+        for segment in compress(segments, both)
+    ]
+    if found := fit_paid_to_reported(losses, say[both], column):
         rows.parameters("benchmark", "paid", paid_to_reported=found.ratio)
         benchmarks["paid"] = replace(benchmarks["paid"], paid_to_reported=found)
     return benchmarks
 
 
-def _paid_to_reported(
-    segments: Sequence[Segment], benchmarks: Mapping[Basis, Benchmark], ages: Ints
-) -> PaidToReported | None:
-    losses = []
-    for segment in (each for each in segments if len(each.triangles) == len(BASES)):
-        shares = [benchmarks[basis].linked_shares(segment, ages) for basis in BASES]
-        column = len(benchmarks["paid"].links.noise)
-        losses.append(mature_losses(list(segment.triangles.values()), shares, ages, column))
-    return fit_paid_to_reported(losses)
+def _fit_basis(
+    segments: Sequence[Segment],
+    basis: Basis,
+    say: Floats,
+    column: int,
+    ages: Ints,
+    settings: Settings,
+    rows: Rows,
+) -> Benchmark:
+    truncation_age, given = int(ages[-1]), settings.benchmark
+    line, fit = _centre(segments, basis, say, given, truncation_age, rows)
+    line = _with_cohorts(line, segments, basis, given, rows)
+    line = _with_alpha(line, list(compress(segments, say > 0.5)), basis, given, rows)
+    rows.parameters("benchmark", basis, True, **vars(line.curve), truncation_age=truncation_age)
+    excess = fit_excess(segments, basis, line.curve, truncation_age, settings.large_losses, rows)
+
+    def links_about(curves: Sequence[Floats]) -> LinkBenchmark:
+        return fit_line_links(segments, basis, curves, say, settings.development, line.supplied)
+
+    curves = [line.shares_for(segment, ages) for segment in segments]
+    links, tail = links_about(curves), Tail(column, (), SUPPLIED_TAIL_CV)
+    if not line.supplied:
+        column = min(column, len(links.gap))
+        weibull = shares_of(GrowthCurve(line.shape, line.scale), ages, segments[0])
+        seen = np.average([factors_of(each)[:column] for each in curves], axis=0, weights=say)
+        tail = fit_tail(
+            seen + links.gap[:column],
+            np.array(links.gap_variance[:column]),
+            weibull,
+            tail_cv(fit, ages[[column, -1]]),
+            ages,
+            segments[0].grid.origin_months,
+        )
+        line = replace(line, tail=tail)
+        if column < len(links.gap):  # the older segments' links then depart from that tail
+            links = links_about([line.with_tail(*x, ages) for x in zip(segments, curves)])  # noqa: B905
+    rows.parameters(
+        "link_ratios",
+        basis,
+        settlement_drift=links.drift or 0.0,
+        size_power=links.size_power,
+        correlation=links.correlation,
+    )
+    return replace(line, excess=excess, links=links, tail=tail)
 
 
 def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:
@@ -162,21 +255,24 @@ def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows)
 def _centre(
     segments: Sequence[Segment],
     basis: Basis,
+    say: Floats,
     settings: BenchmarkSettings,
     truncation_age: int,
     rows: Rows,
-) -> Benchmark:
+) -> tuple[Benchmark, CurveFit | None]:
     """The line's own benchmark, with an alpha that cross-validation may yet replace."""
     alpha = DEFAULT_ALPHA if isinstance(settings.alpha, str) else settings.alpha
     given: GivenBenchmark | None = getattr(settings, basis)
     if given and given.ages:
         origin_months = segments[0].grid.origin_months
         table = factor_curve(given.ages, given.factors, origin_months, truncation_age)
-        return Benchmark(table.shape, table.scale, alpha, truncation_age, table=table)
+        return Benchmark(table.shape, table.scale, alpha, truncation_age, True, table=table), None
     if given and given.shape and given.scale:
-        return Benchmark(given.shape, given.scale, alpha, truncation_age)
-    curve = _pooled(stack([segment.triangles[basis] for segment in segments]), basis, rows)
-    return Benchmark(curve.shape, curve.scale, alpha, truncation_age)
+        return Benchmark(given.shape, given.scale, alpha, truncation_age, True), None
+    pooled = fit_line_curve(segments, basis, say)
+    pooled.add_to(rows, basis)
+    curve, identified = pooled.curve, is_identified(pooled.fit)
+    return Benchmark(curve.shape, curve.scale, alpha, truncation_age, False, identified), pooled.fit
 
 
 def _with_cohorts(
@@ -228,34 +324,3 @@ def _with_alpha(
             basis,
         )
     return replace(line, alpha=alpha) if found else line
-
-
-def _pooled(triangle: Triangle, basis: Basis, rows: Rows) -> GrowthCurve:
-    """The line's Weibull; failing that its scale alone; failing that the default curve."""
-    default = DEFAULT_CURVES[basis]
-    remedy = f"Supply benchmark.{basis} with a shape and a scale that suit the line."
-    for shape in (None, default.shape):
-        fit = fit_curve(triangle, shape=shape)
-        if fit is None:
-            break
-        if fit.converged or (shape and has_run_off(triangle, fit.curve)):
-            rows.parameters("pooled", basis, fit.converged, **curve_parameters(fit))
-            note_netting([fit], basis, rows)
-            if shape:
-                rows.finding(
-                    "warning",
-                    "benchmark_shape_assumed",
-                    f"The line's {basis} losses do not fix a curve's shape, so the benchmark "
-                    f"takes shape {shape:g} and fits a scale of {fit.curve.scale:.3g} months. "
-                    f"{remedy}",
-                    basis,
-                )
-            return GrowthCurve(fit.curve.shape, fit.curve.scale)
-    rows.finding(
-        "warning",
-        "default_benchmark",
-        f"No curve can be fitted to the line's {basis} losses, so the benchmark is a default "
-        f"with shape {default.shape:g} and scale {default.scale:g} months. {remedy}",
-        basis,
-    )
-    return default

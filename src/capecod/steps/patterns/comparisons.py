@@ -19,6 +19,17 @@ def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, 
     ladder = result.chain_ladder
     rows.parameters("cape_cod", basis, loss_ratio=result.loss_ratio)
 
+    # Without a factor, the oldest origin's reserve of 0 would pass for the method's answer.
+    linked = (triangle.known[:, 1:] & triangle.known[:, :-1]).any(axis=0)
+    if not (linked & ~ladder.assumed & (ladder.factors > 0)).any():
+        if np.nan_to_num(triangle.latest).any():
+            message = (
+                f"The {basis} triangle has no usable factor from one age to the next, so there "
+                "is no estimate by chain_ladder or cape_cod."
+            )
+            rows.finding("info", "factor_unusable", message, basis)
+        return {}
+
     errors = mack(triangle, ladder)
     _add_standard_errors(
         segment,

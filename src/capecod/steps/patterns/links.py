@@ -29,27 +29,20 @@ def fit_line_links(
     segments: Sequence[Segment],
     basis: Basis,
     curves: Sequence[Floats],
+    say: Floats,
     settings: Development,
     supplied: bool,
-    rows: Rows,
 ) -> LinkBenchmark:
     """`curves` holds the shares of each segment's benchmark curve."""
-    line = fit_link_benchmark(
+    return fit_link_benchmark(
         [segment.triangles[basis] for segment in segments],
         [factors_of(shares) for shares in curves],
         [segment.ages for segment in segments],
         decay=settings.diagonal_decay,
         drift=settings.settlement_drift and basis == "paid" and not supplied,
         supplied=supplied,
+        weights=say,
     )
-    rows.parameters(
-        "link_ratios",
-        basis,
-        settlement_drift=line.drift or 0.0,
-        size_power=line.size_power,
-        correlation=line.correlation,
-    )
-    return line
 
 
 def diagonal_shares(links: LinkRatios, ages: Ints, tail: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """One segment's ultimates on one basis, by every method."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,8 +43,8 @@ def estimate(
     rows: Rows,
 ) -> Estimates:
     level = current_level(segment, settings.trend)
-    capped = latest_balances(segment.triangles)[basis]
-    known = capped, segment.premium, pattern.emerged
+    ordinary, capped = (latest_balances(x)[basis] for x in (segment.triangles, segment.actual))
+    known = ordinary, segment.premium, pattern.emerged
     pool = pool_for(experience, basis, line.pools[basis], rows)
     smoothed = smooth(experience, basis, pool, settings, seed, rows)
     decay = settings.estimates.decay ** (segment.grid.origin_months / 12)
@@ -63,16 +63,35 @@ def estimate(
 
     ultimates = {method: bornhuetter_ferguson(*known, ratio) for method, ratio in a_priori.items()}
     first = a_priori.get("bornhuetter_ferguson", a_priori[MAIN_METHOD])
-    ultimates |= {"benktander": benktander(*known, first), "development": capped / pattern.emerged}
-    ultimates |= pattern.ultimates
+    ultimates |= {
+        "benktander": benktander(*known, first),
+        "development": ordinary / pattern.emerged,
+    }
+    main, added = ultimates[MAIN_METHOD], segment.added_back
+    ultimates = {method: each + added for method, each in ultimates.items()} | pattern.ultimates
 
     balance, excess = capped, np.full(len(capped), np.nan)
-    if load := line.benchmarks[basis].excess:
+    if load := line.benchmarks.indicated.bases[basis].excess:
         through = int(pattern.ages[-1])
-        excess = excess_ultimates(segment, basis, ultimates[MAIN_METHOD], load, through)
+        excess = excess_ultimates(segment, basis, main, load, through)
         balance = capped + np.nan_to_num(excess_of(segment, basis).latest)
         ultimates = {method: each + excess for method, each in ultimates.items()}
     return Estimates(balance, ultimates, excess, _a_priori_cv(smoothed, pattern.emerged))
+
+
+def without_false_recoveries(
+    estimates: Mapping[Basis, Estimates], textbook: Collection[str]
+) -> Estimates:
+    """The reported estimates, which fall below what is paid only as far as the paid ones do.
+
+    Reported losses fall as case reserves are released, which an origin without any cannot do.
+    """
+    paid, reported = estimates["paid"], estimates["reported"]
+    ultimates, held = dict(reported.ultimates), np.minimum(paid.balance, reported.balance)
+    for method in (ultimates.keys() & paid.ultimates.keys()) - set(textbook):
+        least = np.minimum(held, paid.ultimates[method])
+        ultimates[method] = np.where(ultimates[method] < least, least, ultimates[method])
+    return replace(reported, ultimates=ultimates)
 
 
 def add_estimates(segment: Segment, basis: Basis, estimates: Estimates, rows: Rows) -> None:

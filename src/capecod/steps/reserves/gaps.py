@@ -2,20 +2,28 @@
 
 import numpy as np
 
-from capecod.arrays import Flags
+from capecod.arrays import Flags, Floats, known_sum
 from capecod.book import Segment
-from capecod.results.rows import Rows, Severity
+from capecod.results.rows import Finding, Severity
 
 
-def note_gaps(segment: Segment, rows: Rows) -> None:
+def check_gaps(segment: Segment, ultimate: Floats) -> list[Finding]:
+    found = []
+
     def note(
-        severity: Severity, code: str, where: Flags, message: str, basis: str | None = None
+        severity: Severity,
+        code: str,
+        where: Flags,
+        message: str,
+        basis: str | None = None,
+        amount: float | None = None,
     ) -> None:
         if where.any():
-            origins = segment.grid.labels(segment.origins[where])
-            rows.finding(severity, code, f"Origin {origins}: {message}", basis)
+            message = f"Origin {segment.grid.labels(segment.origins[where])}: {message}"
+            origin = segment.origins[where][np.abs(ultimate[where]).argmax()]
+            found.append(Finding(severity, code, message, basis, origin, amount))
 
-    latest = np.array([triangle.latest for triangle in segment.triangles.values()])
+    latest = np.array([triangle.latest for triangle in segment.actual.values()])
     no_balance, has_losses = np.isnan(latest).all(axis=0), (np.abs(latest) > 0).any(axis=0)
     no_premium = ~(segment.premium > 0)
     note(
@@ -24,6 +32,7 @@ def note_gaps(segment: Segment, rows: Rows) -> None:
         no_premium & has_losses,
         "premium is missing, zero or negative, so losses to date are developed by the pattern "
         "alone. Correct the premium to reserve by loss ratio.",
+        amount=known_sum(np.abs(ultimate - latest[0])[no_premium]),
     )
     note(
         "info",
@@ -38,21 +47,21 @@ def note_gaps(segment: Segment, rows: Rows) -> None:
         "premium but no loss balance. Losses to date are taken as zero for the reserve, and "
         "the origin is left out of the fits. Add its balances, even if they are zero.",
     )
-    for basis, triangle in segment.triangles.items():
+    for basis, triangle in segment.actual.items():
         known = triangle.latest_column >= 0
         note(
             "warning",
             "stale_balance",
             known & (triangle.ages[triangle.latest_column] < segment.ages),
             f"no {basis} balance on the as-of date. It is projected from the last one known, "
-            "so its reserve includes whatever has moved since.",
+            "so its reserve includes whatever has moved since. Supply that balance.",
             basis,
         )
         note(
             "warning",
             "basis_unknown",
             ~known & ~no_balance,
-            f"no {basis} balance, so the ultimate rests on the other basis.",
+            f"no {basis} balance, so the ultimate rests on the other basis. Supply it.",
             basis,
         )
     if segment.earned[-1] < 1 and len(segment.origins) > 1:
@@ -65,9 +74,9 @@ def note_gaps(segment: Segment, rows: Rows) -> None:
             "more. Give the premium earned by the as-of date, or the reserve will be too high.",
         )
     if segment.origins[-1] < segment.grid.newest_origin:
-        rows.finding(
-            "warning",
-            "origins_end_early",
+        message = (
             f"There is no premium or loss after origin {segment.grid.label(segment.origins[-1])}, "
-            "so nothing is reserved for later ones. Check that the segment is in run-off.",
+            "so nothing is reserved for later ones. Check that the segment is in run-off."
         )
+        found.append(Finding("warning", "origins_end_early", message, None, segment.origins[-1]))
+    return found

@@ -1,50 +1,55 @@
 """One segment's reserve: the methods side by side, the selection, and the payments to come."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-
 import numpy as np
 
-from capecod.arrays import Flags, Floats
+from capecod.arrays import Floats
 from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Settings
+from capecod.judgement import Pair
 from capecod.results.rows import Rows
 from capecod.steps.indications.indication import indicate_segment
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.cash_flows import add_cash_flows
-from capecod.steps.reserves.gaps import note_gaps
-from capecod.steps.reserves.projection import add_projections, project
+from capecod.steps.reserves.checks import check_selection, check_tail, movements_of
+from capecod.steps.reserves.gaps import check_gaps
+from capecod.steps.reserves.projection import Paths, add_projections, project
 from capecod.steps.reserves.selection import Selection, select, weighted
 from capecod.steps.reserves.uncertainty import add_uncertainty
 
-IMMATERIAL = 1e-3  # of an origin's payments
-
 
 def reserve(
-    segment: Segment,
-    indicated: Mapping[Basis, Pattern],
+    segments: Pair[Segment],
+    fitted: Pair[dict[Basis, Pattern]],
     line: LineFit,
     settings: Settings,
     seed: int,
     rows: Rows,
 ) -> None:
-    note_gaps(segment, rows)
-    patterns = {basis: pattern.judged or pattern for basis, pattern in indicated.items()}
-    unjudged = replace(segment, entries=()) if segment.entries else segment
+    segment, patterns = segments.selected, fitted.selected
     found = plain = select(
-        unjudged, indicated, line, settings, seed, Rows() if segment.entries else rows
+        segments.indicated,
+        fitted.indicated,
+        line,
+        settings,
+        seed,
+        Rows() if segment.entries else rows,
     )
     if segment.entries:
-        # The bases' weights stand, unless exclusions change the noise that they rest on.
-        held = None if segment.judgement.of("exclude") else plain.weights.get("paid")
+        # The bases' weights stand, unless exclusions or events change the noise that they rest on.
+        held = None if segment.judgement.of("exclude", "event") else plain.weights.get("paid")
         found = select(segment, patterns, line, settings, seed, rows, held)
     _add_reserves(segment, found, plain.ultimate, rows)
+    _add_large(segment, rows)
+    rows.findings(check_gaps(segment, found.ultimate))
+    rows.findings(check_selection(segment, found, patterns))
     paths = {
         basis: project(segment, pattern, found.estimates[basis].balance, found.ultimate)
         for basis, pattern in patterns.items()
     }
     add_projections(segment, paths, rows)
+    for basis, pattern in patterns.items():
+        _add_tail(segment, basis, pattern, paths[basis], rows)
     if "paid" in paths:
         add_cash_flows(segment, paths["paid"], settings.discount, rows)
     add_uncertainty(
@@ -75,10 +80,10 @@ def _add_reserves(segment: Segment, found: Selection, indicated: Floats, rows: R
         ibnr=ultimate - reported,
         unpaid=ultimate - paid,
         excess=weighted({basis: each.excess for basis, each in estimates.items()}, found.weights),
+        large=segment.events + (segment.large.to_date if segment.large else 0.0),
         paid_weight=found.weights.get("paid", 0.0),
         reason=segment.judgement.reasons(moved) if moved.any() else None,
     )
-    _note_recoveries(segment, ultimate < paid - IMMATERIAL * np.abs(paid), rows)
     if not moved.any() and not all(entry.line_wide for entry in segment.entries):
         rows.finding(
             "warning",
@@ -88,11 +93,38 @@ def _add_reserves(segment: Segment, found: Selection, indicated: Floats, rows: R
         )
 
 
-def _note_recoveries(segment: Segment, negative: Flags, rows: Rows) -> None:
-    if negative.any():
-        rows.finding(
-            "warning",
-            "negative_unpaid",
-            f"The ultimate of origin {segment.grid.labels(segment.origins[negative])} is below "
-            "what has been paid. Check that recoveries are expected.",
+def _add_large(segment: Segment, rows: Rows) -> None:
+    if segment.large is None:
+        return
+    rows.parameters("large", None, load=segment.large.load)
+    for basis, large in segment.large.large.items():
+        actual, amounts = segment.actual[basis], movements_of(large)
+        origin, age = amounts.nonzero()
+        rows.add(
+            "large_movements",
+            basis=basis,
+            origin=segment.origins[origin],
+            age=actual.ages[age],
+            movement=movements_of(actual.cumulative)[origin, age],
+            set_aside=amounts[origin, age],
         )
+
+
+def _add_tail(segment: Segment, basis: Basis, pattern: Pattern, paths: Paths, rows: Rows) -> None:
+    column, last = len(segment.triangles[basis].ages) - 1, len(paths.ages) - 1
+    whole, within = (paths.to_come(np.full(len(segment.ages), end)) for end in (last, column))
+    age, tail = int(pattern.ages[column]), 1 / pattern.selected[column]
+    share = (whole - within) / whole if whole else np.nan
+    # Where older segments carry the links further, the evidence speaks of a later age.
+    evidence = pattern.tails if column == len(pattern.links.blended) else {}
+    rows.add(
+        "tails",
+        basis=basis,
+        age=age,
+        tail=tail,
+        **evidence,
+        beyond=whole - within,
+        share_beyond=share,
+    )
+    if basis == next(iter(segment.triangles)) and not segment.judgement.of("tail", basis=basis):
+        rows.findings(check_tail(basis, age, tail, whole - within, share))

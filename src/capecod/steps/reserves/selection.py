@@ -13,7 +13,13 @@ from capecod.reserving.errors import paid_weights
 from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
-from capecod.steps.reserves.estimates import MAIN_METHOD, Estimates, add_estimates, estimate
+from capecod.steps.reserves.estimates import (
+    MAIN_METHOD,
+    Estimates,
+    add_estimates,
+    estimate,
+    without_false_recoveries,
+)
 from capecod.steps.reserves.uncertainty import Outlook, outlook_of
 from capecod.steps.smoothing.experience import Experience, experience_of
 
@@ -40,25 +46,33 @@ def select(
     experience = {
         b: each.judged() for b, each in experience_of(segment, patterns, settings).items()
     }
-    estimates, chosen = {}, {}
-    for basis, pattern in patterns.items():
-        found = estimate(segment, basis, pattern, experience[basis], line, settings, seed, rows)
+    estimates = {
+        basis: estimate(segment, basis, pattern, experience[basis], line, settings, seed, rows)
+        for basis, pattern in patterns.items()
+    }
+    if len(estimates) > 1:
+        estimates["reported"] = without_false_recoveries(estimates, patterns["reported"].ultimates)
+    chosen = {}
+    for basis, found in estimates.items():
         add_estimates(segment, basis, found, rows)
         chosen[basis] = _choose(segment, basis, found.ultimates, settings.selection.method, rows)
-        estimates[basis] = found
     either = np.array(list(chosen.values()))
     known = np.isfinite(either)
     if not (bases := known.sum(axis=0)).all():
         origins = segment.grid.labels(segment.origins[bases == 0])
         raise InputError(f"No finite ultimate for origin {origins}. Check its amounts.")
-    typical = np.where(known, either, 0).sum(axis=0) / bases
+    typical = np.where(known, either, 0).sum(axis=0) / bases - segment.added_back
     outlooks = {
         basis: outlook_of(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
         for basis, pattern in patterns.items()
     }
     given = settings.selection.paid_weight if paid_weight is None else paid_weight
     weights = _weights(segment, chosen, outlooks, given)
-    ultimate = segment.judgement.values("ultimate", weighted(chosen, weights))
+    ultimate = weighted(chosen, weights)
+    if floor := settings.selection.floor:
+        floors = [each.balance for basis, each in estimates.items() if basis in ("paid", floor)]
+        ultimate = np.fmax.reduce([ultimate, *floors])
+    ultimate = segment.judgement.values("ultimate", ultimate)
     disagreement = sum(
         known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )

@@ -57,9 +57,11 @@ def outlook_of(
     shortfall = (
         float(expected @ pattern.selected[starts]) / len(starts) / max(size_of(triangle), 1e-12)
     )
-    noise = links.noise * max(shortfall, 1) ** line.benchmarks[basis].links.size_power
+    noise = (
+        links.noise * max(shortfall, 1) ** line.benchmarks.indicated.bases[basis].links.size_power
+    )
     usual = USUAL_DISPERSION * expected.sum() / len(starts)
-    projector = projector_of(pattern.fitted, noise, links.covariance, usual)
+    projector = projector_of(pattern.fitted, noise, links.covariance, usual, pattern.tail_error)
     free = Outlook(projector, expected, starts, segment.earned)
     bound = (cv * ultimate) ** 2
     ratio = free.errors()[0] / np.where(bound > 0, bound, np.inf)
@@ -105,7 +107,7 @@ def add_uncertainty(
         omitted = (MODEL_CV * selected) ** 2
         model = RUNNING_ON * (process + parameter) + omitted
         model += part**2 * (2 * disagreement + (EXCESS_CV * excess) ** 2)
-        shared = line.benchmarks[basis].links.correlation * (process + parameter)
+        shared = line.benchmarks.indicated.bases[basis].links.correlation * (process + parameter)
         shared += SHARED_MODEL_ERROR * omitted
         variances = process, parameter, model, process + parameter + model, shared
         found.append([selected, *map(math.sqrt, variances)])

@@ -1,0 +1,83 @@
+"""Which of a line's segments develop alike, and so have something to tell each other."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
+from capecod.triangle import Triangle
+
+# A speed is in standard deviations of the log of the time that the line's losses take to emerge.
+USUAL_SPREAD, SPREAD_PRIOR = 0.15, 4.0  # of like segments' speeds, and its weight in segments
+LIKE, UNLIKE = 3.0, 5.0  # standard deviations from the line's speed
+ENOUGH_OTHERS = 0.5  # of a segment's own history, which the others need for a full say in it
+
+
+def history_size(triangle: Triangle) -> float:
+    """How much development a triangle has seen: its balances, times the periods they were held."""
+    return float(np.nansum(np.abs(triangle.cumulative[:, :-1] * triangle.known[:, 1:])))
+
+
+def likeness(triangles: Sequence[Triangle], shares: Floats, ages: Ints) -> Floats:
+    """From 1 for a triangle of the line's usual speed, or an unknown one, to 0 for one far off."""
+    log_age = np.log(np.maximum(ages - triangles[0].origin_months / 2, ages / 2))
+    moves = np.diff(shares, prepend=0)
+    moments = np.cumsum(moves * log_age ** np.arange(3)[:, None], axis=1)
+    speeds, variances = np.array([_speed(each.cumulative, moments) for each in triangles]).T
+    histories = np.array([history_size(each) for each in triangles])
+    weights = np.sqrt(histories) / (USUAL_SPREAD**2 + variances)
+    if np.count_nonzero(weights) < 2:
+        return np.ones(len(triangles))
+    centre = float(np.quantile(speeds, 0.5, weights=weights, method="inverted_cdf"))
+    between, like = USUAL_SPREAD**2, np.ones(len(triangles))
+    for _ in range(10):
+        distance = np.abs(speeds - centre) / np.sqrt(between + variances)
+        like = np.clip((UNLIKE - distance) / (UNLIKE - LIKE), 0, 1)
+        centre = float(np.average(speeds, weights=like * weights))
+        credibility = like * between / (between + variances)
+        between = (between * (credibility @ distance**2) + SPREAD_PRIOR * USUAL_SPREAD**2) / (
+            credibility.sum() + SPREAD_PRIOR
+        )
+    return like
+
+
+def pooling(like: Floats, histories: Floats) -> Floats:
+    """The weight of the line in each segment's pattern. The rest is the segment on its own."""
+    others = like @ histories - like * histories
+    enough = np.divide(others, ENOUGH_OTHERS * histories, out=like * 0 + 1, where=histories > 0)
+    return like * enough.clip(0, 1)
+
+
+@compiled
+def _speed(cumulative: Floats, moments: Floats) -> tuple[float, float]:
+    """How much later than the line's the losses emerge, and its variance from origin to origin.
+
+    `moments` accumulates the line's shares times the log of the age to the powers 0, 1 and 2.
+    """
+    share, first, second = moments
+    scores, information = np.zeros(len(cumulative)), np.zeros(len(cumulative))
+    for i, row in enumerate(cumulative):
+        last, balance, lateness = -1, 0.0, 0.0
+        for k, cell in enumerate(row):
+            before, early = (share[last], first[last]) if last >= 0 else (0.0, 0.0)
+            if not math.isnan(cell):
+                moved = share[k] - before
+                log_age = (first[k] - early) / moved if moved > 1e-9 else first[k] / share[k] + 1
+                last, balance, lateness = k, cell, lateness + (cell - balance) * log_age
+        if balance > 0 and np.isfinite(row).sum() > 1:
+            mean = first[last] / share[last]
+            scores[i] = lateness - balance * mean
+            information[i] = balance * max(second[last] / share[last] - mean**2, 1e-6)
+    total = information.sum()
+    freedom = total**2 / (information**2).sum() - 1
+    if not freedom > 1e-6:
+        return 0.0, np.inf
+    tilt = scores.sum() / total
+    variance = ((scores - tilt * information) ** 2).sum() / total**2 * (1 + 1 / freedom)
+    unit = max(second[-1] / share[-1] - (first[-1] / share[-1]) ** 2, 1e-6)
+    # With few origins the variance is itself in doubt.
+    return tilt * math.sqrt(unit), variance * unit * (1 + 2 / freedom) + (
+        USUAL_SPREAD / freedom
+    ) ** 2

@@ -1,0 +1,1 @@
+"""Large movements, found from triangles alone. See docs/methods/large-movements.md."""

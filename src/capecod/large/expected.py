@@ -1,0 +1,254 @@
+"""What each movement of a triangle would be by the others, and how far from that is large.
+
+A movement is its origin's level times its age's rate, with a variance in proportion to its size.
+Each cell is left out of its own level and rate, so that a large one cannot vouch for itself.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
+from capecod.triangle import Triangle
+
+# A movement is large beyond the sum of these three, from what was expected.
+DEVIATIONS = 2.5  # standard deviations
+CLAIMS = 3.0  # times the dispersion, which is the size of a typical claim
+SHARE_OF_YEAR = 0.02  # of a year's losses
+LEVEL_CV = 0.2  # the least by which an origin's level may stray from its neighbours'
+LEVEL_DECAY = 0.75  # the weight of a neighbour, for each year that it lies away
+FEWEST_DEGREES_OF_FREEDOM = 3
+OPENING_ROUNDS, ROUNDS = 3, 7
+TINY = 1e-12
+
+
+class Expected(NamedTuple):
+    """Origins down and ages across. A cell that cannot be tested has a residual of 0."""
+
+    residual: Floats  # the movement into the cell, less its expected value
+    standard_error: Floats
+    threshold: Floats  # infinite where the triangle is too small to tell
+    level: Floats  # by origin: its ordinary losses by the oldest age
+    level_variance: Floats
+
+
+def expected_movements(
+    triangle: Triangle, exposure: Floats, exposure_variance: Floats | None = None
+) -> Expected:
+    """`exposure` is what the origins' levels should be in proportion to, and NaN if unknown."""
+    known = np.where(exposure > 0, exposure, np.nan)
+    cv2 = np.zeros(len(known)) if exposure_variance is None else exposure_variance / known**2
+    return Expected(*_fit(triangle.cumulative, triangle.ages, triangle.origin_months, known, cv2))
+
+
+@compiled
+def ordinary_share(size: float) -> float:
+    """How much stays in the triangle of a residual that is `size` times its threshold.
+
+    What stays rises with the residual up to the threshold, and then falls away without a kink.
+    """
+    return 1.0 if not size > 1 else (4 - 3 / size) / size**3
+
+
+@compiled
+def _movements(cumulative: Floats, ages: Ints) -> tuple[Floats, Floats]:
+    """Movements, and the periods that each spans: 0 where it is unknown or spans over a year."""
+    moves, spans = np.zeros(cumulative.shape), np.zeros(cumulative.shape)
+    for i, row in enumerate(cumulative):
+        before, balance = -1, 0.0
+        for k, cell in enumerate(row):
+            if not math.isnan(cell):
+                if ages[k] - (ages[before] if before >= 0 else 0) <= 12:
+                    moves[i, k], spans[i, k] = cell - balance, k - before
+                before, balance = k, cell
+    return moves, spans
+
+
+@compiled
+def _fit(
+    cumulative: Floats, ages: Ints, origin_months: int, exposure: Floats, exposure_cv2: Floats
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    moves, spans = _movements(cumulative, ages)
+    origins, columns = moves.shape
+    residual, error = np.zeros(moves.shape), np.zeros(moves.shape)
+    threshold, weights = np.full(moves.shape, np.inf), np.minimum(spans, 1.0)
+    level, level_variance = np.full(origins, np.nan), np.zeros(origins)
+    freedom = weights.sum() - (weights.sum(axis=1) > 0).sum() - (weights.sum(axis=0) > 0).sum()
+    freedom = min(freedom + 1, np.count_nonzero(moves) - 2)
+    if freedom < FEWEST_DEGREES_OF_FREEDOM:
+        return residual, error, threshold, level, level_variance
+    # So that a claim is as large on any grain, a threshold is that of a yearly cell.
+    per_year = 12 / origin_months
+    cells_per_year = per_year * 12 / (ages[1] - ages[0])
+    caution = 1 + 2 * FEWEST_DEGREES_OF_FREEDOM / freedom
+
+    level = np.abs(moves).sum(axis=1) + TINY
+    for each in range(ROUNDS):
+        level, rate, activity = _balance(moves, spans, weights, level)
+        dispersion = _dispersion(moves, spans, weights, level, rate, activity)
+        own, precision, telling = _own_levels(moves, spans, weights, level, rate, activity)
+        prior, prior_variance = _prior_levels(own, precision, exposure, exposure_cv2, per_year)
+        moved, active, exposed = _by_age(moves, spans, weights, level)
+        near_rate, near_activity = _nearest(rate, activity, exposed)
+        usual, worst = np.where(prior > 0, prior, 0.0), TINY
+        noise = np.maximum(dispersion * np.maximum(level, usual), TINY)  # per unit of activity
+        for i in range(origins):
+            for k in range(columns):
+                if not spans[i, k]:
+                    continue
+                w, x, span = weights[i, k], moves[i, k], spans[i, k]
+                # The age's rate by the other origins. With few, the ages beside it stand in.
+                peers = max(exposed[k] - w * span * level[i], 0.0)
+                faint = 0.01 * level[i] + TINY
+                near = near_activity[k]
+                other_rate = (moved[k] - w * x + faint * near_rate[k]) / (peers + faint)
+                other_activity = max(active[k] - w * abs(x) + faint * near, 0) / (peers + faint)
+                rate_variance = dispersion * other_activity / (peers + level[i] + TINY)
+                rate_variance += (near * faint / (peers + faint)) ** 2
+                # The origin's level by its other ages and its neighbours.
+                others = max(precision[i] - telling[i, k] * span * rate[k], 0.0) / noise[i]
+                total = (
+                    (own[i] * precision[i] - telling[i, k] * x) / noise[i] if others > 0 else 0.0
+                )
+                if prior[i] > 0:
+                    others += 1 / prior_variance[i]
+                    total += prior[i] / prior_variance[i]
+                if not others > 0:
+                    residual[i, k], error[i, k], threshold[i, k] = 0.0, 0.0, np.inf
+                    continue
+                other_level = max(total / others, 0.0)
+                residual[i, k] = x - other_level * other_rate * span
+                size = max(other_level, usual[i])
+                process = size * other_activity * span
+                fitting = span**2 * (other_rate**2 / others + size**2 * rate_variance)
+                error[i, k] = math.sqrt(dispersion * (process + dispersion / 4) + fitting) + TINY
+                yearly = dispersion * min(process * cells_per_year, size * per_year) + fitting
+                threshold[i, k] = SHARE_OF_YEAR * size * per_year + TINY
+                threshold[i, k] += caution * (DEVIATIONS * math.sqrt(yearly) + CLAIMS * dispersion)
+                worst = max(worst, abs(residual[i, k]) / error[i, k])
+        for i in range(origins):
+            for k in range(columns):
+                if not error[i, k]:
+                    continue
+                # A large movement swells the dispersion that it is judged by. So the first rounds
+                # leave out the worst cells whatever they are, and the rest let them back in.
+                if each < OPENING_ROUNDS:
+                    rank = abs(residual[i, k]) / error[i, k] / worst
+                    weights[i, k] = (1 - rank**2) / (1 + (3 * rank) ** 4)
+                else:
+                    weights[i, k] = ordinary_share(abs(residual[i, k]) / threshold[i, k]) ** 2
+        for i in range(origins):
+            evidence = precision[i] / noise[i]
+            leaning = 1 / prior_variance[i] if prior[i] > 0 else 0.0
+            level_variance[i] = 1 / (evidence + leaning)
+            if evidence + leaning > 0:
+                level[i] = (evidence * own[i] + leaning * usual[i]) * level_variance[i]
+        level = np.maximum(level, 0)
+    return residual, error, threshold, level, level_variance
+
+
+@compiled
+def _by_age(
+    moves: Floats, spans: Floats, weights: Floats, level: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each age's total movement, total absolute movement and total level."""
+    columns = moves.shape[1]
+    moved, active, exposed = np.zeros(columns), np.zeros(columns), np.zeros(columns)
+    for i in range(len(moves)):
+        for k in range(columns):
+            moved[k] += weights[i, k] * moves[i, k]
+            active[k] += weights[i, k] * abs(moves[i, k])
+            exposed[k] += weights[i, k] * spans[i, k] * level[i]
+    return moved, active, exposed
+
+
+@compiled
+def _nearest(rate: Floats, activity: Floats, exposed: Floats) -> tuple[Floats, Floats]:
+    """For each age, the rate of the nearest earlier one with data, and the most activity nearby."""
+    seen = np.flatnonzero(exposed > 0)
+    near_rate, near_activity = np.zeros(len(rate)), np.zeros(len(rate))
+    for at, k in enumerate(seen):
+        before, after = (
+            seen[at - 1 if at else min(1, len(seen) - 1)],
+            seen[min(at + 1, len(seen) - 1)],
+        )
+        near_rate[k] = rate[before]
+        near_activity[k] = max(activity[before], activity[after] if after != k else 0.0)
+    return near_rate, near_activity
+
+
+@compiled
+def _balance(
+    moves: Floats, spans: Floats, weights: Floats, level: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Levels by origin, and by age the movement and the absolute movement per unit of level."""
+    rate = activity = np.zeros(moves.shape[1])
+    for _ in range(4):
+        moved, active, exposed = _by_age(moves, spans, weights, level)
+        rate, activity = moved / (exposed + TINY), active / (exposed + TINY)
+        whole = max(activity.sum(), TINY)
+        rate, activity = rate / whole, activity / whole + TINY
+        level = level * whole
+        own, precision, _ = _own_levels(moves, spans, weights, level, rate, activity)
+        level += precision / (precision + 0.01) * (np.maximum(own, 0) - level)
+    return level, rate, activity
+
+
+@compiled
+def _own_levels(
+    moves: Floats, spans: Floats, weights: Floats, level: Floats, rate: Floats, activity: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each origin's level by least squares, its precision over the noise, and each cell's weight.
+
+    A cell that is alone at its age sets that age's rate, and so tells nothing of its level.
+    """
+    exposed = _by_age(moves, spans, weights, level)[2]
+    own, precision, telling = np.zeros(len(moves)), np.zeros(len(moves)), np.zeros(moves.shape)
+    for i in range(len(moves)):
+        for k in range(len(rate)):
+            peers = max(1 - weights[i, k] * spans[i, k] * level[i] / (exposed[k] + TINY), 0.0)
+            telling[i, k] = weights[i, k] * peers * rate[k] / activity[k]
+            own[i] += telling[i, k] * moves[i, k]
+            precision[i] += telling[i, k] * spans[i, k] * rate[k]
+    return own / (precision + TINY), precision, telling
+
+
+@compiled
+def _dispersion(
+    moves: Floats, spans: Floats, weights: Floats, level: Floats, rate: Floats, activity: Floats
+) -> float:
+    """Squared residuals over expected absolute movements, net of what the fit absorbs."""
+    exposed = _by_age(moves, spans, weights, level)[2]
+    squares = expected = 0.0
+    for i in range(len(moves)):
+        seen = (weights[i] * spans[i] * activity).sum() + TINY
+        for k in range(len(rate)):
+            span = weights[i, k] * spans[i, k]
+            free = (1 - span * activity[k] / seen) * (1 - span * level[i] / (exposed[k] + TINY))
+            squares += weights[i, k] * (moves[i, k] - level[i] * rate[k] * spans[i, k]) ** 2
+            expected += span * level[i] * activity[k] * free
+    return squares / expected if expected > 0 else 0.0
+
+
+@compiled
+def _prior_levels(
+    own: Floats, precision: Floats, exposure: Floats, exposure_cv2: Floats, per_year: float
+) -> tuple[Floats, Floats]:
+    """Each origin's level by its exposure and its neighbours' ratio to theirs, and the variance."""
+    count = len(own)
+    decay = LEVEL_DECAY ** (np.arange(count) / per_year)
+    prior, squares, total = np.full(count, np.nan), 0.0, TINY
+    for i in range(count):
+        losses = used = 0.0
+        for j in range(count):
+            if j != i and exposure[j] > 0:
+                losses += decay[abs(i - j)] * precision[j] * max(own[j], 0.0)
+                used += decay[abs(i - j)] * precision[j] * exposure[j]
+        prior[i] = exposure[i] * losses / used
+        if prior[i] > 0:
+            squares += precision[i] * (own[i] - prior[i]) ** 2
+            total += precision[i] * prior[i] ** 2
+    floor = np.where(exposure_cv2 > 0, exposure_cv2 + (LEVEL_CV / 2) ** 2, LEVEL_CV**2)
+    return prior, prior**2 * (squares / total + floor)

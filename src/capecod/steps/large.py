@@ -1,0 +1,54 @@
+"""The large step: take a segment's known events and large movements out of its triangles."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from capecod.book import Segment
+from capecod.config.settings import Settings
+from capecod.errors import ConfigError
+from capecod.judgement import Pair
+from capecod.large.setting_aside import expectations, history_of, set_aside
+from capecod.results.rows import Rows
+from capecod.steps.seasons import LineSeason, with_season
+
+
+def prepare(segment: Segment, line: LineSeason, settings: Settings, rows: Rows) -> Pair[Segment]:
+    return without_large(with_season(segment, line, settings, rows), settings)
+
+
+def without_large(segment: Segment, settings: Settings) -> Pair[Segment]:
+    """The segment as the fits see it, without and with its judgement."""
+    indicated = _ordinary(replace(segment, entries=()), segment, settings)
+    if not segment.entries:
+        return Pair(indicated)
+    if not segment.judgement.of("event"):
+        return Pair(indicated, replace(indicated, entries=segment.entries))
+    return Pair(indicated, _ordinary(_without_events(segment), segment, settings))
+
+
+def _ordinary(segment: Segment, given: Segment, settings: Settings) -> Segment:
+    found = settings.large_losses.set_aside and set_aside(segment.triangles, segment.full_premium)
+    if not found:
+        return segment
+    return replace(segment, triangles=found.ordinary, given=given.triangles, large=found)
+
+
+def _without_events(segment: Segment) -> Segment:
+    triangles, ultimates = dict(segment.triangles), np.zeros(len(segment.origins))
+    for event in segment.judgement.of("event"):
+        [row] = np.flatnonzero(event.covers(segment.origins, segment.ages))
+        ultimates[row] += event.value
+        for basis, fit in expectations(triangles, segment.full_premium).items():
+            cells, amount = triangles[basis].cumulative.copy(), getattr(event, basis)
+            if not amount:
+                continue
+            if not amount <= (balance := np.nan_to_num(triangles[basis].latest[row])) * (1 + 1e-9):
+                raise ConfigError(
+                    f"An event in origin {segment.grid.label(segment.origins[row])} has "
+                    f"{amount:,.0f} {basis}, but the origin has only {balance:,.0f} beside any "
+                    "other events. Give what the triangle holds of it, within any large-loss cap."
+                )
+            cells[row] -= history_of(amount, cells[row], fit, row)
+            triangles[basis] = replace(triangles[basis], cumulative=cells)
+    return replace(segment, triangles=triangles, given=segment.triangles, events=ultimates)

@@ -1,0 +1,148 @@
+"""Findings about a segment's selected ultimates. docs/review.md gives the thresholds."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from capecod.arrays import Floats, known_sum
+from capecod.book import Basis, Segment
+from capecod.results.rows import Finding, money
+from capecod.steps.patterns.pattern import Pattern
+from capecod.steps.reserves.estimates import MAIN_METHOD
+from capecod.steps.reserves.selection import Selection
+
+MATERIAL = 0.1  # of the reserve, or of a year's losses
+ROUNDING = 1e-3  # of an origin's payments
+BELOW_REPORTED = 0.1  # of an origin's reported losses
+DISAGREEMENT = 3.0  # standard errors
+LONG_TAIL_SHARE, LONG_TAIL_FACTOR = 0.25, 1.05
+
+
+def check_selection(
+    segment: Segment, found: Selection, patterns: Mapping[Basis, Pattern]
+) -> Iterator[Finding]:
+    balances = {basis: each.balance for basis, each in found.estimates.items()}
+    reserve = known_sum(np.abs(found.ultimate - next(iter(balances.values()))))
+    if "paid" in balances:
+        yield from _recoveries(segment, balances["paid"], found.ultimate)
+    if "reported" in balances:
+        yield from _below_reported(segment, balances["reported"], found.ultimate, reserve)
+    year = np.abs(found.ultimate - segment.added_back).sum() / segment.earned.sum()
+    yield from _large(segment, MATERIAL * min(reserve, year * 12 / segment.grid.origin_months))
+    yield from _disagreement(segment, found, patterns, reserve)
+
+
+def _recoveries(segment: Segment, paid: Floats, ultimate: Floats) -> Iterator[Finding]:
+    if (where := ultimate < paid - ROUNDING * np.abs(paid)).any():
+        short = np.where(where, paid - ultimate, 0)
+        message = (
+            f"The ultimate of origin {segment.grid.labels(segment.origins[where])} is "
+            f"{money(short.sum())} below what has been paid. Check that recoveries are expected, "
+            'or set selection.floor = "paid".'
+        )
+        yield Finding("warning", "negative_unpaid", message, None, *segment.at_stake(short))
+
+
+def _below_reported(
+    segment: Segment, reported: Floats, ultimate: Floats, reserve: float
+) -> Iterator[Finding]:
+    where = reported - ultimate > BELOW_REPORTED * np.abs(reported)
+    short = np.where(where, reported - ultimate, 0)
+    if short.sum() > MATERIAL * reserve:
+        message = (
+            f"The ultimate of origin {segment.grid.labels(segment.origins[where])} is "
+            f"{money(short.sum())} below its reported losses. Check that its case reserves will "
+            'be released, or set selection.floor = "reported".'
+        )
+        yield Finding("warning", "below_reported", message, None, *segment.at_stake(short))
+
+
+def _large(segment: Segment, material: float) -> Iterator[Finding]:
+    """Large movements need a look in the year that they come, and for as long as they are open."""
+    if segment.large is None:
+        return
+    ages = next(iter(segment.triangles.values())).ages
+    recent = ages > segment.ages[:, None] - 12
+    totals, moved = {}, []
+    for basis, large in segment.large.large.items():
+        moves = movements_of(large)
+        totals[basis] = moves.sum(axis=1)
+        moved.append(np.abs((moves * recent).sum(axis=1)))
+    still_open = totals["reported"] - totals["paid"] if len(totals) > 1 else 0 * moved[0]
+    stakes = np.max([*moved, still_open], axis=0)
+    row = int(
+        stakes.argmax() if stakes.max() > material else np.abs(segment.large.to_date).argmax()
+    )
+    basis = list(totals)[-1]
+    age = ages[np.abs(movements_of(segment.large.large[basis])[row]).argmax()]
+    others = np.count_nonzero(segment.large.to_date) - bool(segment.large.to_date[row])
+    message = (
+        f"Origin {segment.grid.label(segment.origins[row])} has a large movement in its {basis} "
+        f"losses at age {age}. It keeps the {money(segment.large.to_date[row])} that is set aside "
+        "from the fits"
+        + (f", of which {money(still_open[row])} is unpaid" if still_open[row] >= 0.5 else "")
+        + (f"; {others} more origin(s) have some too" if others else "")
+        + ". Check it against the claim files, and if its cost is known enter it as an [[event]]."
+    )
+    if stakes.max() > material:
+        stake = segment.at_stake(np.where(stakes > material, stakes, 0))
+        yield Finding("warning", "large_movement", message, None, *stake)
+    else:
+        yield Finding("info", "large_movement", message, None, segment.origins[row])
+
+
+def movements_of(cumulative: Floats) -> Floats:
+    """The movement into each cell since the last known one, and 0 where it is unknown."""
+    columns = np.maximum.accumulate(
+        np.isfinite(cumulative) * np.arange(cumulative.shape[1]), axis=1
+    )
+    carried = np.nan_to_num(np.take_along_axis(cumulative, columns, axis=1))
+    return np.diff(carried, prepend=0)
+
+
+class _Departure(NamedTuple):
+    name: str
+    gaps: Floats  # from the selection, by origin
+    variance: float  # of their sum
+
+
+def _disagreement(
+    segment: Segment, found: Selection, patterns: Mapping[Basis, Pattern], reserve: float
+) -> Iterator[Finding]:
+    """Developing a young origin only magnifies its noise, so it counts once it is half emerged."""
+    departures = []
+    for basis, estimates in found.estimates.items():
+        variance = sum(found.outlooks[basis].errors()[1:])
+        main = estimates.ultimates[MAIN_METHOD]
+        developed = np.where(
+            patterns[basis].emerged >= 0.5, estimates.ultimates["development"], main
+        )
+        for name, ultimate in (("Kalman Cape Cod", main), ("development", developed)):
+            gaps = np.nan_to_num(ultimate - found.ultimate)
+            departures.append(_Departure(f"{basis} {name}", gaps, variance))
+    low, *_, high = sorted(departures, key=lambda each: each.gaps.sum())
+    gaps = high.gaps - low.gaps
+    if gaps.sum() > max(MATERIAL * reserve, DISAGREEMENT * math.sqrt(low.variance + high.variance)):
+        row = int(gaps.argmax())
+        message = (
+            f"Ultimates by {high.name} exceed those by {low.name} by {money(gaps.sum())}, most in "
+            f"origin {segment.grid.label(segment.origins[row])} ({money(gaps[row])}). Look for a "
+            "change in case reserves, settlement or rates, and judge the [[weights]]."
+        )
+        yield Finding(
+            "warning", "methods_disagree", message, None, segment.origins[row], gaps.sum()
+        )
+
+
+def check_tail(
+    basis: Basis, age: int, tail: float, beyond: float, share: float
+) -> Iterator[Finding]:
+    if share > LONG_TAIL_SHARE and tail > LONG_TAIL_FACTOR:
+        message = (
+            f"{share:.0%} of the reserve, or {money(beyond)}, lies beyond age {age}, where the "
+            f"triangle ends and the {basis} tail factor is {tail:.3f}. Check it against longer "
+            "experience, and supply a benchmark or judge the [[tail]]."
+        )
+        yield Finding("warning", "long_tail", message, basis, None, beyond)
