@@ -18,6 +18,8 @@ USUAL_NOISE, NOISE_PRIOR, SEGMENT_NOISE_PRIOR = 0.25, 2.0, 10.0
 USUAL_SPREAD, SPREAD_PRIOR = 0.25, 2.0
 CURVE_ERROR = 0.25
 OUTLIER = 25.0  # a squared deviation counts for no more than five standard deviations
+SHOWN = 3.0  # variances that a squared gap must exceed to show that the curve is off
+MOST_NOISE = 10.0
 NEIGHBOURS = 0.7  # the correlation between departures at ages a year apart
 # Standard deviations of the yearly drift: of lines about 0, and of segments about their line.
 LINE_DRIFT, SEGMENT_DRIFT = 0.03, 0.01
@@ -77,10 +79,14 @@ def fit_link_benchmark(
     # A quiet segment is often one that develops little, so it gets no extra weight for that.
     precision = sums.weight / (np.maximum(levels, sizes**size_power)[:, None] * noise)
     gaps = sums.growth - curve
-    mean, variance, between = _fit_spread(gaps, precision, say, usual, year, supplied)
+    shown = _shown_misfit(gaps, say[:, None] * precision, usual, year)
+    mean, variance, between = _fit_spread(gaps, precision, say, usual, shown, supplied)
     with np.errstate(divide="ignore"):  # segments' lasting differences do not blur a decay
         sampling = 1 / (say @ precision)
-    misfit = _misfit(mean, variance, usual, year, near)
+    # How far the curve is off at an age shows in how far it is off at the ages around it.
+    shown = np.minimum(shown, np.maximum(mean**2, (_smoother(usual, year) @ mean) ** 2))
+    misfit = np.maximum(shown, _around(shown, np.isfinite(variance), usual, near))
+    misfit += (CURVE_ERROR * usual) ** 2
     departure, credibility, remaining = np.zeros(links), np.zeros(links), misfit
     if not supplied:
         apart = np.zeros(links)
@@ -175,11 +181,10 @@ def _by_age(
 
 
 def _fit_spread(
-    gaps: Floats, precision: Floats, say: Floats, usual: Floats, year: Floats, supplied: bool
+    gaps: Floats, precision: Floats, say: Floats, usual: Floats, shown: Floats, supplied: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The credibility-weighted mean gap at each age, its variance, and the between variance."""
     mean, between = np.zeros(len(usual)), (USUAL_SPREAD * usual) ** 2 + 0.005**2
-    smoother = _smoother(usual, year)
     for _ in range(20):
         weights = precision / (1 + precision * between)
         total = say @ weights
@@ -188,7 +193,10 @@ def _fit_spread(
         # A segment tells as much of the spread as its credibility.
         told = say[:, None] * weights * between
         fitted = 0 if supplied else (told * weights).sum(axis=0) / np.maximum(total, TINY)
-        prior = (USUAL_SPREAD * np.maximum(usual, np.abs(usual + smoother @ mean))) ** 2
+        prior = (
+            USUAL_SPREAD
+            * np.maximum(usual, np.abs(usual + np.clip(mean, -(shown**0.5), shown**0.5)))
+        ) ** 2
         between = (between * (told * deviations).sum(axis=0) + SPREAD_PRIOR * prior) / (
             told.sum(axis=0) - fitted + SPREAD_PRIOR
         )
@@ -200,14 +208,15 @@ def _smoother(usual: Floats, year: Floats) -> Floats:
     return year * np.maximum(usual / (year @ usual), 1 / year.sum(axis=1))[:, None]
 
 
-def _misfit(gap: Floats, variance: Floats, usual: Floats, year: Floats, near: Floats) -> Floats:
-    """The variance of the line's true factors about its curve's."""
-    seen, smoother = np.isfinite(variance), _smoother(usual, year)
-    variance = np.where(seen, variance, 0)
-    excess = np.maximum((smoother @ gap) ** 2 - smoother**2 @ variance, gap**2 - OUTLIER * variance)
-    excess = np.where(seen, np.maximum(excess, 0), 0)
-    # How far the curve is off at an age shows in how far it is off at the ages around it.
-    return np.maximum(excess, _around(excess, seen, usual, near)) + (CURVE_ERROR * usual) ** 2
+def _shown_misfit(gaps: Floats, precision: Floats, usual: Floats, year: Floats) -> Floats:
+    """The squared gap between the line and its curve, less what noise or one claim could give."""
+    total, smoother = precision.sum(axis=0), _smoother(usual, year)
+    gap = (precision * gaps).sum(axis=0) / np.maximum(total, TINY)
+    variance = np.divide(1, total, out=np.zeros(len(total)), where=total > 0)
+    # The noise was measured at ages with the usual growth, and grows with the growth.
+    variance *= np.clip(1 + smoother @ gap / usual, 1, MOST_NOISE)
+    over_year = (smoother @ gap) ** 2 - SHOWN * smoother**2 @ variance
+    return np.maximum(over_year, gap**2 - OUTLIER * variance).clip(0)
 
 
 def _around(values: Floats, seen: Floats, usual: Floats, near: Floats) -> Floats:

@@ -11,19 +11,19 @@ import numpy as np
 from capecod.arrays import Floats, Ints
 from capecod.compiling import compiled
 
-# Growth at t years from the average accident is taken as level × exp(−rate t) × t^−power.
-LEVELS = np.exp(np.linspace(-9, 2, 111))  # last year's, in units of what was seen then
-RATES = np.geomspace(0.04, 4, 24)
-POWERS = np.arange(-3.0, 4.0)
-USUAL_RATE, RATE_SPREAD = 0.45, 0.27  # the median of the prior, and the scale of its log
-PRIOR_FREEDOM = 7  # the prior is Student's t, so that precise factors overrule it
-SLOWING_PENALTY = 3.0  # off the log prior for each unit of power: a slowing decay must be shown
+# A law of decay is a level, a yearly rate at the last age, and a power by which that rate slows.
+LEVELS = np.exp(np.linspace(-8, 2, 101))  # last year's growth, in units of what was seen then
+RATES = np.geomspace(0.15, 4, 20)
+POWERS = np.arange(-2.0, 4.0)
+SLOWEST = 0.5  # of the rate at the last age, on average over the tail
+USUAL_RATE, RATE_SPREAD = 0.68, 0.42  # the median of the prior, and the scale of its log
+SLOWING_PENALTY = 0.3  # off the log prior for each unit of power
+FREEDOM = 2.5  # of Student's t: precise factors overrule the prior, and one odd factor does not
 YEARS = 10  # of factors that show the decay
-LAST_YEAR_CV, CV_PER_YEAR = 0.03, 0.01  # the law's misfit, which grows with the distance
-EXTRAPOLATION_CV = 0.5  # of a tail by a law or a curve that fits as well as is usual
-MISFIT_WEIGHT = 10.0  # a curve's tail is off by more than its last year is
+LAST_YEAR_CV, CV_PER_YEAR = 0.025, 0.018  # the law's misfit, which grows with the distance
+EXTRAPOLATION_CV = 0.1  # the least error of a tail by a law, or by a curve that fits as is usual
 EXACT_FIT = 0.01  # the parameter CV below which a curve fits too well for that to hold
-SMALL_TAIL = 0.02  # growth below this is averaged plainly, as its log means little
+SMALL_TAIL = 0.04  # growth below this is averaged plainly, as its log means little
 LONGEST_GROWTH = math.log(20)
 LATE_MONTHS = 36
 SHORTEST, LONGEST = 0.25, 2.0  # a segment's tail growth, in multiples of its line's
@@ -75,7 +75,7 @@ def fit_tail(
     tails = by_decay.sum() + TINY, by_curve[column:].sum() + TINY
     misfit = math.log((expected[0] + TINY) / (last_year + TINY))
     trust = min(curve_cv / EXACT_FIT, 1.0)
-    curve_variance = curve_cv**2 + trust**2 * (EXTRAPOLATION_CV**2 + MISFIT_WEIGHT * misfit**2)
+    curve_variance = curve_cv**2 + trust**2 * (EXTRAPOLATION_CV**2 + misfit**2)
     decay_variance = decay_cv**2 + EXTRAPOLATION_CV**2
     weight = decay_variance / (decay_variance + curve_variance)
     growth = (1 - weight) * by_decay / tails[0] + weight * by_curve[column:] / tails[1]
@@ -97,16 +97,21 @@ def _decay(
     """The posterior mean growth at each age of the tail and in the last year, and the tail's CV."""
     column = sums.shape[1]
     rates, powers = (each.ravel()[:, None] for each in np.meshgrid(RATES, POWERS))
+    times = midpoints / midpoints[column - 1]
     since = np.maximum(midpoints - midpoints[column - 1], -YEARS - 1)
-    laws = np.exp(-rates * since) * midpoints**-powers  # laws down, ages across
+    bend = np.log(times) - (times - 1)  # leaves the rate at the last age as it is
+    # Laws down and ages across. However much the decay slows, it does not stop.
+    laws = np.exp(-rates * since - powers * bend)
+    laws[:, column:] = np.minimum(laws, np.exp(-rates * since * SLOWEST))[:, column:]
     laws /= (laws[:, :column] @ sums[0])[:, None]
     levels = LEVELS * (max(seen[0], 0) + math.sqrt(noise[0]) + TINY)
     means = levels[:, None, None] * (laws[:, :column] @ sums.T)  # levels, laws, years
     misfit = LAST_YEAR_CV + CV_PER_YEAR * np.arange(len(seen))
     variances = noise + (misfit * np.maximum(means, seen)) ** 2 + TINY**2
-    log_posterior = -((seen - means) ** 2 / variances + np.log(variances)).sum(axis=2) / 2
+    surprises = np.log1p((seen - means) ** 2 / variances / FREEDOM)
+    log_posterior = -((FREEDOM + 1) * surprises + np.log(variances)).sum(axis=2) / 2
     distance = np.log(rates[:, 0] / USUAL_RATE) / RATE_SPREAD
-    log_posterior -= (PRIOR_FREEDOM + 1) / 2 * np.log1p(distance**2 / PRIOR_FREEDOM)
+    log_posterior -= (FREEDOM + 1) / 2 * np.log1p(distance**2 / FREEDOM)
     log_posterior -= SLOWING_PENALTY * powers[:, 0].clip(0)
     posterior = np.exp(log_posterior - log_posterior.max())
     posterior /= posterior.sum()

@@ -17,7 +17,7 @@ MATERIAL = 0.1  # of the reserve, or of a year's losses
 ROUNDING = 1e-3  # of an origin's payments
 BELOW_REPORTED = 0.1  # of an origin's reported losses
 DISAGREEMENT = 3.0  # standard errors
-LONG_TAIL_SHARE, LONG_TAIL_FACTOR = 0.25, 1.05
+LONG_TAIL_SHARE, LONG_TAIL_FACTOR = 1 / 3, 1.1
 
 
 def check_selection(
