@@ -101,6 +101,12 @@ select
     if(counted_parts >= parts_due, claim_count, null) as claim_count
 from summed;
 
+create table loss_months as
+select line, segment, month_of(origin) as month, sum(paid) as paid, sum(reported) as reported
+from balances
+where treatment = 'used' and valuation_month = month_of(as_of())
+group by all;
+
 create table loss_treatments as
 with incomplete as (
     select

@@ -3,11 +3,13 @@
 create type if not exists timing as enum ('usual', 'late', 'early', 'before_period');
 
 -- Every source row passes through here, so it does the least that it can before grouping.
+-- It is summed twice, by cell and by accident month, since both at once would be far more groups.
 create table movements as
 with sums as (
     select
         line,
         segment,
+        month_of(origin) as month,
         (newest_origin() + origin_months() - 1 - month_of(origin)) // origin_months() as origins_back,
         (month_of(as_of()) - month_of(valuation)) // development_months() as valuations_back,
         case
@@ -24,7 +26,7 @@ with sums as (
         sum(movement(reported)) as reported,
         sum(movement(claim_count)) as claim_count
     from loss_rows
-    group by all
+    group by line, segment, timing, grouping sets ((origins_back, valuations_back), (month))
 )
 
 select
@@ -58,10 +60,17 @@ from movements;
 create table loss_treatments as
 select line, segment, treatment, sum(source_rows) as source_rows, sum(columns('^(paid|reported)$'))
 from treated
+where month is null
 group by all;
 
 create table cells as
 select line, segment, origin_month, valuation_month, sum(columns('^(paid|reported|claim_count)$'))
 from treated
-where treatment = 'used'
+where treatment = 'used' and month is null
+group by all;
+
+create table loss_months as
+select line, segment, month, sum(columns('^(paid|reported)$'))
+from treated
+where treatment = 'used' and month is not null
 group by all;

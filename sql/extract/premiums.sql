@@ -1,10 +1,10 @@
 -- Earned premium for every origin from a segment's first to its last. NULL is missing.
 
-create table premium_sums as
+create table premium_months as
 select
     line,
     segment,
-    origin_month(origin) as origin_month,
+    month_of(origin) as month,
     if(origin > as_of(), 'after_as_of', 'used') as treatment,
     count(*) as source_rows,
     count(premium) - count(distinct (origin, premium)) filter (premium is not null) as repeats,
@@ -14,6 +14,20 @@ select
     sum(exact(premium * on_level_factor)) as on_level_premium,
     sum(exact(premium)) as premium
 from premium_rows
+group by all;
+
+create view earned_months as
+from premium_months
+where treatment = 'used';
+
+create table premium_sums as
+select
+    line,
+    segment,
+    origin_month(first_day(month)) as origin_month,
+    treatment,
+    sum(columns(* exclude (line, segment, month, treatment)))
+from premium_months
 group by all;
 
 create view earned as

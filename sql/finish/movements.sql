@@ -1,21 +1,9 @@
 -- One row per origin of either close. All that is expected comes from the prior run's own tables.
+-- close/expected.py reads `passed` and `earned_since` off its patterns.
 
 -- The paid and the reported amount in the selection's proportions, or the one that is known.
 create macro weighted(paid, reported, paid_weight) as
 coalesce(paid_weight * paid + (1 - paid_weight) * reported, paid, reported);
-
--- Losses emerge along a curve, so between two ages they follow the Weibull through both, if any.
--- Ages count from the average accident.
-create macro weibull(share) as if(share between 1e-9 and 1 - 1e-9, ln(-ln(1 - share)), null);
-create macro straight(x0, y0, x1, y1, x) as y0 + (y1 - y0) * (x - x0) / (x1 - x0);
-create macro between_points(x0, y0, x1, y1, x, whole) as coalesce(
-    if(
-        0 < x0 and x0 < x and y0 < y1,
-        whole * (1 - exp(-exp(straight(ln(x0), weibull(y0 / whole), ln(x1), weibull(y1 / whole), ln(x))))),
-        null
-    ),
-    straight(x0, y0, x1, y1, x)
-);
 
 create macro share_of(part, whole) as case when whole = 0 then 0 when whole != 0 then least(greatest(part / whole, 0), 1) end;
 
@@ -23,16 +11,14 @@ create macro share_of(part, whole) as case when whole = 0 then 0 when whole != 0
 create macro rounded(difference, amount) as if(abs(difference) <= 1e-12 * abs(amount), 0, difference);
 
 -- Aggregates a group's amounts by age into the amount at one age, which is the last beyond them.
-create macro interpolated(age, amount, wanted, whole) as coalesce(
-    between_points(
-        max(age) filter (amount is not null and age <= wanted),
-        arg_max(amount, age) filter (age <= wanted),
-        min(age) filter (amount is not null and age > wanted),
-        arg_min(amount, age) filter (age > wanted),
-        any_value(wanted),
-        any_value(whole)
+-- Between two ages, the share `passed` of the movement has come, or else a share in step with time.
+create macro interpolated(age, amount, wanted, passed) as
+arg_max(amount, age) filter (age <= wanted) + coalesce(
+    (arg_min(amount, age) filter (age > wanted) - arg_max(amount, age) filter (age <= wanted)) * coalesce(
+        any_value(passed),
+        min(wanted - age) filter (age <= wanted) / (min(age) filter (age > wanted) - max(age) filter (age <= wanted))
     ),
-    arg_max(amount, age) filter (age <= wanted)
+    0
 );
 
 create table movements as
@@ -42,11 +28,23 @@ with latest as (
         segment,
         origin,
         max(age) as age,
-        least(max(age) - getvariable('elapsed'), getvariable('origin_months')) / 2 as midpoint,
+        max(age) - getvariable('elapsed') < getvariable('origin_months') as was_part_earned,
         coalesce(max(age) filter (paid is not null), max(age)) as paid_age,
         coalesce(max(age) filter (reported is not null), max(age)) as reported_age
     from triangles
     group by all
+),
+
+timed as (
+    select
+        latest.*,
+        if(was_part_earned, paid.part, paid.whole) as paid_passed,
+        if(was_part_earned, reported.part, reported.whole) as reported_passed
+    from latest
+    left join passed as paid
+        on (paid.line, paid.segment, paid.basis, paid.age) = (latest.line, latest.segment, 'paid', paid_age)
+    left join passed as reported
+        on (reported.line, reported.segment, reported.basis, reported.age) = (latest.line, latest.segment, 'reported', reported_age)
 ),
 
 -- The prior close's path for each basis, from its balance to just around today's age.
@@ -57,11 +55,10 @@ paths as (
         origin,
         min(path.age) filter (path.paid is not null) as paid_from,
         min(path.age) filter (path.reported is not null) as reported_from,
-        interpolated(path.age - midpoint, path.paid, paid_age - midpoint, ultimate) as paid,
-        interpolated(path.age - midpoint, path.reported, reported_age - midpoint, ultimate) as reported
+        interpolated(path.age, path.paid, paid_age, paid_passed) as paid,
+        interpolated(path.age, path.reported, reported_age, reported_passed) as reported
     from prior_projections as path
-    inner join latest using (line, segment, origin)
-    inner join prior_reserves using (line, segment, origin)
+    inner join timed using (line, segment, origin)
     group by line, segment, origin
 ),
 
@@ -80,40 +77,21 @@ restated as (
 ),
 
 -- An origin that was part earned has since gained exposure, at the prior smoothed loss ratio.
--- It was the newest, so only its rates stood apart from current level.
+-- It was the newest, so only its rates and its season stood apart from current level.
 earning as (
     select
         line,
         segment,
         origin,
         basis,
-        (now.premium - earlier.premium) * coalesce(earlier.on_level_factor, 1) * kalman as exposure,
-        -- The new exposure's average accident is the middle of what has been earned since.
-        age - (least(age, getvariable('origin_months')) + 2 * midpoint) / 2 as since_accident
+        (now.premium - earlier.premium) * coalesce(earlier.on_level_factor, 1) * kalman * since.season as exposure,
+        since.emerged as share
     from prior_premiums as earlier
     inner join premiums as now using (line, segment, origin)
     inner join latest using (line, segment, origin)
     inner join prior_loss_ratios using (line, segment, origin)
-    where age - getvariable('elapsed') < getvariable('origin_months')
-),
-
-accident_shares as (
-    select
-        line,
-        segment,
-        basis,
-        age - least(age, getvariable('origin_months')) / 2 as months,
-        selected / least(age / getvariable('origin_months'), 1) as share
-    from prior_patterns
-    union all
-    select distinct line, segment, basis, 0, 0 from prior_patterns
-),
-
-emerged as (
-    select line, segment, origin, basis, exposure, interpolated(months, share, since_accident, 1) as share
-    from earning
-    inner join accident_shares using (line, segment, basis)
-    group by line, segment, origin, basis, exposure
+    inner join earned_since as since using (line, segment, basis)
+    where was_part_earned
 ),
 
 emerging as (
@@ -125,7 +103,7 @@ emerging as (
         max(exposure * (1 + coalesce(load, 0))) filter (basis = 'reported') as reported_exposure,
         max(exposure * (1 + coalesce(load, 0)) * share) filter (basis = 'paid') as paid,
         max(exposure * (1 + coalesce(load, 0)) * share) filter (basis = 'reported') as reported
-    from emerged
+    from earning
     left join (
         select line, basis, value as load from prior_parameters where model = 'excess' and parameter = 'load'
     ) using (line, basis)

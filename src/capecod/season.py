@@ -1,20 +1,66 @@
 """How a segment's accidents and premium fall within the year."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints, Months
 
 
+def even() -> Floats:
+    """The same weight in each calendar month."""
+    return np.ones(12)
+
+
+def calendar_months(origins: Months, origin_months: int) -> Ints:
+    """(origins, origin months): each month's place in the calendar year, from 0 for January."""
+    return (origins.astype(np.int64)[:, None] + np.arange(origin_months)) % 12
+
+
 @dataclass(frozen=True, eq=False)
 class Season:
-    """By default both are spread evenly."""
+    """By default both are spread evenly. The weights are by calendar month, January first."""
+
+    relativities: Floats = field(default_factory=even)  # a month's loss ratio over the year's
+    premium: Floats = field(default_factory=even)  # over the average month of its origin period
+    # What the sources date more finely than by origin: `premium` and the latest `paid` and
+    # `reported`. Each is (origins, origin months), and NaN in a month that has no row.
+    dated: Mapping[str, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def is_even(self) -> bool:
+        return bool((self.relativities == 1).all() and (self.premium == 1).all())
+
+    def accidents(self, origin: np.datetime64, origin_months: int) -> Floats:
+        """The relative losses of each month of one origin period."""
+        months = calendar_months(np.array([origin]), origin_months)[0]
+        return (self.relativities * self.premium)[months]
 
     def losses_by(self, origins: Months, ages: Ints, origin_months: int) -> Floats:
         """The share of each origin's losses that comes from accidents up to its age."""
-        return np.minimum(ages / origin_months, 1.0)
+        return self._share(self.relativities * self.premium, origins, ages, origin_months)
 
     def premium_by(self, origins: Months, ages: Ints, origin_months: int) -> Floats:
         """The share of each origin's premium that is earned by its age."""
-        return np.minimum(ages / origin_months, 1.0)
+        return self._share(self.premium, origins, ages, origin_months)
+
+    def relativity(self, origins: Months, months: Ints | int) -> Floats:
+        """The loss ratio of so many months from each origin's start, over the year's."""
+        if self.is_even:
+            return np.ones(len(origins))
+        losses = _sums(self.relativities * self.premium, origins, months)
+        return np.where(months == 12, 1.0, losses / _sums(self.premium, origins, months))
+
+    def _share(self, weights: Floats, origins: Months, ages: Ints, origin_months: int) -> Floats:
+        if self.is_even:
+            return np.minimum(ages / origin_months, 1.0)
+        passed = np.minimum(ages, origin_months)
+        return _sums(weights, origins, passed) / _sums(weights, origins, origin_months)
+
+
+def _sums(weights: Floats, starts: Months, months: Ints | int) -> Floats:
+    """The weight of up to twelve months from each start."""
+    running, first = np.cumsum(np.concatenate(([0], weights, weights))), starts.astype(int) % 12
+    return running[first + months] - running[first]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pyarrow as pa
 
+from capecod.close.expected import expected_timing
 from capecod.close.prior import PRIOR_TABLES, Prior
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
@@ -26,6 +27,9 @@ def finish(
         made["provisions"] = provisions_of(db, config.risk_adjustment.confidence)
         if prior:
             db.unregister("movements")
+            as_of = tables["runs"]["as_of"][0].as_py()
+            for name, table in expected_timing(prior.tables, config.calendar, as_of).items():
+                db.register(name, table)
             db.execute(script("finish/movements"))
         db.execute(script("finish/review"))
         made |= {name: db.table(name).to_arrow_table() for name in ("movements", "review")}

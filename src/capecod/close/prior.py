@@ -24,6 +24,7 @@ MOVED_FROM = (
     "parameters",
     "patterns",
     "loss_ratios",
+    "seasons",
     "reserves",
     "projections",
     "uncertainty",
@@ -79,7 +80,7 @@ def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
             days = 30 * rows["age"].to_numpy().astype("m8[D]")
             return rows.filter(rows["origin"].to_numpy() + days <= np.datetime64(as_of + YEAR))
         if name == "patterns":
-            return rows.filter(30 * rows["age"].to_numpy() <= (as_of - before + 2 * YEAR).days)
+            return rows.select(["line", "segment", "basis", "age", "selected"])
         if name == "loss_ratios":
             return rows.filter(rows["origin"].to_numpy() >= np.datetime64(before - YEAR))
         return rows
@@ -89,14 +90,14 @@ def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
 
 def given_prior(frames: Mapping[str, Any], as_of: date) -> Prior:
     """From the DataFrames that `capecod.estimate` returned."""
-    if any(name not in frames for name in PRIOR_TABLES) or len(frames["runs"]) != 1:
+    # Tables that were kept from a release with no seasons still serve.
+    if (
+        any(name not in frames for name in set(PRIOR_TABLES) - {"seasons"})
+        or len(frames["runs"]) != 1
+    ):
         raise ConfigError("prior must be the tables of one run, as capecod.estimate returns them.")
     run = frames["runs"].iloc[0]
     if not run.as_of.date() < as_of:
         raise ConfigError(f"The prior close, as of {run.as_of:%F}, must be earlier than {as_of}.")
-    return Prior(
-        {
-            name: conform(name, [pa.Table.from_pandas(frames[name])], run.run_id)
-            for name in PRIOR_TABLES
-        }
-    )
+    given = {name: [pa.Table.from_pandas(frames[name])] for name in PRIOR_TABLES if name in frames}
+    return Prior({name: conform(name, given.get(name, []), run.run_id) for name in PRIOR_TABLES})

@@ -20,7 +20,14 @@ from capecod.results.assemble import conform
 from capecod.sql import Connection, literal, script, workspace
 
 # With its findings, these are all that a run needs to be computed again.
-EXTRACTED = ("triangles", "premiums", "predictors", "judgements", "reconciliation")
+EXTRACTED = (
+    "triangles",
+    "premiums",
+    "accident_months",
+    "predictors",
+    "judgements",
+    "reconciliation",
+)
 
 MOST_SEGMENTS = 100_000
 MOST_CELLS = 200_000_000
@@ -56,6 +63,8 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         _cap_claims(db, losses, config, {key.line for key in keys})
 
         tables = {"triangles": _triangles(db, config), "premiums": _table(db, "from premiums")}
+        db.execute(script("extract/accident_months"))
+        tables["accident_months"] = _table(db, "from accident_months")
         db.register("finished", tables["triangles"])
         db.execute(script("extract/reconciliation"))
         if "rate_changes" in staged:

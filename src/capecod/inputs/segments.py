@@ -8,14 +8,15 @@ from dataclasses import fields
 import numpy as np
 import pyarrow as pa
 
-from capecod.arrays import Floats, Ints
+from capecod.arrays import Floats, Ints, Months
 from capecod.book import BASES, Basis, Grid, Key, Segment
 from capecod.judgement import Entry
+from capecod.season import Season
 from capecod.triangle import Triangle
 
 
 def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
-    """The book's segments. Both tables come sorted by line, segment, origin and age."""
+    """The book's segments. The tables come sorted by their keys."""
     premiums, cells = tables["premiums"], tables["triangles"]
     origins = premiums["origin"].to_numpy().astype("datetime64[M]")
     premium, on_level = premiums["premium"].to_numpy(), premiums["on_level_factor"].to_numpy()
@@ -25,6 +26,7 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
         if column.type == pa.float64() and cells[column.name].null_count < len(cells)
     }
     predictors = _predictors(tables.get("predictors"))
+    months = _accident_months(tables.get("accident_months"))
     entries, segments, start = entries_of(tables.get("judgements")), [], 0
     for key, span in spans(premiums):
         own = origins[span]
@@ -39,7 +41,8 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
             name: np.array([values.get((*key, day), np.nan) for day in own.tolist()])
             for name, values in predictors.items()
         }
-        extras = on_level[span], variables, entries.get(key, ())
+        season = Season(dated=_dated(*months[key], own, grid)) if key in months else Season()
+        extras = on_level[span], variables, entries.get(key, ()), season
         segments.append(Segment(key, grid, own, premium[span], *triangles, *extras))
     assert start == len(cells)
     return segments
@@ -60,6 +63,30 @@ def _predictors(table: pa.Table | None) -> dict[str, dict[tuple, float]]:
     for row in table.to_pylist() if table else ():
         values[row["predictor"]][row["line"], row["segment"], row["origin"]] = row["value"]
     return dict(sorted(values.items()))
+
+
+def _accident_months(table: pa.Table | None) -> dict[Key, tuple[Months, dict[str, Floats]]]:
+    """Each segment's months, and their amounts."""
+    if not table:
+        return {}
+    months = table["month"].to_numpy().astype("datetime64[M]")
+    amounts = {name: table[name].to_numpy() for name in (*BASES, "premium")}
+    return {
+        key: (months[span], {name: each[span] for name, each in amounts.items()})
+        for key, span in spans(table)
+    }
+
+
+def _dated(
+    months: Months, amounts: Mapping[str, Floats], origins: Months, grid: Grid
+) -> dict[str, Floats]:
+    """The amounts that the segment has by month, as (origins, origin months)."""
+    dated = {}
+    for name, values in amounts.items():
+        if not np.isnan(values).all():
+            dated[name] = np.full((len(origins), grid.origin_months), np.nan)
+            dated[name].flat[(months - origins[0]).astype(np.int64)] = values
+    return dated
 
 
 def _triangles(
@@ -95,6 +122,7 @@ def fingerprint(segment: Segment) -> str:
         triangles["claim_count"] = segment.claim_counts
     held = {"premium": segment.premium, "on_level_factor": np.asarray(segment.on_level_factor)}
     held |= {f"predictor {name}": values for name, values in segment.predictors.items()}
+    held |= {f"dated {name}": values for name, values in segment.season.dated.items()}
     digest = hashlib.sha256(segment.origins.tobytes())
     for name, amounts in (held | {name: t.cumulative for name, t in triangles.items()}).items():
         if not np.isnan(amounts).all():  # so a new kind of input leaves other hashes alone

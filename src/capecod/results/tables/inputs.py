@@ -33,6 +33,15 @@ DECLARED = (
         number("on_level_factor", "Premium at current rates over `premium`; NULL if not given"),
     ),
     by_segment(
+        "accident_months",
+        "Losses and premium by month, for origins whose source dates fall in more than one.",
+        "month",
+        Column("month", "DATE", "The first day of the month of the rows' `origin` date"),
+        number("paid", "Paid by the as-of date"),
+        number("reported", "Reported by the as-of date"),
+        number("premium", "Premium earned"),
+    ),
+    by_segment(
         "predictors",
         "The predictive variables given for each origin.",
         "origin predictor",

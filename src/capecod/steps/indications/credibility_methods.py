@@ -106,7 +106,8 @@ class History:
     def initial(self) -> Floats:
         """Each origin's ratio at the age that the latest has now, by today's pattern."""
         triangle, latest = self.segment.triangles[self.basis], self.used_premium.nonzero()[0][-1]
-        premium = self.segment.full_premium * self.level.premium
+        premium = np.where(self.segment.premium > 0, self.segment.premium, np.nan)
+        premium *= self.level.premium / self.segment.earned
         emerged = self.used_premium[latest] / premium[latest]
         losses = triangle.cumulative[:, triangle.latest_column[latest]] * self.level.loss
         return losses / (premium * emerged)

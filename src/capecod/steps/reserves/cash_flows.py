@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from capecod.arrays import Floats, Ints
 from capecod.book import Segment
 from capecod.config.settings import Discount
 from capecod.results.rows import Rows
-from capecod.steps.reserves.projection import Paths
+from capecod.steps.reserves.projection import Paths, timing_for
 
 
 def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Rows) -> None:
@@ -21,8 +22,9 @@ def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Row
     months = step * np.arange(1, len(amounts) + 1)
     factors = np.full(len(months), np.nan)
     if discount.rate is not None:
-        years = (months - step / 2) / 12
-        factors = (1 + np.interp(years, *discount.curve)) ** -years
+        years = (np.arange(months[-1]).reshape(-1, step) + 0.5) / 12
+        monthly = (1 + np.interp(years, *discount.curve)) ** -years
+        factors = (monthly * _within_periods(segment, paths, payments, periods)).sum(axis=1)
     ends = grid.newest_origin + (grid.newest_age + months).astype("timedelta64[M]")
     rows.add(
         "cash_flows",
@@ -31,3 +33,21 @@ def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Row
         discount_factor=factors,
         discounted_payments=amounts * factors,
     )
+
+
+def _within_periods(segment: Segment, paths: Paths, payments: Floats, periods: Ints) -> Floats:
+    """(calendar periods, months in one): each month's share of its period's payments.
+
+    `payments` and their calendar `periods` are (origins, ages after the first). A recovery
+    weighs as a payment does, so that a period's factor stays among those of its months.
+    """
+    timing, step = timing_for(segment, paths.ages, paths.shares), segment.grid.development_months
+    whole, newest = (
+        timing.within_periods(of)[paths.ages[0] :].reshape(-1, step)
+        for of in (slice(None), slice(segment.ages[-1]))
+    )
+    monthly, sizes = np.zeros((periods.max() + 1, step)), np.abs(payments)[..., None]
+    np.add.at(monthly, periods[:-1], sizes[:-1] * whole)
+    np.add.at(monthly, periods[-1], sizes[-1] * newest)
+    monthly[~monthly.any(axis=1)] = 1
+    return monthly / monthly.sum(axis=1, keepdims=True)

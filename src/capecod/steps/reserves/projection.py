@@ -8,6 +8,7 @@ import numpy as np
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
 from capecod.compiling import compiled
+from capecod.development.timing import Timing, timing_of
 from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 
@@ -19,6 +20,7 @@ class Paths:
     ages: Ints
     starts: Ints
     balances: Floats
+    shares: Floats  # (ages,): the pattern that they follow
 
     def to_come(self, ends: Ints) -> float:
         """The movement from the latest balances to these columns."""
@@ -34,8 +36,15 @@ def project(segment: Segment, pattern: Pattern, balance: Floats, ultimate: Float
         selected = np.append(selected, 1.0)
     newest = selected
     if segment.earned[-1] < 1:
-        newest = _part_earned(ages, selected, segment.grid.origin_months, segment.ages[-1])
-    return Paths(ages, pattern.starts, _paths(selected, newest, pattern.starts, balance, ultimate))
+        newest = timing_for(segment, ages, selected).emerged(slice(segment.ages[-1]))[ages - 1]
+    balances = _paths(selected, newest, pattern.starts, balance, ultimate)
+    return Paths(ages, pattern.starts, balances, selected)
+
+
+def timing_for(segment: Segment, ages: Ints, shares: Floats) -> Timing:
+    """One of the segment's patterns month by month, given when its accidents happen."""
+    accidents = segment.season.accidents(segment.origins[-1], segment.grid.origin_months)
+    return timing_of(ages, shares, accidents)
 
 
 @compiled
@@ -76,19 +85,3 @@ def add_projections(segment: Segment, paths: dict[Basis, Paths], rows: Rows) -> 
     balances = {str(basis): each.balances[origin, age] for basis, each in paths.items()}
     ages = next(iter(paths.values())).ages
     rows.add("projections", origin=segment.origins[origin], age=ages[age], **balances)
-
-
-def _part_earned(ages: Ints, selected: Floats, origin_months: int, earned_months: int) -> Floats:
-    """The pattern of the exposure earned so far, whose average accident comes early."""
-
-    def since_accident(months: int) -> Floats:
-        return ages - np.minimum(ages, months) / 2
-
-    of_accidents = selected / np.minimum(ages / origin_months, 1)
-    emerged = np.interp(since_accident(earned_months), since_accident(origin_months), of_accidents)
-    # Within the origin period there is no need to average: a cell less the later accidents' share.
-    within = (ages > earned_months) & (ages <= origin_months)
-    later = np.interp(ages - earned_months, np.r_[0, ages], np.r_[0, of_accidents])
-    exact = (of_accidents * ages - later * (ages - earned_months)) / earned_months
-    emerged = np.where(within, exact.clip(0, selected.max()), emerged)
-    return emerged * np.minimum(ages / earned_months, 1)

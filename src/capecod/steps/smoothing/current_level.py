@@ -1,4 +1,4 @@
-"""Move a segment's loss ratios to today's rates and costs, and back."""
+"""Move a segment's loss ratios to today's rates and costs and an average season, and back."""
 
 from dataclasses import dataclass
 
@@ -13,9 +13,10 @@ from capecod.config.settings import Trend
 class CurrentLevel:
     """What each origin's amounts are multiplied by to reach the level of the latest origin."""
 
-    premium: Floats  # rate changes and premium trend
+    premium: Floats  # rate changes, premium trend and season
     loss: Floats
     next_period: float  # moves a loss ratio on from there to the period that follows
+    season: Floats  # the part of `premium` that is season
 
     def at_origin(self, loss_ratios: Floats) -> Floats:
         """Current-level loss ratios as ratios of each origin's own losses to its own premium."""
@@ -26,14 +27,17 @@ def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
     """Trend runs between average accident dates, to that of the origin holding the as-of date."""
     on_level = np.ones(len(segment.origins)) * segment.on_level_factor
     on_level[np.isnan(on_level)] = 1.0
+    grid, width = segment.grid, segment.grid.origin_months
+    earned_months = np.minimum(segment.ages, width)
+    season = segment.season.relativity(segment.origins, earned_months)
+    [next_season] = segment.season.relativity(segment.origins[-1:] + width, width).tolist()
     if not (trend.loss or trend.premium):
-        return CurrentLevel(on_level, np.ones(len(on_level)), 1.0)
-    grid = segment.grid
-    average_accident = segment.earned * grid.origin_months / 2 - segment.ages
-    years = (-grid.newest_age / 2 - average_accident) / 12
-    ahead = (1.5 * grid.origin_months - segment.ages[-1] + grid.newest_age / 2) / 12
+        return CurrentLevel(on_level * season, np.ones(len(on_level)), next_season, season)
+    years = (segment.ages - earned_months / 2 - grid.newest_age / 2) / 12
+    ahead = (1.5 * width - segment.ages[-1] + grid.newest_age / 2) / 12
     return CurrentLevel(
-        premium=on_level * (1 + trend.premium) ** years,
+        premium=on_level * season * (1 + trend.premium) ** years,
         loss=(1 + trend.loss) ** years,
-        next_period=((1 + trend.loss) / (1 + trend.premium)) ** ahead,
+        next_period=next_season * ((1 + trend.loss) / (1 + trend.premium)) ** ahead,
+        season=season,
     )

@@ -31,6 +31,7 @@ class Experience:
     variables: Mapping[str, Floats] = field(default_factory=dict)
     variables_lacking: Mapping[str, str] = field(default_factory=dict)
     excluded: Flags | None = None  # the origins that judgement excludes, if there are any
+    season: Floats | float = 1.0  # what has been taken out of `observed`
 
     @property
     def exclusions(self) -> list[str]:
@@ -73,7 +74,14 @@ def experience_of(
         used_premium = pattern.used_premium * level.premium
         excluded = segment.judgement.excluded_origins(basis)
         experience[basis] = Experience(
-            segment.key, segment.origins, observed, used_premium, *counts, *variables, excluded
+            segment.key,
+            segment.origins,
+            observed,
+            used_premium,
+            *counts,
+            *variables,
+            excluded,
+            level.season,
         )
     return experience
 

@@ -25,7 +25,8 @@ def variables_of(segment: Segment, settings: Kalman) -> tuple[dict[str, Floats],
             variables[PREDICTOR + name] = given[name]
     if settings.fit_trend:
         # Years to the average accident date, which is earlier in a part-earned origin.
-        variables["trend"] = (segment.earned * segment.grid.origin_months / 2 - segment.ages) / 12
+        earned_months = np.minimum(segment.ages, segment.grid.origin_months)
+        variables["trend"] = (earned_months / 2 - segment.ages) / 12
     if settings.seasonality and segment.grid.origin_months <= 3:
         quarter = segment.origins.astype(np.int64) % 12 // 3
         variables |= {name: (quarter == i).astype(float) for i, name in enumerate(QUARTERS)}

@@ -252,6 +252,7 @@ def add_loss_ratios(
         kalman=smoothed.loss_ratio,
         kalman_variance=smoothed.variance,
         credibility=smoothed.credibility,
+        season=experience.season,
         **smoothed.columns,
         **more,
     )

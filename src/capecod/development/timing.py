@@ -1,0 +1,92 @@
+"""When losses move between a pattern's ages, and from which months' accidents.
+
+A pattern adds up the accidents of a whole origin period and sees them only at its ages. Undoing
+both gives the distribution of the delay from accident to movement, which no grain changes.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
+
+# Of iterative scaling. A smooth pattern has settled by then, and a noisy one is not yet chased.
+ROUNDS = 60
+# The share of ultimate that stands for no movement, so that every month keeps some weight.
+NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """A pattern month by month. Months count from 0 at the origin's start.
+
+    `of` picks the accidents of some months of the origin period.
+    """
+
+    ages: Ints  # (ages,)
+    increments: Floats  # (ages,): the share of ultimate that moves in the period up to each
+    accidents: Floats  # (origin months,): each month's share of the origin's losses
+    delays: Floats  # (last age,): the share that moves so many months after its accident's month
+
+    def emerged(self, of: slice) -> Floats:
+        """The share of those accidents' losses that has emerged by each month's end."""
+        scale = self.increments / self._by_period(self._moving(slice(None)))
+        return np.cumsum(self._moving(of) * self._by_month(scale)) / self.accidents[of].sum()
+
+    def within_periods(self, of: slice = slice(None)) -> Floats:
+        """Each month's share of what moves in its development period."""
+        moving = self._moving(of)
+        return moving / self._by_month(self._by_period(moving))
+
+    def _moving(self, of: slice) -> Floats:
+        accidents = np.zeros(len(self.accidents))
+        accidents[of] = self.accidents[of]
+        return np.convolve(accidents, self.delays)[: len(self.delays)]
+
+    def _by_period(self, monthly: Floats) -> Floats:
+        return np.add.reduceat(monthly, np.concatenate(([0], self.ages[:-1])))
+
+    def _by_month(self, by_period: Floats) -> Floats:
+        return np.repeat(by_period, np.diff(self.ages, prepend=0))
+
+
+def timing_of(ages: Ints, shares: Floats, accidents: Floats) -> Timing:
+    """The most even delays that give these shares at these ages: the maximum-entropy solution.
+
+    It is exact for exponential delays. A fall in the pattern is timed as a rise would be.
+    `accidents` are positive weights of the origin period's months.
+    """
+    ages, accidents = ages.astype(np.int64), accidents / accidents.sum()
+    increments = np.diff(shares, prepend=0.0)
+    sizes = np.maximum(np.abs(increments), NEGLIGIBLE)
+    return Timing(ages, increments, accidents, _delays(ages, sizes, accidents))
+
+
+@compiled
+def _delays(ages: Ints, increments: Floats, accidents: Floats) -> Floats:
+    """Generalised iterative scaling (Darroch and Ratcliff) from a flat start."""
+    months, width = ages[-1], len(accidents)
+    period = np.searchsorted(ages, np.arange(months), side="right")
+    # reach[delay, k] is the share of accidents that the delay takes to period[delay] + k.
+    reach = np.zeros((months, width))
+    for delay in range(months):
+        for month in range(min(width, months - delay)):
+            reach[delay, period[delay + month] - period[delay]] += accidents[month]
+    spans = period[np.minimum(np.arange(months) + width, months) - 1] - period + 1
+    seen = reach.sum(axis=1)
+
+    delays = np.ones(months)
+    for _ in range(ROUNDS):
+        fitted = np.zeros(len(ages))
+        for delay in range(months):
+            for k in range(spans[delay]):
+                fitted[period[delay] + k] += reach[delay, k] * delays[delay]
+        misfit = np.log(increments / fitted)
+        for delay in range(months):
+            step = 0.0
+            for k in range(spans[delay]):
+                step += reach[delay, k] * misfit[period[delay] + k]
+            delays[delay] = max(delays[delay] * math.exp(step / seen[delay]), NEGLIGIBLE**2)
+    return delays
