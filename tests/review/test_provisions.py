@@ -6,6 +6,7 @@ from books import AS_OF, with_conflict, write_book
 from pytest import approx
 
 import capecod
+from capecod.data.claims import Process, simulate_claims
 
 KEY = ["line", "segment"]
 
@@ -31,12 +32,23 @@ def test_cash_flows_are_the_projections_by_calendar_year(close, book):
     assert flows.discounted_payments.isna().all()
 
 
-def test_a_rate_and_a_curve_discount_from_mid_period(close):
-    tables = close("[discount]\nrate = 0.05\n[lines.home.discount]\nrate = [[1, 0.02], [2, 0.04]]")
-    factors = tables["cash_flows"].query("segment == 'north'").groupby("line").discount_factor
-    assert factors.head(3).tolist() == approx(
-        [1.05**-0.5, 1.05**-1.5, 1.05**-2.5, 1.02**-0.5, 1.03**-1.5, 1.04**-2.5]
+def test_a_rate_and_a_curve_discount_monthly_payments_from_mid_month():
+    history, as_of = simulate_claims(Process(years=3), lines=2), "2025-12-31"
+    config = {
+        "losses": {"amounts": "incremental"},
+        "premiums": {},
+        "calendar": {"development": "month"},
+        "discount": {"rate": 0.05},
+        "lines": {"line 1": {"discount": {"rate": [[1, 0.02], [2, 0.04]]}}},
+    }
+    frames = {"losses": history.losses(as_of), "premiums": history.premiums(as_of)}
+    tables = capecod.estimate(config, as_of, **frames)
+    factors = (
+        tables["cash_flows"].sort_values(["line", "valuation"]).groupby("line").discount_factor
     )
+    years = np.array([5.5, 17.5, 29.5]) / 12
+    rates = np.array([[0.05] * 3, [0.02, 0.02 * years[1], 0.04]])
+    assert factors.nth([5, 17, 29]).tolist() == approx(((1 + rates) ** -years).ravel())
     book = tables["provisions"].query("line.isna()").iloc[0]
     assert book.discounted_unpaid == approx(tables["cash_flows"].discounted_payments.sum())
 

@@ -55,8 +55,8 @@ class Timing:
 def timing_of(ages: Ints, shares: Floats, accidents: Floats) -> Timing:
     """The most even delays that give these shares at these ages: the maximum-entropy solution.
 
-    It is exact for exponential delays. A fall in the pattern is timed as a rise would be.
-    `accidents` are positive weights of the origin period's months.
+    `accidents` are positive weights of the origin period's months. Where they are even, it
+    recovers exponential delays. A fall in the pattern is timed as a rise would be.
     """
     ages, accidents = ages.astype(np.int64), accidents / accidents.sum()
     increments = np.diff(shares, prepend=0.0)
@@ -78,6 +78,7 @@ def _delays(ages: Ints, increments: Floats, accidents: Floats) -> Floats:
     seen = reach.sum(axis=1)
 
     delays = np.ones(months)
+    delays[0] = 0.5  # an accident has, on average, half of its own month left
     for _ in range(ROUNDS):
         fitted = np.zeros(len(ages))
         for delay in range(months):
