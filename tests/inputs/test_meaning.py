@@ -167,9 +167,12 @@ def test_exact_data_give_back_their_curve_and_the_part_earned_ultimate(tmp_path,
     fitted = results["parameters"].query("model == 'clark_ldf'").set_index("parameter").value
     assert fitted[["shape", "scale"]].tolist() == pytest.approx([1.3, 20], rel=1e-5)
     assert results["reserves"].ultimate.tolist() == pytest.approx([700] * 8 + [175], rel=1e-4)
-    # Three months' accidents are on average 1.5 months into the year.
+    # Three months' accidents are on average 1.5 months into the year. The curve is a mean
+    # over twelve months' accidents, and one over three is higher where it bends down.
+    before, share, after = 1 - np.exp(-((np.array([21.5, 22.5, 23.5]) / 20) ** 1.3))
+    share -= (before - 2 * share + after) * (12**2 - 3**2) / 24
     path = results["projections"].set_index("origin").loc[starts[-1]].set_index("age").paid
-    assert path[24] == pytest.approx(175 * (1 - np.exp(-((22.5 / 20) ** 1.3))), rel=5e-3)
+    assert path[24] == pytest.approx(175 * share, rel=2e-3)
     assert "premium_looks_unearned" not in codes(results)
     whole_year = earned.assign(premium=1000.0)
     assert "premium_looks_unearned" in codes(

@@ -37,7 +37,7 @@ def test_a_rate_and_a_curve_discount_monthly_payments_from_mid_month():
     config = {
         "losses": {"amounts": "incremental"},
         "premiums": {},
-        "calendar": {"development": "month"},
+        "calendar": {"origin": "year", "development": "month"},
         "discount": {"rate": 0.05},
         "lines": {"line 1": {"discount": {"rate": [[1, 0.02], [2, 0.04]]}}},
     }

@@ -14,6 +14,10 @@ from capecod.compiling import compiled
 
 # Of iterative scaling. A smooth pattern has settled by then, and a noisy one is not yet chased.
 ROUNDS = 60
+# Times that the scaling starts again, from the gamma curve nearest to what it has found.
+RESTARTS = 2
+# The gamma's shape is kept within these, and fitted to months with at least this share.
+SHAPES, MATERIAL = (0.1, 3.0), 1e-6
 # The share of ultimate that stands for no movement, so that every month keeps some weight.
 NEGLIGIBLE = 1e-12
 
@@ -53,20 +57,37 @@ class Timing:
 
 
 def timing_of(ages: Ints, shares: Floats, accidents: Floats) -> Timing:
-    """The most even delays that give these shares at these ages: the maximum-entropy solution.
+    """The delays nearest to a gamma curve, in relative entropy, that give these shares.
 
-    `accidents` are positive weights of the origin period's months. Where they are even, it
-    recovers exponential delays. A fall in the pattern is timed as a rise would be.
+    `accidents` are positive weights of the origin period's months. A fall in the pattern is
+    timed as a rise would be.
     """
     ages, accidents = ages.astype(np.int64), accidents / accidents.sum()
     increments = np.diff(shares, prepend=0.0)
     sizes = np.maximum(np.abs(increments), NEGLIGIBLE)
-    return Timing(ages, increments, accidents, _delays(ages, sizes, accidents))
+    # An accident has half of its own month left, and moves in that after a third of a month.
+    middle, length = np.arange(float(ages[-1])), np.ones(ages[-1])
+    middle[0], length[0] = 1 / 3, 1 / 2
+    # Scaling finds the rate of decay for itself, so a start needs only the gamma's power.
+    delays = _scaled(length, ages, sizes, accidents)
+    for _ in range(RESTARTS):
+        shape = _gamma_shape(middle, delays / length)
+        delays = _scaled(length * middle ** (shape - 1), ages, sizes, accidents)
+    return Timing(ages, increments, accidents, delays)
+
+
+def _gamma_shape(delays: Floats, density: Floats) -> float:
+    """By least squares on the logarithm, with more weight where more moves."""
+    material = density > MATERIAL * density.sum()
+    delays, density = delays[material], density[material]
+    terms, weights = np.array([np.ones(len(delays)), delays, np.log(delays)]), density**0.25
+    *_, power = np.linalg.lstsq((terms * weights).T, np.log(density) * weights)[0]
+    return float(np.clip(1 + power, *SHAPES))
 
 
 @compiled
-def _delays(ages: Ints, increments: Floats, accidents: Floats) -> Floats:
-    """Generalised iterative scaling (Darroch and Ratcliff) from a flat start."""
+def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) -> Floats:
+    """Generalised iterative scaling (Darroch and Ratcliff), toward the increments."""
     months, width = ages[-1], len(accidents)
     period = np.searchsorted(ages, np.arange(months), side="right")
     # reach[delay, k] is the share of accidents that the delay takes to period[delay] + k.
@@ -77,8 +98,7 @@ def _delays(ages: Ints, increments: Floats, accidents: Floats) -> Floats:
     spans = period[np.minimum(np.arange(months) + width, months) - 1] - period + 1
     seen = reach.sum(axis=1)
 
-    delays = np.ones(months)
-    delays[0] = 0.5  # an accident has, on average, half of its own month left
+    delays = start.copy()
     for _ in range(ROUNDS):
         fitted = np.zeros(len(ages))
         for delay in range(months):

@@ -3,7 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pyarrow as pa
@@ -42,8 +42,8 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
             for name, values in predictors.items()
         }
         season = Season(dated=_dated(*months[key], own, grid)) if key in months else Season()
-        extras = on_level[span], variables, entries.get(key, ()), season
-        segments.append(Segment(key, grid, own, premium[span], *triangles, *extras))
+        segment = Segment(key, grid, own, premium[span], *triangles, on_level[span], variables)
+        segments.append(replace(segment, entries=entries.get(key, ()), season=season))
     assert start == len(cells)
     return segments
 

@@ -157,7 +157,8 @@ def _note_uneven_emergence(segment: Segment, rows: Rows) -> None:
     known = np.isfinite(movements)
     moved = np.bincount(periods_ago[known], movements[known], len(triangle.ages))[::-1]
     counted = np.bincount(periods_ago[known], minlength=len(moved))[::-1] > 0
-    indices = seasonal_indices(*(by_year(each, -len(moved), step) for each in (moved, counted)))
+    tables = (by_year(each.astype(float), -len(moved), step) for each in (moved, counted))
+    indices = seasonal_indices(*tables)
     if indices is None:
         return
     # A season between origins, as opposed to within them, is already allowed for.
