@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from books import close_here, query
 from pytest import approx
 
 import capecod
+from capecod.close.replay import recompute
 from capecod.data.claims import KEY, Process, simulate_claims
+from capecod.store.layout import Store
 
 WINTER = [2, 2, 1.5, *[0.7] * 7, 0.8, 1]
 QUICK = Process(claims=4000, report_months=1, settle_months=4, size_spread=0.7, years=8)
@@ -138,3 +141,17 @@ def test_experience_and_discount_are_right_on_any_grain(development):
     for as_of in (MARCH, "2026-06-30", "2026-09-30"):
         tables = close(book, as_of, prior=tables, **how)
         assert abs(tables["movements"].experience.sum()) < 0.02 * total.unpaid
+
+
+def test_a_seasonal_run_is_recomputed_from_its_own_tables(tmp_path):
+    book, store = simulate_claims(replace(QUICK, season=WINTER)), tmp_path / "results"
+    book.losses(MARCH).to_csv(tmp_path / "losses.csv", index=False)
+    book.premiums(MARCH).to_csv(tmp_path / "premiums.csv", index=False)
+    (config := tmp_path / "close.toml").write_text(
+        '[losses]\nsource = "losses.csv"\namounts = "incremental"\n'
+        '[premiums]\nsource = "premiums.csv"\n[calendar]\norigin = "year"\ndevelopment = "year"'
+    )
+    close_here(config, store, YEAR_END)
+    run = close_here(config, store, MARCH)
+    assert len(query(store, f"from seasons where run_id = '{run}'")) == 12
+    assert recompute(Store(store), run) == []
