@@ -89,9 +89,9 @@ class Judgement:
         cells = [entry.link_ends(self.origins, ages) for entry in self.of("exclude", basis=basis)]
         return np.logical_or.reduce(cells) if cells else None
 
-    def excluded_origins(self, basis: str) -> Flags | None:
-        """The origins that are excluded whole, or None if there are none."""
-        whole = [e.origin for e in self.of("exclude", basis=basis) if e.origin and e.age is None]
+    def whole_origins(self, *kinds: Kind, basis: str) -> Flags | None:
+        """The origins that entries of these kinds name whole, or None if there are none."""
+        whole = [e.origin for e in self.of(*kinds, basis=basis) if e.origin and e.age is None]
         found = np.isin(self.origins, np.array(whole, "datetime64[M]")) if whole else None
         return found if found is not None and found.any() else None
 

@@ -27,6 +27,8 @@ def recompute(store: Store, run_id: str) -> list[str]:
     problems = []
     run: Run | None = load_run(store, run_id)
     while run:
+        if not run.is_current:
+            return [f"{run.run_id} was made by another version of capecod, whose methods differ"]
         record = run.record
         parent = load_run(store, record["parent_run_id"]) if record["kind"] == "rerun" else None
         again = _replay(run, parent, load_prior(store, record["prior_run_id"], record["as_of"]))

@@ -14,12 +14,11 @@ from capecod.triangle import Triangle
 
 DECAY = 0.8
 # Thin data lean on these. Each is a CV of the growth at an age, or a count of observations.
-USUAL_NOISE, NOISE_PRIOR, SEGMENT_NOISE_PRIOR = 0.25, 2.0, 10.0
+USUAL_NOISE, NOISE_PRIOR, SEGMENT_NOISE_PRIOR = 0.25, 6.0, 10.0
 USUAL_SPREAD, SPREAD_PRIOR = 0.25, 2.0
-CURVE_ERROR = 0.25
+CURVE_ERROR = 0.4
 OUTLIER = 25.0  # a squared deviation counts for no more than five standard deviations
-SHOWN = 3.0  # variances that a squared gap must exceed to show that the curve is off
-MOST_NOISE = 10.0
+SHOWN = 1.0  # times their scatter, which a squared gap must exceed to show that the curve is off
 NEIGHBOURS = 0.7  # the correlation between departures at ages a year apart
 # Standard deviations of the yearly drift: of lines about 0, and of segments about their line.
 LINE_DRIFT, SEGMENT_DRIFT = 0.03, 0.01
@@ -79,7 +78,7 @@ def fit_link_benchmark(
     # A quiet segment is often one that develops little, so it gets no extra weight for that.
     precision = sums.weight / (np.maximum(levels, sizes**size_power)[:, None] * noise)
     gaps = sums.growth - curve
-    shown = _shown_misfit(gaps, say[:, None] * precision, usual, year)
+    shown = _shown_misfit(sums, gaps, say[:, None] * precision, usual, year)
     mean, variance, between = _fit_spread(gaps, precision, say, usual, shown, supplied)
     with np.errstate(divide="ignore"):  # segments' lasting differences do not blur a decay
         sampling = 1 / (say @ precision)
@@ -208,15 +207,19 @@ def _smoother(usual: Floats, year: Floats) -> Floats:
     return year * np.maximum(usual / (year @ usual), 1 / year.sum(axis=1))[:, None]
 
 
-def _shown_misfit(gaps: Floats, precision: Floats, usual: Floats, year: Floats) -> Floats:
+def _shown_misfit(
+    sums: LinkSums, gaps: Floats, precision: Floats, usual: Floats, year: Floats
+) -> Floats:
     """The squared gap between the line and its curve, less what noise or one claim could give."""
     total, smoother = precision.sum(axis=0), _smoother(usual, year)
-    gap = (precision * gaps).sum(axis=0) / np.maximum(total, TINY)
-    variance = np.divide(1, total, out=np.zeros(len(total)), where=total > 0)
-    # The noise was measured at ages with the usual growth, and grows with the growth.
-    variance *= np.clip(1 + smoother @ gap / usual, 1, MOST_NOISE)
-    over_year = (smoother @ gap) ** 2 - SHOWN * smoother**2 @ variance
-    return np.maximum(over_year, gap**2 - OUTLIER * variance).clip(0)
+    shares = precision / np.maximum(total, TINY)
+    gap = (shares * gaps).sum(axis=0)
+    noise = np.divide(1, total, out=np.zeros(len(total)), where=total > 0)
+    # The links' own scatter about the curve, which for one odd link is the whole squared gap.
+    scatter = sums.squares / np.maximum(sums.freedom * sums.weight, TINY)
+    scatter = (shares**2 * (scatter + gaps**2 / (1 + sums.freedom))).sum(axis=0) * (gap > 0)
+    over_year = (smoother @ gap) ** 2 - smoother**2 @ np.maximum(noise, SHOWN * scatter)
+    return np.maximum(over_year, gap**2 - OUTLIER * noise - SHOWN * scatter).clip(0)
 
 
 def _around(values: Floats, seen: Floats, usual: Floats, near: Floats) -> Floats:

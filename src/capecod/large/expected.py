@@ -176,6 +176,9 @@ def _nearest(rate: Floats, activity: Floats, exposed: Floats) -> tuple[Floats, F
         )
         near_rate[k] = rate[before]
         near_activity[k] = max(activity[before], activity[after] if after != k else 0.0)
+        if at > 1 and after == k:  # the last age carries on any decay
+            decay = min(max(activity[before] / activity[seen[at - 2]], 0.5), 1.0)
+            near_rate[k], near_activity[k] = near_rate[k] * decay, near_activity[k] * decay**2
     return near_rate, near_activity
 
 

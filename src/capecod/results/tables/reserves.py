@@ -54,7 +54,7 @@ DECLARED = (
         "valuation",
         Column("valuation", "DATE", "The last day of the period"),
         number("payments", "Expected payments in it"),
-        number("discount_factor", "From its middle to the as-of date; NULL without a rate"),
+        number("discount_factor", "The average over its payments; NULL without a rate"),
         number("discounted_payments", "Their product"),
     ),
     by_segment(

@@ -89,7 +89,6 @@ class Benchmark:
 class LineBenchmark:
     bases: dict[Basis, Benchmark]
     pooling: dict[str, float]  # the line's weight in a segment's pattern, where it is below 1
-    without_events: tuple[str, ...]  # the segments whose events it leaves out
 
 
 def shares_of(curve: Curve, ages: Ints, segment: Segment) -> Floats:
@@ -130,7 +129,6 @@ def _fit_line(segments: Sequence[Segment], settings: Settings, rows: Rows) -> Li
     return LineBenchmark(
         _fit(segments, np.maximum(like, LEAST_SAY), truncation_age, settings, rows),
         {str(s.key.segment): float(w) for s, w in zip(segments, weights, strict=True) if w < 1},
-        tuple(str(each.key.segment) for each in segments if each.judgement.of("event")),
     )
 
 

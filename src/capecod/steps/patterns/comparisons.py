@@ -15,7 +15,8 @@ TOTAL = np.array(["NaT"], "datetime64[M]")  # the origin of a row for all origin
 def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, Floats]:
     """Ultimates by chain ladder and Cape Cod."""
     triangle = segment.triangles[basis]
-    result = cape_cod(triangle, segment.full_premium, segment.ages)
+    passed = np.minimum(segment.ages / segment.grid.origin_months, 1)  # a textbook has no seasons
+    result = cape_cod(triangle, segment.premium / passed, segment.ages)
     ladder = result.chain_ladder
     rows.parameters("cape_cod", basis, loss_ratio=result.loss_ratio)
 

@@ -61,12 +61,6 @@ def fit_patterns(
     judged = segments.selected
     if not judged.judgement.bears_on_patterns:
         return Pair(patterns(segment, lines.indicated, rows))
-    if judged.judgement.of("event") and judged.key.segment not in lines.selected.without_events:
-        message = (
-            "Its event is still in its line's benchmark and loss-ratio fit, which a re-run keeps. "
-            "Re-run with --repool for the event's full effect."
-        )
-        rows.finding("warning", "event_not_pooled", message)
     return Pair(
         patterns(segment, lines.indicated, Rows()),
         patterns(judged.excluding(judged.entries), lines.selected, rows),

@@ -23,6 +23,8 @@ from capecod.steps.reserves.estimates import (
 from capecod.steps.reserves.uncertainty import Outlook, outlook_of
 from capecod.steps.smoothing.experience import Experience, experience_of
 
+UNSEEN_CASE = 0.15  # of the squared amount by which the reported estimate is the higher
+
 
 @dataclass(frozen=True, eq=False)
 class Selection:
@@ -114,6 +116,8 @@ def _weights(
     if len(ultimates) == 1:
         return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
     paid, reported = (outlooks[basis].errors()[0] for basis in BASES)
+    # Case reserves beyond what the paid pattern expects are an error that it cannot see.
+    paid = paid + UNSEEN_CASE * np.fmax(ultimates["reported"] - ultimates["paid"], 0) ** 2
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
     weights = segment.judgement.values("weights", weights)
     weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)

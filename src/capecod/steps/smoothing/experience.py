@@ -31,11 +31,12 @@ class Experience:
     variables: Mapping[str, Floats] = field(default_factory=dict)
     variables_lacking: Mapping[str, str] = field(default_factory=dict)
     excluded: Flags | None = None  # the origins that judgement excludes, if there are any
+    unpooled: Flags | None = None  # those and the ones with events, which a judged pool leaves out
     season: Floats | float = 1.0  # what has been taken out of `observed`
 
     @property
     def exclusions(self) -> list[str]:
-        origins = self.origins[self.excluded] if self.excluded is not None else ()
+        origins = self.origins[self.unpooled] if self.unpooled is not None else ()
         return [f"{self.key}/{origin}" for origin in origins]
 
     def judged(self) -> "Experience":
@@ -72,7 +73,7 @@ def experience_of(
         if kalman.frequency_severity or kalman.weights == "claim_counts":
             counts = counts_of(segment, segment.premium * level.premium, observed)
         used_premium = pattern.used_premium * level.premium
-        excluded = segment.judgement.excluded_origins(basis)
+        excluded = segment.judgement.whole_origins("exclude", basis=basis)
         experience[basis] = Experience(
             segment.key,
             segment.origins,
@@ -81,6 +82,7 @@ def experience_of(
             *counts,
             *variables,
             excluded,
+            segment.judgement.whole_origins("exclude", "event", basis=basis),
             level.season,
         )
     return experience

@@ -87,7 +87,8 @@ def _with_judged(
     excluded = tuple(sorted(name for each in experience for name in each.exclusions))
     if not excluded:
         return fit
-    judged = fit_pool([each.judged() for each in experience], basis, settings, seed, own := Rows())
+    kept = [replace(each, excluded=each.unpooled).judged() for each in experience]
+    judged = fit_pool(kept, basis, settings, seed, own := Rows())
     for table, columns in own.blocks:
         if table == "parameters":
             rows.add(table, **columns | {"model": f"{columns['model']}_judged"})
@@ -95,13 +96,13 @@ def _with_judged(
 
 
 def pool_for(experience: Experience, basis: Basis, pool: PoolFit, rows: Rows) -> PoolFit:
-    """Only a segment that excludes an origin takes the judged fit, so that no other moves."""
-    if experience.excluded is None:
+    """Only a segment with such an origin takes the judged fit, so that no other moves."""
+    if experience.unpooled is None:
         return pool
     if not set(experience.exclusions) <= set(pool.excluded):
         message = (
-            "An origin that it excludes is still in its line's loss-ratio fit, which a re-run "
-            "keeps. Re-run with --repool for the exclusion's full effect."
+            "An origin that it excludes, or an event, is still in its line's fits, which a re-run "
+            "keeps. Re-run with --repool for the entry's full effect."
         )
         rows.finding("warning", "exclusion_not_pooled", message, basis)
     return pool.judged or pool
