@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,8 @@ from capecod.arrays import Floats, Ints, Months
 from capecod.judgement import Entry, Judgement
 from capecod.large.setting_aside import SetAside
 from capecod.season import Season
-from capecod.triangle import Triangle
+from capecod.triangle import Basis, Triangle
 
-Basis = Literal["paid", "reported"]
 BASES: tuple[Basis, ...] = ("paid", "reported")
 
 

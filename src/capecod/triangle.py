@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
+
+Basis = Literal["paid", "reported"]
 
 
 @dataclass(frozen=True, eq=False)

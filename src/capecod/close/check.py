@@ -10,7 +10,7 @@ from capecod.inputs.extract import extract
 from capecod.results.assemble import assemble, conform
 from capecod.results.rows import Rows
 from capecod.sql import connect, script
-from capecod.steps.reserves.gaps import note_gaps
+from capecod.steps.reserves.gaps import check_gaps
 from capecod.store.summary import needs_a_look
 
 
@@ -25,7 +25,7 @@ def check_inputs(config: Config, as_of: date) -> Report:
     inputs = extract(config, as_of)
     gaps = []
     for segment in segments_of(config, inputs):
-        note_gaps(segment, rows := Rows())
+        check_gaps(segment, rows := Rows())
         gaps.append((segment.key, "check", rows))
     sources = inputs.tables, assemble(gaps)
     with connect() as db:

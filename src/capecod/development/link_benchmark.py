@@ -68,7 +68,7 @@ def fit_link_benchmark(
     curve = np.array([factors[:links] - 1 for factors in curves])
     sizes = np.maximum([size_of(triangle) for triangle in triangles], TINY)
     usual = np.abs(curve).mean(axis=0) + TINY
-    near, say = nearness(ages[:-1]), np.ones(len(triangles)) * weights
+    near, say = nearness(ages[:-1]), np.full(len(triangles), weights, float)
     # At a fine grain most cells are empty. Judged alone, an age without a claim would look exact
     # and one with a claim noisy, so variances are measured over the year around each age.
     year = np.maximum(1 - np.abs(ages[:-1, None] - ages[:-1]) / 12, 0)

@@ -11,7 +11,7 @@ import numpy as np
 from capecod.arrays import Floats
 from capecod.compiling import compiled
 from capecod.large.expected import Expected, expected_movements, ordinary_share
-from capecod.triangle import Triangle
+from capecod.triangle import Basis, Triangle
 
 FOLLOWING = 2.0  # standard errors, beyond which a movement pays or reverses an open large one
 RECURRING = 2.0  # further origins with large movements, which give their ages half the weight
@@ -23,14 +23,14 @@ LOWEST_LOAD = -0.25  # for large recoveries
 class SetAside:
     """What the large movements of a segment come to. The mappings are by basis."""
 
-    large: Mapping[str, Floats]  # NaN where the triangle's cell is unknown
-    ordinary: Mapping[str, Triangle]  # without them, and with their average cost in every cell
+    large: Mapping[Basis, Floats]  # NaN where the triangle's cell is unknown
+    ordinary: Mapping[Basis, Triangle]  # without them, and with their average cost in every cell
     load: float  # that cost by the oldest age, per unit of the other losses
     to_date: Floats  # by origin: all that is known of them
     spread_to_date: Floats  # by origin: the average cost that `ordinary` holds in their place
 
 
-def expectations(triangles: Mapping[str, Triangle], premium: Floats) -> dict[str, Expected]:
+def expectations(triangles: Mapping[Basis, Triangle], premium: Floats) -> dict[Basis, Expected]:
     """Payments are clear of a claim that is still open, so they set the level for reported."""
     exposure, variance, found = premium if (premium > 0).any() else np.ones(len(premium)), None, {}
     for basis in sorted(triangles):
@@ -40,7 +40,7 @@ def expectations(triangles: Mapping[str, Triangle], premium: Floats) -> dict[str
     return found
 
 
-def set_aside(triangles: Mapping[str, Triangle], premium: Floats) -> SetAside | None:
+def set_aside(triangles: Mapping[Basis, Triangle], premium: Floats) -> SetAside | None:
     """None where nothing is large. `premium` is for whole origin periods."""
     expected = expectations(triangles, premium)
     unusual = [(np.abs(fit.residual) > fit.threshold).any(axis=1) for fit in expected.values()]
@@ -129,7 +129,7 @@ def take(available: Floats, amount: float) -> Floats:
     return np.maximum(available - cut, 0)
 
 
-def _spread_back(triangles: Mapping[str, Triangle], large: Mapping[str, Floats]) -> SetAside:
+def _spread_back(triangles: Mapping[Basis, Triangle], large: Mapping[Basis, Floats]) -> SetAside:
     rest = {
         basis: replace(each, cumulative=each.cumulative - large[basis])
         for basis, each in triangles.items()

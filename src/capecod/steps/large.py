@@ -37,7 +37,7 @@ def _ordinary(segment: Segment, given: Segment, settings: Settings) -> Segment:
 def _without_events(segment: Segment) -> Segment:
     triangles, ultimates = dict(segment.triangles), np.zeros(len(segment.origins))
     for event in segment.judgement.of("event"):
-        [row] = np.flatnonzero(event.covers(segment.origins, segment.ages))
+        row = int(event.covers(segment.origins, segment.ages).argmax())
         ultimates[row] += event.value
         for basis, fit in expectations(triangles, segment.full_premium).items():
             cells, amount = triangles[basis].cumulative.copy(), getattr(event, basis)

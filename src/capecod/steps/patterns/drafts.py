@@ -155,7 +155,7 @@ def _reconciled(
     ratio = line.for_segment(*mature_losses(list(segment.triangles.values()), shares, ages, column))
     growth = [-math.log(each[column]) for each in shares]
     cvs = [benchmarks[basis].tail.cv if basis in free else 0.0 for basis in BASES]
-    tail, error = common_tail(*growth, *cvs, ratio)
+    tail, error = common_tail(growth[0], growth[1], cvs[0], cvs[1], ratio)
     tails = {"paid": max(tail / ratio, 1.0), "reported": tail}
     by_case = {"paid": math.exp(growth[1]) / ratio, "reported": math.exp(growth[0]) * ratio}
     rows.parameters("link_ratios", "paid", paid_to_reported=ratio)
@@ -185,7 +185,7 @@ def mixed(pooled: Draft, alone: Draft, weight: float) -> Draft:
         factors_of(alone.benchmark)[:column],
         alone.tail_error / abs(whole) if whole else 0.0,
     )
-    links = {
+    links: dict[str, Any] = {
         each.name: mix(getattr(pooled.links, each.name), getattr(padded, each.name))
         for each in fields(LinkRatios)
     }

@@ -7,8 +7,9 @@ from capecod.book import Segment
 from capecod.results.rows import Finding, Severity
 
 
-def check_gaps(segment: Segment, ultimate: Floats) -> list[Finding]:
-    found = []
+def check_gaps(segment: Segment, ultimate: Floats | None = None) -> list[Finding]:
+    """With the ultimates, a finding says which origin has the most at stake."""
+    found, sizes = [], np.zeros(len(segment.origins)) if ultimate is None else np.abs(ultimate)
 
     def note(
         severity: Severity,
@@ -20,7 +21,7 @@ def check_gaps(segment: Segment, ultimate: Floats) -> list[Finding]:
     ) -> None:
         if where.any():
             message = f"Origin {segment.grid.labels(segment.origins[where])}: {message}"
-            origin = segment.origins[where][np.abs(ultimate[where]).argmax()]
+            origin = segment.origins[where][sizes[where].argmax()]
             found.append(Finding(severity, code, message, basis, origin, amount))
 
     latest = np.array([triangle.latest for triangle in segment.actual.values()])
@@ -32,7 +33,7 @@ def check_gaps(segment: Segment, ultimate: Floats) -> list[Finding]:
         no_premium & has_losses,
         "premium is missing, zero or negative, so losses to date are developed by the pattern "
         "alone. Correct the premium to reserve by loss ratio.",
-        amount=known_sum(np.abs(ultimate - latest[0])[no_premium]),
+        amount=None if ultimate is None else known_sum(np.abs(ultimate - latest[0])[no_premium]),
     )
     note(
         "info",
