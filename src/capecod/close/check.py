@@ -25,7 +25,8 @@ def check_inputs(config: Config, as_of: date) -> Report:
     inputs = extract(config, as_of)
     gaps = []
     for segment in segments_of(config, inputs):
-        check_gaps(segment, rows := Rows())
+        rows = Rows()
+        rows.findings(check_gaps(segment))
         gaps.append((segment.key, "check", rows))
     sources = inputs.tables, assemble(gaps)
     with connect() as db:
