@@ -44,12 +44,17 @@ warnings as (
     group by line, segment, code
 ),
 
--- Real books are full of small recoveries, and of old origins without premium.
+-- Real books are full of small recoveries, and of old origins without premium. A curve's shape
+-- matters little to a line that has link ratios of its own.
 fallbacks as (
     select line, segment, code, origin, coalesce(at_stake, standard_error, of_all) as amount, message
     from warnings
     left join errors using (line, segment)
-    where code not in ('negative_unpaid', 'no_premium') or coalesce(at_stake > 0.05 * abs(selected), true)
+    where case
+        when code in ('negative_unpaid', 'no_premium') then coalesce(at_stake > 0.05 * abs(selected), true)
+        when code = 'benchmark_shape_assumed' then line not in (select line from link_ratios where own is not null)
+        else true
+    end
 ),
 
 -- The prior close's error covers the exposure that it knew, so a part-earned origin is left out.
@@ -83,16 +88,17 @@ surprises as (
             basis, money(actual), money(expected - 2 * error), money(expected + 2 * error), label(worst)
         ) as message
     from emergence
-    where amount > 2 * error and amount > 1e-9 * abs(actual)
+    inner join prior_errors using (line, segment)
+    where amount > 2 * error and amount > 0.02 * abs(selected) and amount > 1e-9 * abs(actual)
 ),
 
 changes as (
     select
         line,
         segment,
-        fsum(experience + re_estimation order by origin) as revision,
+        fsum(experience + re_estimation order by origin) filter (new_exposure = 0) as revision,
         fsum(new_exposure order by origin) filter (status = 'vanished') as vanished,
-        first(origin order by abs(experience + re_estimation) desc, origin) as most_revised,
+        first(origin order by abs(experience + re_estimation) desc, origin) filter (new_exposure = 0) as most_revised,
         min(origin) filter (status = 'vanished') as first_vanished,
         first(origin order by greatest(abs(restated_paid), abs(restated_reported)) desc, origin) as most_restated,
         fsum(ultimate order by origin) as whole,

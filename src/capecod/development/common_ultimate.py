@@ -12,6 +12,7 @@ from capecod.triangle import Triangle
 
 MATURITY = 0.2  # an origin's weight is cut by this for each year that it falls short of the age
 OWN_WEIGHT = 0.5  # the most that a segment's own ratio gets: it rests on a few open claims
+OPEN_ANYWAY = 0.05  # of an origin's reported losses, beyond twice the share of younger origins
 CASE_CV = 0.05  # of what the oldest case reserves will cost
 LOWEST = 0.7  # of the line's ratio
 
@@ -37,7 +38,22 @@ def mature_losses(
 ) -> tuple[float, float]:
     """Paid and reported losses developed to a column, chiefly those of the origins nearest it."""
     paid, reported = ((each.latest, each.latest_column) for each in triangles)
+    # An origin with far more still open than those after it has a claim that they do not.
+    still_open = 1 - paid[0] / np.where(reported[0] > 0, reported[0], np.nan)
+    most = _most_open(still_open, 2 * 12 // triangles[0].origin_months)
+    reported = np.where(still_open > most, paid[0] / (1 - most), reported[0]), reported[1]
     return _mature(*paid, *reported, shares[0], shares[1], ages, column)
+
+
+@compiled
+def _most_open(still_open: Floats, neighbours: int) -> Floats:
+    """The largest share of each origin's reported losses that counts as open."""
+    most = np.full(len(still_open), np.nan)
+    for i in range(len(still_open) - neighbours):
+        younger = still_open[i + 1 : i + 1 + neighbours]
+        if np.isfinite(younger).any():
+            most[i] = min(2 * max(np.nanmax(younger), 0) + OPEN_ANYWAY, 0.99)
+    return most
 
 
 @compiled

@@ -11,6 +11,7 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.compiling import compiled
+from capecod.large.decline import against_earlier_ages, ordinary_share
 from capecod.triangle import Triangle
 
 # A movement is large beyond the sum of these three, from what was expected.
@@ -19,8 +20,10 @@ CLAIMS = 3.0  # times the dispersion, which is the size of a typical claim
 SHARE_OF_YEAR = 0.02  # of a year's losses
 LEVEL_CV = 0.2  # the least by which an origin's level may stray from its neighbours'
 LEVEL_DECAY = 0.75  # the weight of a neighbour, for each year that it lies away
+NEAR, MOST_LOWERED = 0.6, 3.0  # shares of the threshold
+ONE_ORIGIN = 3.0  # times its share of the origins, by which one may raise the dispersion
 FEWEST_DEGREES_OF_FREEDOM = 3
-OPENING_ROUNDS, ROUNDS = 3, 7
+OPENING_ROUNDS, ROUNDS = 3, 9
 TINY = 1e-12
 
 
@@ -41,15 +44,6 @@ def expected_movements(
     known = np.where(exposure > 0, exposure, np.nan)
     cv2 = np.zeros(len(known)) if exposure_variance is None else exposure_variance / known**2
     return Expected(*_fit(triangle.cumulative, triangle.ages, triangle.origin_months, known, cv2))
-
-
-@compiled
-def ordinary_share(size: float) -> float:
-    """How much stays in the triangle of a residual that is `size` times its threshold.
-
-    What stays rises with the residual up to the threshold, and then falls away without a kink.
-    """
-    return 1.0 if not size > 1 else (4 - 3 / size) / size**3
 
 
 @compiled
@@ -77,8 +71,13 @@ def _fit(
     level, level_variance = np.full(origins, np.nan), np.zeros(origins)
     freedom = weights.sum() - (weights.sum(axis=1) > 0).sum() - (weights.sum(axis=0) > 0).sum()
     freedom = min(freedom + 1, np.count_nonzero(moves) - 2)
+    rough, rough_threshold = against_earlier_ages(cumulative, ages, origin_months)
     if freedom < FEWEST_DEGREES_OF_FREEDOM:
-        return residual, error, threshold, level, level_variance
+        return rough, rough_threshold / 2, rough_threshold, level, level_variance
+    for i in range(origins):
+        for k in range(columns):
+            weights[i, k] *= ordinary_share(abs(rough[i, k]) / rough_threshold[i, k]) ** 2
+    first_weights = weights.copy()
     # So that a claim is as large on any grain, a threshold is that of a yearly cell.
     per_year = 12 / origin_months
     cells_per_year = per_year * 12 / (ages[1] - ages[0])
@@ -129,6 +128,9 @@ def _fit(
                 threshold[i, k] += caution * (DEVIATIONS * math.sqrt(yearly) + CLAIMS * dispersion)
                 worst = max(worst, abs(residual[i, k]) / error[i, k])
         for i in range(origins):
+            # Several rises that each come near the threshold are one claim, reserved or paid in parts.
+            rises = np.clip(residual[i] / threshold[i] - NEAR, 0, 1 - NEAR)
+            threshold[i] /= min(1 + (rises.sum() - rises.max()) / (1 - NEAR), MOST_LOWERED)
             for k in range(columns):
                 if not error[i, k]:
                     continue
@@ -136,7 +138,7 @@ def _fit(
                 # leave out the worst cells whatever they are, and the rest let them back in.
                 if each < OPENING_ROUNDS:
                     rank = abs(residual[i, k]) / error[i, k] / worst
-                    weights[i, k] = (1 - rank**2) / (1 + (3 * rank) ** 4)
+                    weights[i, k] = first_weights[i, k] * (1 - rank**2) / (1 + (3 * rank) ** 4)
                 else:
                     weights[i, k] = ordinary_share(abs(residual[i, k]) / threshold[i, k]) ** 2
         for i in range(origins):
@@ -222,17 +224,24 @@ def _own_levels(
 def _dispersion(
     moves: Floats, spans: Floats, weights: Floats, level: Floats, rate: Floats, activity: Floats
 ) -> float:
-    """Squared residuals over expected absolute movements, net of what the fit absorbs."""
+    """Squared residuals over expected absolute movements, net of what the fit absorbs.
+
+    A claim that moves again and again would hide in it, so no one origin may raise it by much.
+    """
     exposed = _by_age(moves, spans, weights, level)[2]
-    squares = expected = 0.0
+    squares, expected = np.zeros(len(moves)), np.zeros(len(moves))
     for i in range(len(moves)):
         seen = (weights[i] * spans[i] * activity).sum() + TINY
         for k in range(len(rate)):
             span = weights[i, k] * spans[i, k]
             free = (1 - span * activity[k] / seen) * (1 - span * level[i] / (exposed[k] + TINY))
-            squares += weights[i, k] * (moves[i, k] - level[i] * rate[k] * spans[i, k]) ** 2
-            expected += span * level[i] * activity[k] * free
-    return squares / expected if expected > 0 else 0.0
+            squares[i] += weights[i, k] * (moves[i, k] - level[i] * rate[k] * spans[i, k]) ** 2
+            expected[i] += span * level[i] * activity[k] * free
+    if not expected.sum() > 0:
+        return 0.0
+    without_one = (squares.sum() - squares) / (expected.sum() - expected + TINY)
+    most = without_one.min() * (1 + ONE_ORIGIN / len(moves))
+    return min(squares.sum() / expected.sum(), most)
 
 
 @compiled

@@ -10,11 +10,12 @@ import numpy as np
 
 from capecod.arrays import Floats
 from capecod.compiling import compiled
-from capecod.large.expected import Expected, expected_movements, ordinary_share
+from capecod.large.decline import ordinary_share
+from capecod.large.expected import Expected, expected_movements
 from capecod.triangle import Basis, Triangle
 
 FOLLOWING = 2.0  # standard errors, beyond which a movement pays or reverses an open large one
-RECURRING = 2.0  # further origins with large movements, which give their ages half the weight
+RECURRING = 2.0  # origins with large movements, beyond two, that give their ages half the weight
 YOUNGEST_SHARE = 0.25  # the least share emerged that a large movement is set against
 LOWEST_LOAD = -0.25  # for large recoveries
 
@@ -159,8 +160,8 @@ def _load_by_age(rest: Triangle, large: Floats) -> Floats:
     if not (others.any() and amounts.any()):
         return np.zeros(len(rest.ages))
     even = amounts.sum() / others.sum()
-    further = np.abs(amounts).sum() ** 2 / (amounts @ amounts) - 1
-    credibility = further**2 / (further**2 + RECURRING**2)
+    further = np.abs(amounts).sum() ** 2 / (amounts @ amounts) - 2
+    credibility = further**2 / (further**2 + RECURRING**2) if further > 0 else 0.0
 
     linked = rest.known[:, 1:] & rest.known[:, :-1]
     before, after = (np.where(linked, x, 0).sum(axis=0) for x in _pairs(rest.cumulative))
@@ -168,7 +169,7 @@ def _load_by_age(rest: Triangle, large: Floats) -> Floats:
     shares = np.append(1 / factors[::-1].cumprod()[::-1], 1.0)
     moves = np.diff(large, prepend=0)
     exposed = (others / shares[rest.latest_column].clip(YOUNGEST_SHARE)) @ np.isfinite(moves)
-    rates = np.nansum(moves, axis=0) / np.maximum(exposed, others.sum() / len(others) / 2)
+    rates = np.nansum(moves, axis=0) / np.maximum(exposed, exposed.max() / 2)
     by_age = rates.cumsum() / shares.clip(YOUNGEST_SHARE)
     return np.maximum(even + credibility * (by_age - even), LOWEST_LOAD)
 

@@ -17,6 +17,7 @@ MATERIAL = 0.1  # of the reserve, or of a year's losses
 ROUNDING = 1e-3  # of an origin's payments
 BELOW_REPORTED = 0.1  # of an origin's reported losses
 DISAGREEMENT = 3.0  # standard errors
+ODD_GROWTH, ODD_SHARE = 2.0, 0.25  # times the least earlier growth; of the reserve
 LONG_TAIL_SHARE, LONG_TAIL_FACTOR = 1 / 3, 1.1
 
 
@@ -31,6 +32,7 @@ def check_selection(
         yield from _below_reported(segment, balances["reported"], found.ultimate, reserve)
     year = np.abs(found.ultimate - segment.added_back).sum() / segment.earned.sum()
     yield from _large(segment, MATERIAL * min(reserve, year * 12 / segment.grid.origin_months))
+    yield from _odd_factor(segment, found, patterns, reserve)
     yield from _disagreement(segment, found, patterns, reserve)
 
 
@@ -100,6 +102,35 @@ def movements_of(cumulative: Floats) -> Floats:
     )
     carried = np.nan_to_num(np.take_along_axis(cumulative, columns, axis=1))
     return np.diff(carried, prepend=0)
+
+
+def _odd_factor(
+    segment: Segment, found: Selection, patterns: Mapping[Basis, Pattern], reserve: float
+) -> Iterator[Finding]:
+    """Growth declines with age. A year of far more than earlier ones is likely one claim's."""
+    stakes = []
+    per_year = 12 // segment.grid.development_months
+    for basis, pattern in patterns.items():
+        growth = np.log(pattern.selected[per_year:] / pattern.selected[:-per_year])
+        growth = np.abs(growth[: max(len(segment.triangles[basis].ages) - per_year, 0) : per_year])
+        odd = np.maximum(growth[1:] - ODD_GROWTH * np.minimum.accumulate(growth)[:-1], 0)
+        ahead = pattern.starts[:, None] <= per_year * np.arange(1, len(growth))
+        amounts = np.abs(found.ultimate) * found.weights[basis] @ ahead * -np.expm1(-odd)
+        if len(odd):
+            stakes.append((amounts.sum(), basis, per_year * (1 + int(amounts.argmax()))))
+    if not stakes or max(stakes)[0] <= ODD_SHARE * reserve:
+        return
+    amount, basis, column = max(stakes)
+    triangle = segment.triangles[basis]
+    moves = np.abs(movements_of(triangle.cumulative)[:, column + 1 : column + 1 + per_year])
+    row, age = int(moves.max(axis=1).argmax()), triangle.ages[column]
+    message = (
+        f"{basis.capitalize()} losses move far more in the year from age {age} than at earlier "
+        f"ages, most in origin {segment.grid.label(segment.origins[row])}. That puts "
+        f"{money(amount)} of the reserve at stake. If it is one claim, enter it as an [[event]] or "
+        "[[exclude]] its link ratios."
+    )
+    yield Finding("warning", "odd_factor", message, basis, segment.origins[row], amount)
 
 
 class _Departure(NamedTuple):

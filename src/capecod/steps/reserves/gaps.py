@@ -67,6 +67,8 @@ def check_gaps(segment: Segment, ultimate: Floats | None = None) -> list[Finding
         )
     if segment.earned[-1] < 1 and len(segment.origins) > 1:
         whole, part = segment.premium[-2:]
+        if len(segment.origins) > 2 and 0 < segment.premium[-3] < whole:  # it may still be growing
+            whole *= min(whole / segment.premium[-3], 2)
         note(
             "warning",
             "premium_looks_unearned",

@@ -1,0 +1,62 @@
+"""A second test of a movement: factors decline with age, so one far above the last year's is odd.
+
+It needs no other origin at the same age. So it finds claims that would vouch for each other, and
+it serves alone where a triangle is too small to measure its own dispersion.
+"""
+
+import math
+
+import numpy as np
+
+from capecod.arrays import Floats, Ints
+from capecod.compiling import compiled
+
+TIMES_EARLIER = 1.5  # the most that growth may be, in multiples of that of the year before
+SHARE_OF_YEAR = 0.1  # of a year's losses, which a movement may be beyond that
+AGREEING = 4  # origins that move alike at one age show a pattern, however odd
+
+
+@compiled
+def ordinary_share(size: float) -> float:
+    """How much stays in the triangle of a residual that is `size` times its threshold.
+
+    What stays rises with the residual up to the threshold, and then falls away without a kink.
+    """
+    return 1.0 if not size > 1 else (4 - 3 / size) / size**3
+
+
+@compiled
+def against_earlier_ages(
+    cumulative: Floats, ages: Ints, origin_months: int
+) -> tuple[Floats, Floats]:
+    """Each cell's residual and threshold, origins down and ages across."""
+    residual, threshold = np.zeros(cumulative.shape), np.full(cumulative.shape, np.inf)
+    growth, removed = np.full(len(ages), np.nan), np.zeros(len(cumulative))
+    for k in range(1, len(ages)):
+        rows = np.flatnonzero(np.isfinite(cumulative[:, k] + cumulative[:, k - 1]))
+        before = np.maximum(cumulative[:, k - 1] - removed, 0)[rows]
+        moves = (cumulative[:, k] - cumulative[:, k - 1])[rows]
+        if not before.sum() > 0:
+            continue
+        last_year = growth[:k][ages[:k] >= ages[k] - 12]
+        if np.isfinite(last_year).any():
+            earlier = np.nanmean(last_year)
+            allowed = TIMES_EARLIER * np.nanmax(np.abs(last_year))
+            if len(rows) >= AGREEING:
+                allowed = max(allowed, np.sort(np.abs(moves) / (before + 1e-300))[-AGREEING])
+            typical = _typical(cumulative[:, k - 1] - removed)
+            for at, i in enumerate(rows):
+                residual[i, k] = moves[at] - before[at] * earlier / 2
+                threshold[i, k] = max(before[at], typical) * allowed
+                threshold[i, k] += SHARE_OF_YEAR * max(before[at], typical * 12 / origin_months)
+                large = residual[i, k] * (1 - ordinary_share(abs(residual[i, k]) / threshold[i, k]))
+                moves[at] -= large
+                removed[i] += large
+        growth[k] = moves.sum() / before.sum()
+    return residual, threshold
+
+
+@compiled
+def _typical(balances: Floats) -> float:
+    median = np.nanmedian(np.abs(balances))
+    return 0.0 if math.isnan(median) else median
