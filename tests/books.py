@@ -2,10 +2,13 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import urllib.request
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -15,6 +18,7 @@ from capecod.close.prior import find_prior
 from capecod.close.rerun import plan_rerun, run_rerun
 from capecod.close.run import publish_run, run_close
 from capecod.config.loading import load_config
+from capecod.data.claims import Process, simulate_claims
 from capecod.data.simulate import Line
 from capecod.inputs.extract import extract
 from capecod.results.tables import TABLES
@@ -26,6 +30,18 @@ SMALL = (
     Line("home", {"north": 5e6, "007": 2e6}, report_months=3, settle_months=9),
 )
 RUN_COLUMNS = ["run_id", "computed_in_run", "prior_run_id"]
+EVENT = """
+[[event]]
+line = "shaken"
+segment = "all"
+as_of = 2026-03-31
+origin = 2024
+paid = 0
+reported = 5_000_000
+ultimate = 6_000_000
+author = "Claims"
+reason = "=<b>Storm</b>"
+"""
 
 
 def write_book(
@@ -70,6 +86,31 @@ def close_here(config, store, as_of=AS_OF, runner=run_here):
     run = run_close(settings, config, extract(settings, day), runner, find_prior(Store(store), day))
     publish_run(Store(store), run)
     return run.run_id
+
+
+def close_eventful(folder):
+    """Close a winter book in March, with a large claim and an event, and a steady one beside it.
+
+    Return the store and the run's id.
+    """
+    steady = Process(claims=3000, size_spread=0.5, years=8)
+    winter = replace(steady, season=[2, 2, 1.5, *[0.7] * 7, 0.8, 1])
+    shaken = simulate_claims({"shaken": winter}).with_claim("2021-05", "2025-08", "2027-01", 8e6)
+    book = shaken.with_claim("2024-02", "2024-03", "2027-01", 5e6)
+    book += simulate_claims({"steady": steady})
+    losses, premiums = (
+        frame.assign(line=frame.segment, segment="all")
+        for frame in (book.losses("2026-03"), book.premiums("2026-03"))
+    )
+    more = '[judgement]\nsource = "judgement.toml"'
+    config = write_book(folder, losses, premiums, "incremental", more=more)
+    (folder / "judgement.toml").write_text(EVENT)
+    return folder / "store", close_here(config, folder / "store", "2026-03-31")
+
+
+def released_store(folder):
+    """A copy of the store of format 1, which must itself never be written to."""
+    return shutil.copytree(Path(__file__).parent / "store" / "format_1", folder / "old")
 
 
 def rerun_here(store, segments=(), repool=False, runner=run_here):

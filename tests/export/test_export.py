@@ -12,7 +12,16 @@ from xml.etree import ElementTree
 import duckdb
 import pandas as pd
 import pytest
-from books import SMALL, capecod_command, close_here, query, with_conflict, write_book
+from books import (
+    SMALL,
+    capecod_command,
+    close_eventful,
+    close_here,
+    query,
+    released_store,
+    with_conflict,
+    write_book,
+)
 from python_calamine import CalamineWorkbook
 from xlsxwriter import Workbook
 
@@ -113,6 +122,12 @@ def partial(tmp_path_factory):
     return Exported(folder / "store", close_here(config, folder / "store"), folder)
 
 
+@pytest.fixture(scope="module")
+def eventful(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("eventful")
+    return Exported(*close_eventful(folder), folder)
+
+
 @pytest.fixture
 def store(whole, tmp_path):
     """A copy that a test may change."""
@@ -182,6 +197,73 @@ def test_triangles_are_laid_out_by_origin_and_age(whole, basis):
     same(shown.loc["Selected factor"][:5], whole.stored("link_ratios", where).selected)
     same(shown.loc["To ultimate"], 1 / whole.stored("patterns", where).selected[:6])
     assert (shown.loc["Selected factor", "12"] == 2.5) == (basis == "paid")
+
+
+def test_large_movements_are_listed_with_their_load(eventful):
+    shown = eventful.table("Large movements")
+    stored = eventful.stored("large_movements", "order by line, origin, age, basis")
+    for name in ("age", "movement", "set_aside"):
+        same(shown[name], stored[name])
+    assert list(shown.basis) == list(stored.basis)
+    [load] = eventful.stored("parameters", "and model = 'large'").value
+    same(shown["load"], [load] * len(stored))
+    large = eventful.table("Reserves").query("line == 'shaken'").set_index("origin").large
+    assert large[date(2021, 1, 1)] == pytest.approx(8e6, rel=0.05)
+    assert large[date(2024, 1, 1)] == 6e6
+    same(
+        eventful.sql("from large_movements order by line, origin, age, basis").set_aside,
+        stored.set_aside,
+    )
+
+
+def test_tails_are_shown_with_their_evidence(eventful):
+    shown = eventful.table("Tails").rename(columns={"by_case_reserves": "by_case"})
+    stored = eventful.stored("tails", "order by line, basis")
+    for name in ("age", "tail", "by_decay", "by_curve", "by_case", "beyond", "share_beyond"):
+        same(shown[name], stored[name])
+    same(eventful.sql("from tails order by line, basis")["tail"], stored["tail"])
+
+
+def test_a_season_is_shown_by_origin(eventful):
+    shown = eventful.table("Seasons").query("line == 'shaken'")
+    where = "and line = 'shaken' and basis = 'paid' order by origin"
+    same(shown.season, eventful.stored("loss_ratios", where).season)
+    assert shown.season.iloc[-1] == pytest.approx(5.5 / 3 / (12.2 / 12), rel=0.05)
+
+
+def test_an_event_and_the_origin_to_review_are_shown(eventful):
+    [event] = eventful.table("Judgements").itertuples()
+    assert (event.kind, event.paid, event.reported, event.value) == ("event", 0, 5e6, 6e6)
+    assert event.reason == "=<b>Storm</b>"
+    [flag] = eventful.table("Review").query("code == 'large_movement'").itertuples()
+    assert (flag.flag, flag.origin) == ("Large movement", date(2021, 1, 1))
+    copied = eventful.sql("from review where code = 'large_movement'")
+    assert list(copied.origin.dt.year) == [2021]
+
+
+def test_a_book_without_such_things_has_no_sheet_or_column_for_them(tmp_path):
+    book = simulate(SMALL[:1], origins=6, months=12)
+    more = '[judgement]\nsource = "judgement.toml"\n[large_losses]\nset_aside = false'
+    config = write_book(tmp_path, book.losses, book.premiums, more=more)
+    (tmp_path / "judgement.toml").write_text(JUDGEMENT, encoding="utf-8")
+    plain = Exported(tmp_path / "store", close_here(config, tmp_path / "store"), tmp_path)
+    assert {"Large movements", "Seasons", "Tails"} & set(plain.sheets) == {"Tails"}
+    assert "large" not in plain.table("Reserves")
+    assert not {"paid", "reported"} & set(plain.table("Judgements"))
+
+
+def test_runs_of_format_1_export(tmp_path):
+    store = released_store(tmp_path)
+    run_ids = Store(store).run_ids()
+    assert len(run_ids) == 3
+    for run_id in run_ids:
+        old = Exported(store, run_id, tmp_path)
+        stored = old.stored("reserves", "order by line, segment, origin")
+        same(old.table("Reserves").ultimate, stored.ultimate)
+        same(old.sql("from reserves order by line, segment, origin").ultimate, stored.ultimate)
+        assert not {"Large movements", "Seasons", "Tails"} & set(old.sheets)
+        assert "large" not in old.table("Reserves")
+        assert "Origin" not in old.sheets["Review"][4]
 
 
 def test_the_run_is_on_record(whole):

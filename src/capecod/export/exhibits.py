@@ -52,23 +52,30 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Review",
         "What needs a look: failures first, then by the amount at stake",
-        *read("review"),
+        *_with_flags(db, _without_unused(read("review"), "origin")),
         keys=3,
         note="A row without a segment is about the whole line, or the book.",
         if_empty="Nothing needs a look.",
     )
+    reserves = _without_unused(read("reserves"), "large", nothing=0)
+    large = " Large is the part of ultimate that is events, or large movements to date."
     yield Exhibit(
         "Reserves",
         "Reserves by segment and origin",
-        *read("reserves"),
+        *reserves,
         keys=3,
-        note="Ultimate is the selected figure. Indicated ultimate is the same without judgement.",
+        note="Ultimate is the selected figure. Indicated ultimate is the same without judgement."
+        + (large if "large" in reserves[0] else ""),
     )
+    yield from (exhibit for exhibit in _where_found(db, run) if exhibit.rows)
+    judgements = _without_unused(read("judgements"), "paid", "reported")
+    event = "An event's Value is its ultimate, and Paid and Reported are its amounts to date."
     yield Exhibit(
         "Judgements",
         "The judgements that each segment was computed with",
-        *read("judgements"),
+        *judgements,
         keys=3,
+        note=event if {"paid", "reported"} & set(judgements[0]) else "",
         if_empty="No judgement was applied.",
     )
     yield Exhibit(
@@ -129,6 +136,33 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     )
 
 
+def _where_found(db: Connection, run: Standing) -> Iterator[Exhibit]:
+    """The sheets that a run has only if it has rows for them."""
+    yield Exhibit(
+        "Large movements",
+        "Movements that stay on their own origin, and are set aside from the fits",
+        *_read(db, "export/large_movements", run_id=run.run_id),
+        keys=3,
+        note="Load is the segment's average cost of them, over its other losses. A claim can "
+        "appear on both bases. Filter on Basis to sum.",
+    )
+    yield Exhibit(
+        "Tails",
+        "The tail beyond each triangle's oldest age, and the evidence for it",
+        *_read(db, "report/segment/tails", run_id=run.run_id),
+        keys=3,
+        note="Tail is the selected factor. Beyond is the amount to come after that age, and its "
+        "share is of all that is to come on the basis.",
+    )
+    yield Exhibit(
+        "Seasons",
+        "The usual loss ratio of each origin's earned months over that of a whole year",
+        *_read(db, "report/segment/seasons", run_id=run.run_id),
+        keys=3,
+        note="A segment whose season is 1 throughout is left out.",
+    )
+
+
 def _read(db: Connection, name: str, across: str = "{}", **parameters: str) -> Table:
     """A query's rows. If it ends in a map, each key becomes a column that `across` names."""
     rows = db.execute(script(name), parameters).fetchall()
@@ -140,6 +174,30 @@ def _read(db: Connection, name: str, across: str = "{}", **parameters: str) -> T
         [*columns[:-1], *map(across.format, keys)],
         [Row((*row[:-1], *map(row[-1].get, keys))) for row in rows],
     )
+
+
+def _without_unused(table: Table, *names: str, nothing: float | None = None) -> Table:
+    """Leave out those of the named columns in which every cell is blank or `nothing`."""
+    columns, rows = table
+    kept = [
+        at
+        for at, name in enumerate(columns)
+        if name not in names or any(row.cells[at] not in (None, nothing) for row in rows)
+    ]
+    return [columns[at] for at in kept], [Row([row.cells[at] for at in kept]) for row in rows]
+
+
+def _with_flags(db: Connection, table: Table) -> Table:
+    """Put each review code's name before it."""
+    columns, rows = table
+    names, at = dict(db.execute(script("report/flags")).fetchall()), columns.index("code")
+
+    def flagged(row: Row) -> Row:
+        code = row.cells[at]
+        name = names.get(code, code.replace("_", " ").capitalize())
+        return Row((*row.cells[:at], name, *row.cells[at:]))
+
+    return [*columns[:at], "flag", *columns[at:]], [flagged(row) for row in rows]
 
 
 def _with_total(table: Table) -> Table:

@@ -26,7 +26,11 @@ GENERAL, FACTOR = "General", "0.0000"
 NUMBER_FORMATS = {
     "paid_weight": "0%",
     "confidence": "0.0%",
-    "discount_factor": FACTOR,
+    "load": "0.0%",
+    "share_beyond": "0.0%",
+    **dict.fromkeys(
+        ("discount_factor", "season", "tail", "by_decay", "by_curve", "by_case"), FACTOR
+    ),
     "value": "#,##0.00##",  # a judged factor, loss ratio or ultimate
 }
 HEADINGS = {
@@ -34,6 +38,7 @@ HEADINGS = {
     "failed": "Failed segments",
     "re_estimation": "Re-estimation",
     "rssm": "RSSM",
+    "by_case": "By case reserves",
     "clark_ldf": "Clark LDF",
 }
 

@@ -26,7 +26,11 @@ SEGMENT_TABLES = (
     "triangles",
     "link_ratios",
     "patterns",
+    "tails",
+    "large_movements",
+    "large_loads",
     "loss_ratios",
+    "seasons",
     "estimates",
     "ranges",
     "uncertainty",
@@ -48,6 +52,7 @@ def read_book(db: Connection, run_id: str) -> Record:
     return {
         "run": run,
         "origin_labels": {str(day): grid.label(np.datetime64(day, "M")) for day in origins},
+        "flags": dict(db.execute(script("report/flags")).fetchall()),
         "lines": _records(db, "summaries/lines", run_id),
         **{name: _records(db, f"report/book/{name}", run_id) for name in BOOK_TABLES},
     }

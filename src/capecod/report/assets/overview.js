@@ -83,7 +83,7 @@ function reviewSection(money) {
       ["", (row) => `${row.rank}`, "label"],
       ["Segment", placeLink, "text place"],
       ["At\u00a0stake", (row) => money.amount(row.amount)],
-      ["Flags", (row) => inWords(row.codes), "text"],
+      ["Flags", (row) => row.codes.split(", ").map(flagName).join(", "), "text"],
       ["Main reason (amounts in full)", (row) => row.message, "text prose"],
     ], book.review, { most: 10 }));
 }

@@ -24,14 +24,17 @@ function segmentPage(segment, tables) {
     headlineFigures(segment, movement, money),
     tables.review.length > 0 && section("review", `For review, ranked ${segment.rank} of ${book.review.length}`, "Amounts in full",
       table([
-        ["Flag", (row) => inWords(row.code), "text"],
+        ["Flag", (row) => flagName(row.code), "text"],
+        ...(tables.review.some((row) => row.origin) ? [["Origin", (row) => row.origin && originName(row.origin), "label"]] : []),
         ["Reason", (row) => row.message, "text prose"],
       ], tables.review)),
     tables.judgements.length > 0 && section("judgements", "Judgement", "", table(judgementColumns, tables.judgements)),
-    originsSection(segment, tables.reserves, money),
+    originsSection(segment, tables, money),
     movement && section("movement", "Movement in ultimate since the prior close", money.caption, bridge(movement, money)),
-    lossRatioSection(tables.loss_ratios, bases),
+    largeSection(tables, money),
+    lossRatioSection(tables, bases),
     patternSection(tables.patterns, bases),
+    tailSection(tables.tails, money),
     triangleSection(tables, bases, money),
     methodsSection(segment, tables, bases, money),
     segmentRangeSection(tables, money),
@@ -52,33 +55,71 @@ function segmentHeader(segment) {
       step("← Previous", book.segments[place - 1]), "\u2003", step("Next →", book.segments[place + 1])));
 }
 
-function originsSection(segment, reserves, money) {
+function originsSection(segment, { reserves, seasons }, money) {
   const lossRatio = (row) => (row.origins_without_premium ? null : over(row.ultimate, row.premium));
   const judged = reserves.some((row) => row.reason);
+  const large = reserves.some((row) => row.large);
+  const seasonOf = new Map(seasons.map((row) => [row.origin, row.season]));
+  const total = { ...segment, large: sum(column(reserves, "large")) };
   // Newest first, since that is where the reserve is.
   return section("origins", "Reserves by origin", money.caption,
     table([
       ["Origin", (row) => (row.origin ? originName(row.origin) : "All origins"), "label"],
       ...amounts(money.amount, {
         "Earned premium": "premium", Paid: "paid", Reported: "reported", Indicated: "indicated_ultimate",
-        "Selected ultimate": "ultimate", IBNR: "ibnr", Unpaid: "unpaid",
+        "Selected ultimate": "ultimate", ...(large && { "Of which large": "large" }), IBNR: "ibnr", Unpaid: "unpaid",
       }),
       ["Loss ratio", (row) => percent(lossRatio(row))],
+      ...(seasons.length ? [["Season", (row) => row.origin && factor(seasonOf.get(row.origin))]] : []),
       ...(judged ? [["Reason", (row) => row.reason, "text prose"]] : []),
-    ], [...reserves].reverse(), { total: segment, most: 12, rowClass: (row) => (row.reason ? "judged" : null) }),
+    ], [...reserves].reverse(), { total, most: 12, rowClass: (row) => (row.reason ? "judged" : null) }),
+    large && note("Large is the ultimate of the origin’s events, and its large movements to date."),
+    seasons.length > 0 && note("Season is the usual loss ratio of the origin’s earned months over that of a whole year."),
     premiumNote([segment]));
+}
+
+function largeSection({ large_movements: cells, large_loads: [spread] }, money) {
+  return cells.length > 0 && section("large", "Large movements", money.caption,
+    table([
+      ["Origin", (row) => originName(row.origin), "label"],
+      ["Basis", (row) => inWords(row.basis), "label"],
+      ["Age in months", (row) => `${row.age}`],
+      ...amounts(money.amount, { Movement: "movement", "Set aside": "set_aside" }),
+    ], cells, { most: 12 }),
+    note("What is set aside is measured from the expected movement, so it can exceed the actual one. ",
+      "It stays in full on its own origin, and is kept out of the factors, tail and loss ratios. ",
+      `In its place they carry its average cost, a load of ${percent(spread?.load)} on the other losses. `,
+      "A claim can appear on both bases, so the rows do not add up."));
+}
+
+function tailSection(tails, money) {
+  const evidence = Object.entries({ "By decay": "by_decay", "By curve": "by_curve", "By case reserves": "by_case" })
+    .filter(([, name]) => column(tails, name).some(known));
+  return tails.length > 0 && section("tail", "Tail", money.caption,
+    table([
+      ["Basis", (row) => inWords(row.basis), "label"],
+      ["From age", (row) => `${row.age}`],
+      ...amounts(factor, { ...Object.fromEntries(evidence), "Selected tail": "tail" }),
+      ["Beyond the triangle", (row) => money.amount(row.beyond)],
+      ["Share of what is to come", (row) => percent(row.share_beyond)],
+    ], tails),
+    evidence.length > 0 && note("Each piece of evidence is shown as the tail that it alone would give. ",
+      "The decay of the last factors and the curve are the line’s, and the case reserves are the segment’s. ",
+      "The selected tail includes any judgement."));
 }
 
 const byBasis = (bases, view) => pair(bases.map((basis) => div(subheading(inWords(basis)), view(basis))));
 
-function lossRatioSection(lossRatios, bases) {
+function lossRatioSection({ loss_ratios: lossRatios, seasons, large_movements }, bases) {
   if (!lossRatios.some((row) => known(row.kalman) || known(row.observed))) {
     return section("loss-ratios", "Loss ratios", "", note("There are none without premium."));
   }
-  return section("loss-ratios", "Loss ratios", "At current level, and within any large-loss cap",
+  const level = seasons.length ? "At current level in an average season" : "At current level";
+  return section("loss-ratios", "Loss ratios", `${level}, and within any large-loss cap`,
     byBasis(bases, (basis) => lossRatioChart(onBasis(lossRatios, basis))),
     note("The band is a 90% interval for the underlying loss ratio, so observed ones often fall outside it. ",
-      "Larger points have more used premium, and a triangle marks one that is off the scale."));
+      "Larger points have more used premium, and a triangle marks one that is off the scale. ",
+      large_movements.length > 0 && "Large movements are replaced by their average cost."));
 }
 
 function patternSection(patterns, bases) {
@@ -90,12 +131,15 @@ function patternSection(patterns, bases) {
 function triangleSection(tables, bases, money) {
   const views = new Map(bases.flatMap((basis) => {
     const origins = onBasis(tables.triangles, basis);
+    const large = largeCells(onBasis(tables.large_movements, basis), money);
     return [
-      [`${inWords(basis)} link ratios`, () => heatMap(origins, onBasis(tables.link_ratios, basis))],
-      [`${inWords(basis)} to date`, () => amountsTriangle(origins, money)],
+      [`${inWords(basis)} link ratios`, () => heatMap(origins, onBasis(tables.link_ratios, basis), large)],
+      [`${inWords(basis)} to date`, () => amountsTriangle(origins, large, money)],
     ];
   }));
-  return section("triangle", "Triangle", "", switched([...views.keys()], (name) => views.get(name)()));
+  return section("triangle", "Triangle", "", switched([...views.keys()], (name) => views.get(name)()),
+    tables.judgements.some((entry) => entry.kind === "event")
+      && note("The triangle includes the judged events, which the factors leave out."));
 }
 
 function methodsSection(segment, { estimates, reserves }, bases, money) {

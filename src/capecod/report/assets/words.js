@@ -27,6 +27,7 @@ const column = (rows, name) => rows.map((row) => row[name]);
 const count = (n, noun) => `${n.toLocaleString("en-US")} ${noun}${n === 1 ? "" : "s"}`;
 const inWords = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
 const methodName = (method) => METHODS[method] ?? inWords(method);
+const flagName = (code) => book.flags[code] ?? inWords(code);
 const originName = (origin) => book.origin_labels[origin];
 
 function numberFormat(decimals, options = {}, unit = 1) {
@@ -77,6 +78,8 @@ function judgementInWords(entry) {
   const weights = Object.entries(JSON.parse(entry.methods ?? "{}"))
     .map(([method, weight]) => `${share(weight)} ${methodName(method)}`)
     .concat(known(entry.paid_weight) ? [`${share(entry.paid_weight)} on paid`] : []);
+  const toDate = ["paid", "reported"].filter((basis) => known(entry[basis]))
+    .map((basis) => `${inFull(entry[basis])} ${basis}`).join(" and ");
   const words = {
     exclude: entry.valuation ? `Excludes the diagonal of ${longDate(entry.valuation)}`
       : age ? `Excludes the link of ${origins} from age ${age}`
@@ -86,6 +89,7 @@ function judgementInWords(entry) {
     a_priori: `A priori loss ratio of ${share(value)} for ${origins}`,
     weights: `Weights of ${weights.join(", ")} for ${origins}`,
     ultimate: `Ultimate of ${inFull(value)} for ${origins}`,
+    event: `Event in ${origins} with an ultimate of ${inFull(value)}${toDate && `, and ${toDate} to date`}`,
   }[kind];
   return entry.basis ? `${words} (${entry.basis})` : words;
 }

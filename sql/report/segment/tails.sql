@@ -1,0 +1,4 @@
+select * exclude (run_id)
+from tails
+where run_id = $run_id
+order by line, segment, basis
