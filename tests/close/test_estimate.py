@@ -43,9 +43,14 @@ def test_the_main_method_is_bornhuetter_ferguson_on_the_smoothed_ratio(sample):
         .query("method == 'kalman_cape_cod'")
         .query("line != 'liability' or segment != 'islands'")  # its a priori is judged
         .merge(sample["loss_ratios"], on=[*ORIGIN, "basis"])
-        .merge(sample["premiums"], on=ORIGIN)
+        .merge(sample["reserves"][[*ORIGIN, "premium", "paid", "reported"]], on=ORIGIN)
+        .set_index(["basis", *ORIGIN])
+        .sort_index()
     )
-    expected = rows.observed * rows.used_premium + rows.kalman * (rows.premium - rows.used_premium)
+    plain = rows.observed * rows.used_premium + rows.kalman * (rows.premium - rows.used_premium)
+    # The reported estimate falls below both balances only as far as the paid one does.
+    least = np.minimum(rows.loc["paid", ["paid", "reported"]].min(axis=1), plain["paid"])
+    expected = pd.concat([plain["paid"], np.maximum(plain["reported"], least)])
     assert len(rows) == 1520
     np.testing.assert_allclose(rows.ultimate, expected, rtol=1e-12, atol=1e-9)
 

@@ -9,7 +9,7 @@ from books import AS_OF, assert_same_results, with_conflict, write_book
 
 import capecod
 from capecod.close.jobs import run_here
-from capecod.close.run import FITS, run_close
+from capecod.close.run import FITS, FITS_VERSION, run_close
 from capecod.config.loading import load_config
 from capecod.credibility import algebraic_variances, fit_z, gerber_jones
 from capecod.development import GrowthCurve
@@ -153,7 +153,8 @@ def test_results_ignore_row_order_and_the_fits_survive_json(tmp_path, book):
         for step in (1, -1)
     ]
     assert_same_results(*({name: to_frame(t) for name, t in run.tables.items()} for run in runs))
-    assert FITS.dump_json(runs[0].fits) == runs[0].fits_json
+    lines = FITS.dump_json(runs[0].fits)
+    assert runs[0].fits_json == b'{"version": %d, "lines": %b}' % (FITS_VERSION, lines)
     assert runs[0].fits["auto"].credibility["reported"].k_and_b.k > 0
 
 

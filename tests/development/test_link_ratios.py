@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from capecod.development import blend_links, chain_ladder, fit_link_benchmark
-from capecod.development.tails import common_tail, rescaled_tail, with_tail
+from capecod.development.common_ultimate import common_tail
+from capecod.development.tails import relative_growth, with_tail
 from capecod.triangle import Triangle
 
 AGES = np.arange(12, 121, 12)
@@ -105,11 +106,13 @@ def test_the_unit_of_money_does_not_matter(seed, unit):
 
 
 def test_tails_that_already_agree_are_kept():
-    assert common_tail(1.05 / 0.9, 1.05, 0.9) == pytest.approx(1.05)
+    tail, _ = common_tail(np.log(1.05 / 0.9), np.log(1.05), 0.3, 0.3, 0.9)
+    assert tail == pytest.approx(1.05)
 
 
 def test_a_common_tail_lies_between_the_two_and_nearer_the_shorter_reach():
-    assert 1.02 < common_tail(1.3, 1.02, 0.9) < (1.02 + 1.3 * 0.9) / 2
+    tail, _ = common_tail(np.log(1.3), np.log(1.02), 0.3, 0.3, 0.9)
+    assert 1.02 < tail < (1.02 + 1.3 * 0.9) / 2
 
 
 def test_a_new_tail_keeps_the_factors_before_it():
@@ -121,5 +124,5 @@ def test_a_new_tail_keeps_the_factors_before_it():
 def test_a_tail_follows_the_last_link_ratios():
     shares = np.array([0.4, 0.7, 0.8, 0.85, 0.9, 0.96, 1.0])
     factors = shares[1:5] / shares[:4]
-    assert rescaled_tail(shares, factors, AGES[:7]) == pytest.approx(shares)
-    assert rescaled_tail(shares, factors**0.5, AGES[:7])[4] == pytest.approx(0.9**0.5)
+    assert relative_growth(factors, factors, AGES[:7]) == pytest.approx(1)
+    assert relative_growth(factors**0.5, factors, AGES[:7]) == pytest.approx(0.5)

@@ -11,6 +11,7 @@ from capecod.book import Grid, Key, Segment
 from capecod.config.settings import Settings
 from capecod.development import GrowthCurve
 from capecod.development.fit import CRITERIA, CURVES
+from capecod.judgement import Pair
 from capecod.results.rows import Rows
 from capecod.steps.patterns.benchmark import Benchmark, fit_benchmarks
 from capecod.steps.patterns.pattern import fit_patterns
@@ -36,10 +37,10 @@ def segment(losses=None, *, origins=8, step=12, premium=1000.0, curve=TRUTH, nam
 def close(*segments, **settings):
     """The benchmark, the first segment's pattern, the finding codes and all the rows."""
     rows, settings = Rows(), Settings(**settings)
-    benchmarks = fit_benchmarks(segments, settings, rows)
-    pattern = fit_patterns(segments[0], benchmarks, settings, rows)["paid"]
+    line = fit_benchmarks([Pair(each) for each in segments], settings, rows)
+    pattern = fit_patterns(Pair(segments[0]), line, settings, rows).selected["paid"]
     codes = {columns["code"] for table, columns in rows.blocks if table == "findings"}
-    return benchmarks["paid"], pattern, codes, rows
+    return line.selected.bases["paid"], pattern, codes, rows
 
 
 @pytest.mark.parametrize("step", [12, 3])

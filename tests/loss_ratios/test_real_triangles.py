@@ -13,6 +13,7 @@ from capecod.config.settings import Kalman, Settings
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import extract
 from capecod.inputs.segments import split_segments
+from capecod.judgement import Pair
 from capecod.results.rows import Rows
 from capecod.steps.patterns.benchmark import fit_benchmarks
 from capecod.steps.patterns.pattern import fit_patterns
@@ -34,8 +35,8 @@ def lines(schedule_p_cells, tmp_path_factory):
         own = [
             replace(s, predictors={"premium": s.premium}) for s in segments if s.key.line == line
         ]
-        benchmarks = fit_benchmarks(own, config, Rows())
-        found.append([(s, fit_patterns(s, benchmarks, config, Rows())) for s in own])
+        benchmarks = fit_benchmarks([Pair(s) for s in own], config, Rows())
+        found.append([(s, fit_patterns(Pair(s), benchmarks, config, Rows()).selected) for s in own])
     return found
 
 

@@ -30,7 +30,7 @@ def test_the_variances_are_those_of_simulated_run_offs():
     covariance = np.array([[4, 1, 0], [1, 1, 0.2], [0, 0.2, 0.25]]) * 1e-3
     shares = np.cumprod([1, *factors]) / factors.prod()
     latest, starts = np.array([9000.0, 8000, 4000]), np.array([2, 1, 0])
-    projector = projector_of(shares, noise, covariance, 0.0)
+    projector = projector_of(shares, noise, covariance, 0.0, 0.0)
     _, process, parameter = errors_of(
         projector, latest / shares[starts], starts, np.full(3, 3), np.ones(3)
     )

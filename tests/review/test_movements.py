@@ -152,6 +152,11 @@ def test_a_shock_is_flagged_and_quiet_segments_seldom_are():
     assert surprises.iloc[-1][["segment", "code"]].tolist() == ["s7", "reported_surprise"]
     assert surprises.amount.iloc[-1] == approx(3e6, rel=0.2)
     assert len(surprises) <= 8
+    large = review.query("code == 'large_movement'").set_index("segment")
+    assert (large.amount.idxmax(), large.origin["s7"]) == ("s7", pd.Timestamp("2022-01-01"))
+    assert large.amount["s7"] == approx(3e6, rel=0.05)
+    # Left in the fits, it sets the bases apart.
+    review = close(losses, book.premiums, large_losses={"set_aside": False})["review"]
     assert review.query("code == 'methods_disagree'").set_index("segment").amount.idxmax() == "s7"
 
 

@@ -165,10 +165,14 @@ def test_it_can_be_selected_and_sql_says_what_moved(tmp_path, book):
     more = f'{ON}[selection]\nmethod = "rssm"\npaid_weight = 0'
     store = tmp_path / "results"
     close_here(write_book(tmp_path, book.losses, book.premiums, more=more), store)
+    # The reported estimate falls below both balances only as far as the paid one does.
     found = query(
         store,
-        "select ultimate, reported + rssm * (premium - used_premium) as expected from reserves "
-        "join loss_ratios using (line, segment, origin) where basis = 'reported'",
+        "select ultimate, greatest(reported + r.rssm * (premium - r.used_premium), "
+        "least(paid, reported, paid + p.rssm * (premium - p.used_premium))) as expected "
+        "from reserves join loss_ratios as r using (line, segment, origin) "
+        "join loss_ratios as p using (line, segment, origin) "
+        "where r.basis = 'reported' and p.basis = 'paid'",
     )
     assert len(found) == 40
     assert_allclose(found.ultimate, found.expected)

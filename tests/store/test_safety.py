@@ -9,9 +9,10 @@ from pathlib import Path
 
 import duckdb
 import pytest
-from books import close_here, query
+from books import close_here, query, released_store
 
 from capecod import CapecodError
+from capecod.close.rerun import plan_rerun
 from capecod.store import layout
 from capecod.store.approvals import approve, require_unchanged
 from capecod.store.catalog import open_results
@@ -178,7 +179,7 @@ def test_someone_elses_database_is_not_replaced(tmp_path, config):
 
 
 def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path, config):
-    store = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "old")
+    store = released_store(tmp_path)
     old_runs = Store(store).run_ids()
     close_here(config, store)
     for run_id in old_runs:
@@ -191,3 +192,14 @@ def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path, config):
     assert runs.kind.tolist() == ["close", "close", "rerun", "close"]
     assert runs.prior_run_id.iloc[-1] == runs.run_id[0]
     assert query(store, "from approved_line_totals").failed_segments.tolist() == [0]
+
+
+def test_a_run_of_format_1_is_rerun_only_with_repool(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # where its config looks for the judgement
+    Path("judgement.toml").touch()
+    store = Store(released_store(tmp_path))
+    assert len(store.run_ids()) == 3
+    for run_id in store.run_ids():
+        with pytest.raises(CapecodError, match=r"another version of capecod.*--repool"):
+            plan_rerun(store, run_id, ["auto/north"], repool=False)
+        assert plan_rerun(store, run_id, [], repool=True).targets is None
