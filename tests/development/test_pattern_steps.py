@@ -1,5 +1,6 @@
 """The benchmark and pattern steps: simulated truth, each fallback, and odd data."""
 
+import json
 import pickle
 
 import numpy as np
@@ -59,10 +60,11 @@ def test_exact_data_give_back_the_truth(step, form):
 
 def test_results_survive_storage():
     table = {"paid": {"ages": [12, 24], "to_ultimate": [3, 1.5]}}
-    stored = TypeAdapter(Benchmark)
+    stored = TypeAdapter(list[Benchmark], config={"ser_json_inf_nan": "constants"})  # as FITS is
     for settings in ({}, table, {"cohorts": {"a": "fast"}}):
         benchmark, pattern, _, _ = close(segment(), benchmark=settings)
-        assert stored.validate_json(stored.dump_json(benchmark)) == benchmark
+        [loaded] = stored.validate_python(json.loads(stored.dump_json([benchmark])))
+        assert repr(loaded) == repr(benchmark)  # since NaN does not equal itself
     assert pickle.loads(pickle.dumps(pattern)).selected == approx(pattern.selected)
 
 
@@ -102,7 +104,8 @@ def test_more_data_earn_more_credibility():
     def credibility(claims):
         losses = rng.poisson(claims * steps, (8, 8)).cumsum(axis=1)
         rows = close(segment(losses), benchmark=GIVEN, development={"pattern": "blend"})[3]
-        return next(columns["credibility"] for table, columns in rows.blocks if table == "patterns")
+        [shown] = [columns["credibility"] for table, columns in rows.blocks if table == "patterns"]
+        return np.unique(shown).item()
 
     assert 0 < credibility(3) < 0.7 < 0.99 < credibility(3000) < 1
 

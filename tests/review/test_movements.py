@@ -155,9 +155,15 @@ def test_a_shock_is_flagged_and_quiet_segments_seldom_are():
     large = review.query("code == 'large_movement'").set_index("segment")
     assert (large.amount.idxmax(), large.origin["s7"]) == ("s7", pd.Timestamp("2022-01-01"))
     assert large.amount["s7"] == approx(3e6, rel=0.05)
-    # Left in the fits, it sets the bases apart.
-    review = close(losses, book.premiums, large_losses={"set_aside": False})["review"]
-    assert review.query("code == 'methods_disagree'").set_index("segment").amount.idxmax() == "s7"
+
+
+def test_doubled_case_reserves_set_the_methods_apart():
+    book = simulate([Line("auto", {f"s{n}": 5e6 for n in range(40)})], origins=10, months=12)
+    losses = book.losses.copy()
+    latest = (losses.segment == "s7") & (losses.valuation == AS_OF)
+    losses.loc[latest, "reported"] += (losses.reported - losses.paid)[latest]
+    review = close(losses, book.premiums)["review"]
+    assert list(review.query("code == 'methods_disagree'").segment) == ["s7"]
 
 
 def test_releasing_an_override_is_judgement_and_nothing_else(tmp_path, sample, prior):
