@@ -29,6 +29,8 @@ def closed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("judged")
     awkward = replace(SMALL[1], name=LINE, premiums=dict.fromkeys(SEGMENTS, 3e6))
     book = simulate((SMALL[0], awkward), origins=8, months=12)
+    latest = (book.losses.origin == "2022-01-01") & (book.losses.valuation == "2025-12-31")
+    book.losses.loc[latest & (book.losses.line == LINE), "reported"] += 2e6  # to be reviewed
     signed = f'line = "auto"\nauthor = {json.dumps(LINE)}\nreason = {json.dumps(REASON)}'
     (folder / "judgement.toml").write_text(
         "".join(f"[[{kind}]]\n{signed}\n{entry}\n" for kind, entry in JUDGEMENT)
