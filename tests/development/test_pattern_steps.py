@@ -1,5 +1,6 @@
 """The benchmark and pattern steps: simulated truth, each fallback, and odd data."""
 
+import json
 import pickle
 
 import numpy as np
@@ -11,6 +12,7 @@ from capecod.book import Grid, Key, Segment
 from capecod.config.settings import Settings
 from capecod.development import GrowthCurve
 from capecod.development.fit import CRITERIA, CURVES
+from capecod.judgement import Pair
 from capecod.results.rows import Rows
 from capecod.steps.patterns.benchmark import Benchmark, fit_benchmarks
 from capecod.steps.patterns.pattern import fit_patterns
@@ -36,10 +38,10 @@ def segment(losses=None, *, origins=8, step=12, premium=1000.0, curve=TRUTH, nam
 def close(*segments, **settings):
     """The benchmark, the first segment's pattern, the finding codes and all the rows."""
     rows, settings = Rows(), Settings(**settings)
-    benchmarks = fit_benchmarks(segments, settings, rows)
-    pattern = fit_patterns(segments[0], benchmarks, settings, rows)["paid"]
+    line = fit_benchmarks([Pair(each) for each in segments], settings, rows)
+    pattern = fit_patterns(Pair(segments[0]), line, settings, rows).selected["paid"]
     codes = {columns["code"] for table, columns in rows.blocks if table == "findings"}
-    return benchmarks["paid"], pattern, codes, rows
+    return line.selected.bases["paid"], pattern, codes, rows
 
 
 @pytest.mark.parametrize("step", [12, 3])
@@ -58,10 +60,11 @@ def test_exact_data_give_back_the_truth(step, form):
 
 def test_results_survive_storage():
     table = {"paid": {"ages": [12, 24], "to_ultimate": [3, 1.5]}}
-    stored = TypeAdapter(Benchmark)
+    stored = TypeAdapter(list[Benchmark], config={"ser_json_inf_nan": "constants"})  # as FITS is
     for settings in ({}, table, {"cohorts": {"a": "fast"}}):
         benchmark, pattern, _, _ = close(segment(), benchmark=settings)
-        assert stored.validate_json(stored.dump_json(benchmark)) == benchmark
+        [loaded] = stored.validate_python(json.loads(stored.dump_json([benchmark])))
+        assert repr(loaded) == repr(benchmark)  # since NaN does not equal itself
     assert pickle.loads(pickle.dumps(pattern)).selected == approx(pattern.selected)
 
 
@@ -101,7 +104,8 @@ def test_more_data_earn_more_credibility():
     def credibility(claims):
         losses = rng.poisson(claims * steps, (8, 8)).cumsum(axis=1)
         rows = close(segment(losses), benchmark=GIVEN, development={"pattern": "blend"})[3]
-        return next(columns["credibility"] for table, columns in rows.blocks if table == "patterns")
+        [shown] = [columns["credibility"] for table, columns in rows.blocks if table == "patterns"]
+        return np.unique(shown).item()
 
     assert 0 < credibility(3) < 0.7 < 0.99 < credibility(3000) < 1
 

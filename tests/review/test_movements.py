@@ -152,7 +152,18 @@ def test_a_shock_is_flagged_and_quiet_segments_seldom_are():
     assert surprises.iloc[-1][["segment", "code"]].tolist() == ["s7", "reported_surprise"]
     assert surprises.amount.iloc[-1] == approx(3e6, rel=0.2)
     assert len(surprises) <= 8
-    assert review.query("code == 'methods_disagree'").set_index("segment").amount.idxmax() == "s7"
+    large = review.query("code == 'large_movement'").set_index("segment")
+    assert (large.amount.idxmax(), large.origin["s7"]) == ("s7", pd.Timestamp("2022-01-01"))
+    assert large.amount["s7"] == approx(3e6, rel=0.05)
+
+
+def test_doubled_case_reserves_set_the_methods_apart():
+    book = simulate([Line("auto", {f"s{n}": 5e6 for n in range(40)})], origins=10, months=12)
+    losses = book.losses.copy()
+    latest = (losses.segment == "s7") & (losses.valuation == AS_OF)
+    losses.loc[latest, "reported"] += (losses.reported - losses.paid)[latest]
+    review = close(losses, book.premiums)["review"]
+    assert list(review.query("code == 'methods_disagree'").segment) == ["s7"]
 
 
 def test_releasing_an_override_is_judgement_and_nothing_else(tmp_path, sample, prior):
