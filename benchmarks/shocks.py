@@ -87,7 +87,7 @@ def neighbours(lines):
         yield f"Slow, beside {name}", unpaid(close(simulate_claims(segments, lines))) / alone - 1
 
 
-def main(lines=40):
+def main(lines=30):
     for scenario in (large_claims, bias, neighbours):
         table = pd.DataFrame(dict(scenario(lines)), index=["selection", "chain ladder"]).T
         print(scenario.__doc__, table.round(2), sep="\n", end="\n\n")

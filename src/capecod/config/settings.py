@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from capecod.config.credibility import Credibility
 from capecod.config.development import BenchmarkSettings, Development, either
 from capecod.config.kalman import Kalman
+from capecod.config.ranges import Ranges
 from capecod.config.seasons import Seasons
 from capecod.config.section import Section
 
@@ -52,6 +53,7 @@ class Estimates(Section):
 class Selection(Section):
     method: Method = "kalman_cape_cod"
     paid_weight: float | None = Field(default=None, ge=0, le=1)  # None: by precision
+    measure: Literal["median", "mean"] = "median"
     floor: Literal["paid", "reported"] | None = None
 
 
@@ -96,6 +98,7 @@ class Settings(Section):
     credibility: Credibility = Credibility()
     estimates: Estimates = Estimates()
     selection: Selection = Selection()
+    ranges: Ranges = Ranges()
     discount: Discount = Discount()
 
     def methods(self) -> dict[str, Any]:

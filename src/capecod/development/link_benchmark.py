@@ -183,11 +183,14 @@ def _fit_spread(
     gaps: Floats, precision: Floats, say: Floats, usual: Floats, shown: Floats, supplied: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The credibility-weighted mean gap at each age, its variance, and the between variance."""
-    mean, between = np.zeros(len(usual)), (USUAL_SPREAD * usual) ** 2 + 0.005**2
+    between = (USUAL_SPREAD * usual) ** 2 + 0.005**2
+    weights = say[:, None] * precision / (1 + precision * between) + 1e-300
+    mean = np.quantile(gaps, 0.5, axis=0, weights=weights, method="inverted_cdf")
     for _ in range(20):
         weights = precision / (1 + precision * between)
         total = say @ weights
-        mean = say @ (weights * gaps) / np.maximum(total, TINY)
+        reach = 2 * np.sqrt(OUTLIER / (weights + 1e-300))
+        mean = say @ (weights * gaps.clip(mean - reach, mean + reach)) / np.maximum(total, TINY)
         deviations = np.minimum((gaps - (0 if supplied else mean)) ** 2 * weights, OUTLIER)
         # A segment tells as much of the spread as its credibility.
         told = say[:, None] * weights * between

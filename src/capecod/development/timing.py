@@ -96,7 +96,15 @@ def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) ->
         for month in range(min(width, months - delay)):
             reach[delay, period[delay + month] - period[delay]] += accidents[month]
     spans = period[np.minimum(np.arange(months) + width, months) - 1] - period + 1
-    seen = reach.sum(axis=1)
+    # A period that few accidents can reach counts as much as any other, or it would be fitted last.
+    most, pull = np.zeros(len(ages)), np.zeros((months, width))
+    for delay in range(months):
+        for k in range(spans[delay]):
+            most[period[delay] + k] = max(most[period[delay] + k], reach[delay, k])
+    for delay in range(months):
+        for k in range(spans[delay]):
+            pull[delay, k] = reach[delay, k] / most[period[delay] + k]
+    seen = pull.sum(axis=1)
 
     delays = start.copy()
     for _ in range(ROUNDS):
@@ -108,6 +116,6 @@ def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) ->
         for delay in range(months):
             step = 0.0
             for k in range(spans[delay]):
-                step += reach[delay, k] * misfit[period[delay] + k]
+                step += pull[delay, k] * misfit[period[delay] + k]
             delays[delay] = max(delays[delay] * math.exp(step / seen[delay]), NEGLIGIBLE**2)
     return delays

@@ -42,7 +42,9 @@ def expected_movements(
 ) -> Expected:
     """`exposure` is what the origins' levels should be in proportion to, and NaN if unknown."""
     known = np.where(exposure > 0, exposure, np.nan)
-    cv2 = np.zeros(len(known)) if exposure_variance is None else exposure_variance / known**2
+    cv2 = np.zeros(len(known))
+    if exposure_variance is not None:
+        cv2 = (np.sqrt(exposure_variance).clip(max=100 * known) / known) ** 2
     return Expected(*_fit(triangle.cumulative, triangle.ages, triangle.origin_months, known, cv2))
 
 

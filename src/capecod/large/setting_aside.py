@@ -60,6 +60,8 @@ def set_aside(triangles: Mapping[Basis, Triangle], premium: Floats) -> SetAside 
             paid, reported = _on_both_bases(fits["paid"], fits["reported"], case)
             large["paid"][row] += paid
             large["reported"][row] += reported
+    # However it was released, what is set aside is a part of the balance.
+    large = {basis: np.minimum(each, cells[basis].clip(0)) for basis, each in large.items()}
     if not any(np.nan_to_num(amounts).any() for amounts in large.values()):
         return None
     return _spread_back(triangles, large)

@@ -48,7 +48,7 @@ DECLARED = (
         ORIGIN,
         AGE,
         number("movement", "The triangle's movement into this cell, within any large-loss cap"),
-        number("set_aside", "The part of it that is large"),
+        number("set_aside", "What is taken out of it, which leaves about the expected movement"),
     ),
     by_segment(
         "cohorts",

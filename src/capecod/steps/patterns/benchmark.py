@@ -48,6 +48,7 @@ class Benchmark:
     truncation_age: int
     supplied: bool = False
     identified: bool = True  # whether the curve is known well enough to give a tail
+    lone: bool = False  # whether it is one segment's, whose last factors the tail then follows
     tail: Tail = field(default_factory=lambda: Tail(0, (), 0.0))
     excess: Excess | None = None
     table: Tabulated | None = None  # where factors are given; the Burr then only approximates them
@@ -225,7 +226,7 @@ def _fit_basis(
         size_power=links.size_power,
         correlation=links.correlation,
     )
-    return replace(line, excess=excess, links=links, tail=tail)
+    return replace(line, excess=excess, links=links, tail=tail, lone=bool((say > 0.5).sum() < 2))
 
 
 def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:

@@ -94,7 +94,7 @@ def _draft(
         prior = shares_by(links.benchmark, prior)
         if not benchmark.supplied:
             links = links.through(max(tail.column, len(triangle.ages) - 1))
-            scale = relative_growth(links.blended, links.benchmark, ages)
+            scale = 1.0 if benchmark.lone else relative_growth(links.blended, links.benchmark, ages)
             shares = with_tail(prior, len(links.blended), prior[len(links.blended)] ** -scale)
         shares, seen = shares_by(links.blended, shares), links.own > 0
         own = shares_by(np.where(seen, links.own, links.blended), shares) if seen.any() else None

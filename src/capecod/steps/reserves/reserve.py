@@ -36,9 +36,7 @@ def reserve(
         Rows() if segment.entries else rows,
     )
     if segment.entries:
-        # The bases' weights stand, unless exclusions or events change the noise that they rest on.
-        held = None if segment.judgement.of("exclude", "event") else plain.weights.get("paid")
-        found = select(segment, patterns, line, settings, seed, rows, held)
+        found = select(segment, patterns, line, settings, seed, rows, plain)
     _add_reserves(segment, found, plain.ultimate, rows)
     _add_large(segment, rows)
     rows.findings(check_gaps(segment, found.ultimate))

@@ -30,6 +30,7 @@ UNSEEN_CASE = 0.15  # of the squared amount by which the reported estimate is th
 class Selection:
     ultimate: Floats
     weights: dict[Basis, Floats]
+    unseen: Floats  # by how much the reported estimate exceeds the paid one
     disagreement: float  # the variance of the bases' totals about the selected one
     experience: dict[Basis, Experience]
     estimates: dict[Basis, Estimates]
@@ -43,7 +44,7 @@ def select(
     settings: Settings,
     seed: int,
     rows: Rows,
-    paid_weight: Floats | None = None,
+    indicated: Selection | None = None,
 ) -> Selection:
     experience = {
         b: each.judged() for b, each in experience_of(segment, patterns, settings).items()
@@ -68,8 +69,14 @@ def select(
         basis: outlook_of(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
         for basis, pattern in patterns.items()
     }
-    given = settings.selection.paid_weight if paid_weight is None else paid_weight
-    weights = _weights(segment, chosen, outlooks, given)
+    given: Floats | float | None = settings.selection.paid_weight
+    unseen = np.fmax(either[-1] - either[0], 0)
+    # Judgement leaves the bases' weights alone, unless it changes the noise that they rest on.
+    if indicated and not segment.judgement.of("exclude", "event"):
+        given = indicated.weights.get("paid")
+    elif indicated and not segment.judgement.of("event"):
+        unseen = indicated.unseen
+    weights = _weights(segment, chosen, outlooks, unseen, given)
     ultimate = weighted(chosen, weights)
     if floor := settings.selection.floor:
         floors = [each.balance for basis, each in estimates.items() if basis in ("paid", floor)]
@@ -78,7 +85,7 @@ def select(
     disagreement = sum(
         known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )
-    return Selection(ultimate, weights, disagreement, experience, estimates, outlooks)
+    return Selection(ultimate, weights, unseen, disagreement, experience, estimates, outlooks)
 
 
 def _choose(
@@ -110,6 +117,7 @@ def _weights(
     segment: Segment,
     ultimates: Mapping[Basis, Floats],
     outlooks: Mapping[Basis, Outlook],
+    unseen: Floats,
     given: Floats | float | None,
 ) -> dict[Basis, Floats]:
     """Each basis's weight by origin. An origin with only one takes that."""
@@ -117,7 +125,7 @@ def _weights(
         return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
     paid, reported = (outlooks[basis].errors()[0] for basis in BASES)
     # Case reserves beyond what the paid pattern expects are an error that it cannot see.
-    paid = paid + UNSEEN_CASE * np.fmax(ultimates["reported"] - ultimates["paid"], 0) ** 2
+    paid = paid + UNSEEN_CASE * unseen**2
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
     weights = segment.judgement.values("weights", weights)
     weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)
