@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from capecod.book import BOOK, Basis, Key, Segment
@@ -103,7 +104,9 @@ def compute(
         "pattern",
         (
             Job(
-                s.key, fit_patterns, (prepared[s.key], benchmarks[Key(s.key.line)], settings(s.key))
+                s.key,
+                partial(fit_patterns, seed=config.seed),
+                (prepared[s.key], benchmarks[Key(s.key.line)], settings(s.key)),
             )
             for s in live()
         ),

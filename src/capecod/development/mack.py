@@ -28,33 +28,45 @@ def mack(triangle: Triangle, ladder: ChainLadder | None = None) -> MackErrors:
     """An age with one link takes its sigma from the two before it, by Mack's rule."""
     ladder = ladder or chain_ladder(triangle)
     reserves = ladder.ultimates - np.where(triangle.latest_column < 0, 0.0, triangle.latest)
-    errors = _errors(triangle.cumulative, triangle.latest_column, ladder.factors, ladder.ultimates)
+    links = link_variances(triangle.cumulative, ladder.factors)
+    errors = _errors(
+        triangle.latest, triangle.latest_column, ladder.factors, ladder.ultimates, *links
+    )
     return MackErrors(np.concatenate((reserves, [reserves.sum()])), *errors)
 
 
 @compiled
-def _errors(cumulative: Floats, columns: Ints, factors: Floats, ultimates: Floats) -> Floats:
-    origins = len(cumulative)
-    process, parameter, sigmas = (
-        np.zeros(origins + 1),
-        np.zeros(origins + 1),
-        np.empty(len(factors)),
-    )
-    projected = np.array([cumulative[i, columns[i]] for i in range(origins)])
-    for k in range(max(columns.max(), 0)):
-        squares, volume, count = 0.0, 0.0, 0
+def link_variances(cumulative: Floats, factors: Floats) -> tuple[Floats, Floats]:
+    """Each factor's sigma squared, and the sum of the positive balances that it starts from."""
+    variances, volumes = np.full(len(factors), math.nan), np.zeros(len(factors))
+    for k in range(len(factors)):
+        squares, count = 0.0, 0
         for before, after in zip(cumulative[:, k], cumulative[:, k + 1]):  # noqa: B905
             if before > 0 and not math.isnan(after):
                 squares += (after - factors[k] * before) ** 2 / before
-                volume, count = volume + before, count + 1
+                volumes[k] += before
+                count += 1
         if count > 1:
-            sigmas[k] = squares / (count - 1)
-        elif k > 1 and not math.isnan(sigmas[k - 2] + sigmas[k - 1]):
-            earlier, last = sigmas[k - 2], sigmas[k - 1]
-            sigmas[k] = min(last**2 / earlier, earlier, last) if earlier > 0 else 0.0
-        else:
-            sigmas[k] = math.nan
-        relative, developing = sigmas[k] / factors[k] ** 2, 0.0
+            variances[k] = squares / (count - 1)
+        elif k > 1 and not math.isnan(variances[k - 2] + variances[k - 1]):
+            earlier, last = variances[k - 2], variances[k - 1]
+            variances[k] = min(last**2 / earlier, earlier, last) if earlier > 0 else 0.0
+    return variances, volumes
+
+
+@compiled
+def _errors(
+    latest: Floats,
+    columns: Ints,
+    factors: Floats,
+    ultimates: Floats,
+    variances: Floats,
+    volumes: Floats,
+) -> Floats:
+    origins = len(latest)
+    process, parameter, projected = np.zeros(origins + 1), np.zeros(origins + 1), latest.copy()
+    for k in range(max(columns.max(), 0)):
+        relative, volume, developing = variances[k] / factors[k] ** 2, volumes[k], 0.0
         for i in range(origins):
             if 0 <= columns[i] <= k and ultimates[i] != 0:
                 process[i] += ultimates[i] ** 2 * relative / projected[i]

@@ -75,11 +75,25 @@ DECLARED = (
         "A method's reserve and its standard errors, by origin and in total.",
         "basis method origin",
         BASIS,
-        text("method", "The method, as in `estimates`"),
+        text("method", "The method, as in `estimates`, or `odp_bootstrap`"),
         Column("origin", "DATE", "The first day of the accident period; NULL on the total"),
         number("reserve", "Ultimate less the latest balance on this basis, within any loss cap"),
         number("process_standard_error", "From the randomness of losses still to come"),
         number("parameter_standard_error", "From the uncertainty in the fit"),
         number("standard_error", "From both"),
+        number(
+            "one_year_standard_error", "Merz-Wüthrich's, of next year's change in `chain_ladder`"
+        ),
+    ),
+    by_segment(
+        "bootstrap_percentiles",
+        "The [bootstrap](methods/textbook-errors.md) of the chain ladder, where it is asked for.",
+        "basis origin percentile",
+        BASIS,
+        Column("origin", "DATE", "The first day of the accident period; NULL on the total"),
+        number("percentile", "From 0.5 to 99.5"),
+        number(
+            "amount", "What is to come on this basis, to the oldest age and within any loss cap"
+        ),
     ),
 )

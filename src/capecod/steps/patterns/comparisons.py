@@ -2,18 +2,31 @@
 
 import numpy as np
 
-from capecod.arrays import Flags, Floats, known_sum
+from capecod.arrays import Flags, Floats, generator, known_sum
 from capecod.book import Basis, Segment
-from capecod.development import ClarkReserve, CurveFit, Tabulated, cape_cod, clark_reserve, mack
+from capecod.development import (
+    ChainLadder,
+    ClarkReserve,
+    CurveFit,
+    Tabulated,
+    cape_cod,
+    clark_reserve,
+    mack,
+    merz_wuthrich,
+    odp_bootstrap,
+)
 from capecod.results.rows import Rows
 from capecod.steps.patterns.curve_rows import curve_parameters
 
 LONG_TAIL = 1.25
+PERCENTILES = np.array([0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5])
 TOTAL = np.array(["NaT"], "datetime64[M]")  # the origin of a row for all origins
 
 
-def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, Floats]:
-    """Ultimates by chain ladder and Cape Cod."""
+def textbook_ultimates(
+    segment: Segment, basis: Basis, simulations: int, seed: int, rows: Rows
+) -> dict[str, Floats]:
+    """Ultimates by chain ladder and Cape Cod. `simulations` are those of the bootstrap."""
     triangle = segment.triangles[basis]
     passed = np.minimum(segment.ages / segment.grid.origin_months, 1)  # a textbook has no seasons
     result = cape_cod(triangle, segment.premium / passed, segment.ages)
@@ -40,7 +53,10 @@ def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, 
         errors.process_standard_errors,
         errors.parameter_standard_errors,
         rows,
+        _one_year_errors(segment, basis, ladder),
     )
+    if simulations:
+        _add_bootstrap(segment, basis, ladder, simulations, seed, rows)
 
     def factors(which: Flags) -> str:
         ages = triangle.ages[:-1][which].tolist()
@@ -65,6 +81,47 @@ def textbook_ultimates(segment: Segment, basis: Basis, rows: Rows) -> dict[str, 
             basis,
         )
     return {"chain_ladder": ladder.ultimates, "cape_cod": result.ultimates}
+
+
+def _one_year_errors(segment: Segment, basis: Basis, ladder: ChainLadder) -> Floats | None:
+    """None if an open origin lacks its latest cell, since more than a year would then emerge."""
+    triangle = segment.triangles[basis]
+    columns = triangle.latest_column
+    is_open = (columns >= 0) & (columns < columns.max())
+    is_behind = triangle.ages[columns] < segment.ages
+    return None if (is_open & is_behind).any() else merz_wuthrich(triangle, ladder)
+
+
+def _add_bootstrap(
+    segment: Segment, basis: Basis, ladder: ChainLadder, simulations: int, seed: int, rows: Rows
+) -> None:
+    random = generator(seed, *segment.key, basis)
+    found = odp_bootstrap(segment.triangles[basis], simulations, random, ladder)
+    if found is None:
+        message = (
+            f"There is no {basis} odp_bootstrap. It needs a triangle without gaps, positive "
+            "factors, more movements than parameters, and at least two simulations."
+        )
+        rows.finding("info", "bootstrap_unusable", message, basis)
+        return
+    if found.unsound:
+        message = (
+            f"In {found.unsound:,} of {simulations:,} simulations a {basis} factor divides by "
+            "balances that sum to the wrong sign. Do not rely on the mean or the standard errors "
+            "of odp_bootstrap here."
+        )
+        rows.finding("info", "bootstrap_unstable", message, basis)
+    rows.parameters("odp_bootstrap", basis, scale=found.scale, simulations=simulations)
+    errors = found.process_standard_errors, found.parameter_standard_errors
+    _add_standard_errors(segment, basis, "odp_bootstrap", found.reserves, *errors, rows)
+    origins = np.concatenate((segment.origins, TOTAL))
+    rows.add(
+        "bootstrap_percentiles",
+        basis=basis,
+        origin=origins.repeat(len(PERCENTILES)),
+        percentile=np.tile(PERCENTILES, len(origins)),
+        amount=np.percentile(found.outcomes, PERCENTILES, axis=0).T.ravel(),
+    )
 
 
 def clark_ultimates(
@@ -138,6 +195,7 @@ def _add_standard_errors(
     process: Floats,
     parameter: Floats,
     rows: Rows,
+    one_year: Floats | None = None,
 ) -> None:
     rows.add(
         "standard_errors",
@@ -148,4 +206,5 @@ def _add_standard_errors(
         process_standard_error=process,
         parameter_standard_error=parameter,
         standard_error=np.hypot(process, parameter),
+        one_year_standard_error=np.nan if one_year is None else one_year,
     )

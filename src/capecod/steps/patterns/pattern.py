@@ -38,7 +38,11 @@ class Pattern:
 
 
 def fit_patterns(
-    segments: Pair[Segment], lines: Pair[LineBenchmark], settings: Settings, rows: Rows
+    segments: Pair[Segment],
+    lines: Pair[LineBenchmark],
+    settings: Settings,
+    rows: Rows,
+    seed: int = 0,
 ) -> Pair[dict[Basis, Pattern]]:
     """The segment's pattern on each basis that it has."""
     segment, development = segments.indicated, settings.development
@@ -49,7 +53,7 @@ def fit_patterns(
     for basis in segment.triangles:
         by_method, fits[basis] = fit_own_curves(actual, basis, development, rows)
         _note_negative_balances(actual, basis, rows)
-        ultimates[basis] = textbook_ultimates(actual, basis, rows)
+        ultimates[basis] = textbook_ultimates(actual, basis, settings.ranges.bootstrap, seed, rows)
         ultimates[basis] |= clark_ultimates(actual, basis, by_method, int(ages[-1]), rows)
 
     def patterns(segment: Segment, line: LineBenchmark, rows: Rows) -> dict[Basis, Pattern]:
