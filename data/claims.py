@@ -89,13 +89,20 @@ class History:
 
 
 def simulate_claims(
-    segments: Process | Mapping[str, Process], lines: int = 1, seed: int = 0
+    segments: Process | Mapping[str, Process],
+    lines: int = 1,
+    seed: int = 0,
+    correlation: float = 0.0,
 ) -> History:
-    """Independent replicates of one line. A segment's claims do not depend on the others'."""
+    """Replicates of one line, whose shocks have this correlation.
+
+    A segment's claims do not depend on which others there are.
+    """
     named = {"all": segments} if isinstance(segments, Process) else segments
     transactions, exposure = [], []
     for line in (f"line {number}" for number in range(lines)):
-        shocks = generator(seed, line).normal(size=200)
+        own, shared = (generator(seed, name).normal(size=200) for name in (line, "book"))
+        shocks = (1 - correlation) ** 0.5 * own + correlation**0.5 * shared
         for segment, process in named.items():
             rows, premium = _segment(process, shocks, generator(seed, line, segment))
             transactions.append(rows.assign(line=line, segment=segment))

@@ -24,9 +24,9 @@ totals as (
     having count(segments.unpaid) = count(*)
 )
 
-select totals.*, standard_error
+select totals.*, mean, median, standard_error, skew
 from totals
-inner join moments
-    on totals.line is not distinct from moments.line and totals.segment is not distinct from moments.segment
+inner join uncertainty
+    on totals.line is not distinct from uncertainty.line and totals.segment is not distinct from uncertainty.segment
 where horizon = 'ultimate'
 order by totals.line, totals.segment

@@ -13,7 +13,7 @@ create table review as
 with errors as (
     select line, segment, selected, standard_error
     from uncertainty
-    where horizon = 'ultimate'
+    where horizon = 'ultimate' and segment is not null
 ),
 
 prior_errors as (

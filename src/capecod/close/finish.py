@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from capecod.close.expected import expected_timing
 from capecod.close.prior import PRIOR_TABLES, Prior
@@ -11,9 +12,9 @@ from capecod.config.sources import MONTHS
 from capecod.results.assemble import assemble, conform
 from capecod.sql import Connection, script, workspace
 from capecod.steps.indications.updating import update_indications
-from capecod.steps.reserves.ranges import provisions_of, ranges_of
+from capecod.steps.reserves.ranges import provisions_of, ranges_of, totals_of
 
-FINISHED = ("ranges", "provisions", "movements", "review", "indication_updates")
+FINISHED = ("uncertainty", "ranges", "provisions", "movements", "review", "indication_updates")
 
 
 def finish(
@@ -22,8 +23,12 @@ def finish(
     made = assemble(update_indications(tables, prior.tables)) if prior else {}
     with workspace(megabytes=400) as db:
         _register(db, tables, config, prior)
-        db.execute(f"create table moments as {script('finish/range_moments')}")
-        made["ranges"] = ranges_of(db)
+        # A re-run carries its parent's totals, which are made afresh.
+        segments = tables["uncertainty"].filter(pc.field("segment").is_valid())
+        db.register("uncertainty", segments)
+        made["uncertainty"] = conform("uncertainty", [segments, totals_of(db, config)], run_id)
+        db.register("uncertainty", made["uncertainty"])
+        made["ranges"] = ranges_of(made["uncertainty"])
         made["provisions"] = provisions_of(db, config.risk_adjustment.confidence)
         if prior:
             db.unregister("movements")

@@ -100,7 +100,7 @@ def fit_paid_to_reported(
 def common_tail(
     paid: float, reported: float, paid_cv: float, reported_cv: float, ratio: float
 ) -> tuple[float, float]:
-    """The reported tail factor that reconciles the logs of two tails, and its log's standard error.
+    """The reported tail factor that reconciles the logs of two tails, and the paid one's weight in it.
 
     The paid one is this over `ratio`. A tail with a CV of 0 stands.
     """
@@ -109,5 +109,4 @@ def common_tail(
     variance = (reported_cv * reported) ** 2 + bool(reported_cv) * (CASE_CV * case) ** 2
     weight = variance / (variance + paid_variance) if paid_variance else 1.0
     gap = paid - case - reported
-    error = math.sqrt((1 - weight) * (variance + weight * gap**2))
-    return max(math.exp(reported + weight * gap), ratio), error
+    return max(math.exp(reported + weight * gap), ratio), weight

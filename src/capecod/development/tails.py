@@ -36,7 +36,8 @@ class Tail:
 
     column: int
     growth: tuple[float, ...]  # from each age to the next
-    cv: float  # of their sum
+    cv: float  # of their sum, as it is weighed against other evidence
+    error: float = 0.0  # of their sum, if nothing were known of the usual decay
     by_decay: float = math.nan  # the tail factor by the last factors alone
     by_curve: float = math.nan  # and by the curve alone, unless the data leave it open
 
@@ -70,7 +71,7 @@ def fit_tail(
     seen = sums @ np.log(factors.clip(0.1))
     noise = sums @ np.where(used, variances / factors.clip(1) ** 2, 0)
     expected = sums @ by_curve[:column]
-    by_decay, last_year, decay_cv = _decay(seen, noise, sums, midpoints)
+    by_decay, last_year, decay_cv, error = _decay(seen, noise, sums, midpoints)
 
     tails = by_decay.sum() + TINY, by_curve[column:].sum() + TINY
     misfit = math.log((expected[0] + TINY) / (last_year + TINY))
@@ -86,6 +87,7 @@ def fit_tail(
         column,
         tuple(growth.tolist()),
         math.sqrt(min(decay_variance + apart, 1.0)),
+        min(error, 1.0),
         by_decay=math.exp(tails[0]),
         by_curve=math.exp(tails[1]) if math.isfinite(curve_cv) else math.nan,
     )
@@ -93,8 +95,8 @@ def fit_tail(
 
 def _decay(
     seen: Floats, noise: Floats, sums: Floats, midpoints: Floats
-) -> tuple[Floats, float, float]:
-    """The posterior mean growth at each age of the tail and in the last year, and the tail's CV."""
+) -> tuple[Floats, float, float, float]:
+    """Growth at each age of the tail and in the last year, its CV, and its error without a prior."""
     column = sums.shape[1]
     rates, powers = (each.ravel()[:, None] for each in np.meshgrid(RATES, POWERS))
     times = midpoints / midpoints[column - 1]
@@ -110,6 +112,7 @@ def _decay(
     variances = noise + (misfit * np.maximum(means, seen)) ** 2 + TINY**2
     surprises = np.log1p((seen - means) ** 2 / variances / FREEDOM)
     log_posterior = -((FREEDOM + 1) * surprises + np.log(variances)).sum(axis=2) / 2
+    likelihood = np.exp(log_posterior - log_posterior.max())
     distance = np.log(rates[:, 0] / USUAL_RATE) / RATE_SPREAD
     log_posterior -= (FREEDOM + 1) / 2 * np.log1p(distance**2 / FREEDOM)
     log_posterior -= SLOWING_PENALTY * powers[:, 0].clip(0)
@@ -122,7 +125,9 @@ def _decay(
     shape = posterior.sum(axis=0) / tails @ laws[:, column:]
     growth = shape * min(max(math.exp(centre) - SMALL_TAIL, 0), LONGEST_GROWTH)
     spread = math.sqrt((posterior * (logs - centre) ** 2).sum())
-    return growth, float(levels @ posterior.sum(axis=1)), spread
+    misses = np.minimum(levels[:, None] * tails, LONGEST_GROWTH) - growth.sum()
+    error = math.sqrt((likelihood * misses**2).sum() / likelihood.sum())
+    return growth, float(levels @ posterior.sum(axis=1)), spread, error
 
 
 def relative_growth(own: Floats, line: Floats, ages: Ints) -> float:

@@ -15,7 +15,9 @@ from capecod.compiling import compiled
 
 YEARS = 10
 USUAL_SHOCK = 0.035  # the standard deviation that a line with little to tell leans on
-USUAL_SHARE = 0.5  # of its variance that segments share, and that lines do
+USUAL_SHARE, SHARE_PRIOR = 0.75, 4.0  # of its variance that segments share, and that prior's weight
+USUAL_CORRELATION, CORRELATION_PRIOR = 0.25, 10.0  # between lines, and its weight in years
+LASTING = 1.5  # a shock lasts and noise does not, so reserves agree more than one year's payments
 TINY = 1e-300
 
 
@@ -63,10 +65,18 @@ def fit_shocks(sums: Sequence[Floats]) -> Shocks:
     score, information = weights * score, weights * information
     products = (score.sum(axis=0) ** 2 - (score**2).sum(axis=0)).sum()
     pairs = (information.sum(axis=0) ** 2 - (information**2).sum(axis=0)).sum()
-    spread = (score**2).sum() / (information.sum() + TINY)
     evidence = pairs * variance**2 / 2
     measured = min(max(products / (pairs * variance + TINY), 0.0), 1.0)
-    shared = (evidence * measured + 4 * USUAL_SHARE) / (evidence + 4)
-    total = score.sum(axis=0)
-    scores = total / np.sqrt(information.sum(axis=0) + TINY) if spread else 0 * total
+    shared = (evidence * measured + SHARE_PRIOR * USUAL_SHARE) / (evidence + SHARE_PRIOR)
+    scores = score.sum(axis=0) / np.sqrt(information.sum(axis=0) + TINY)
     return Shocks(math.sqrt(variance), float(shared), tuple(scores.tolist()))
+
+
+def correlation_between(scores: Floats) -> float:
+    """The average correlation of lines' errors, from their `scores`, lines down and years across."""
+    seen = scores != 0
+    z = scores / np.sqrt((scores**2).sum(axis=1) / (seen.sum(axis=1) + TINY) + TINY)[:, None]
+    products = (z.sum(axis=0) ** 2 - (z**2).sum(axis=0)).sum() / 2
+    pairs = (seen.sum(axis=0) * (seen.sum(axis=0) - 1)).sum() / 2
+    prior = CORRELATION_PRIOR * USUAL_CORRELATION
+    return float(np.clip((LASTING * products + prior) / (pairs + CORRELATION_PRIOR), 0, 0.95))

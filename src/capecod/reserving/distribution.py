@@ -1,4 +1,7 @@
-"""A predictive distribution from its median and standard error."""
+"""A predictive distribution from its median, standard error and skew.
+
+It is Tukey's g-and-h: median + scale × (exp(g z) − 1) / g × exp(h z² / 2), for a normal z.
+"""
 
 from statistics import NormalDist
 
@@ -7,20 +10,43 @@ from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
 
-TAILS = 0.1
-SKEW, MOST_SKEW = 0.7, 0.5
+HEAVY_TAILS = 0.2  # h. The variance is finite below a half
+SKEW_PER_SIGMA = 0.5  # g, over the sigma of the lognormal with the same CV
+SKEW_OF_TAIL = 0.55  # what g gains if all of the variance lies beyond the triangle
+LEAST_SKEW, MOST_SKEW = 0.04, 1.2
 
 
-def percentiles_of(median: ArrayLike, standard_error: ArrayLike, percentiles: ArrayLike) -> Floats:
-    """Tukey's g-and-h distribution: less skewed than a lognormal, with heavier tails.
+def skew_of(amount: ArrayLike, standard_error: ArrayLike, tail_share: ArrayLike = 0.0) -> Floats:
+    """The g of an amount still to come. The less sure it is, the more it can only surprise upward."""
+    errors = np.asarray(standard_error, float)
+    cv = errors / np.maximum(np.abs(np.asarray(amount, float)), 1e-9 * errors + 1e-300)
+    skew = SKEW_PER_SIGMA * np.sqrt(np.log1p(cv**2)) + SKEW_OF_TAIL * np.asarray(tail_share, float)
+    return np.minimum(LEAST_SKEW + skew, MOST_SKEW)
 
-    One row for each median, and one column for each percentile.
-    """
-    medians, errors = (np.array(each, float, ndmin=1)[:, None] for each in (median, standard_error))
-    z = np.array([NormalDist().inv_cdf(each / 100) for each in np.ravel(percentiles)])
-    cv = errors / np.maximum(np.abs(medians), 1e-9 * errors + 1e-300)
-    g, h = np.clip(SKEW * np.sqrt(np.log1p(cv**2)), 1e-3, MOST_SKEW), TAILS
+
+def _moments(g: Floats) -> tuple[Floats, Floats]:
+    """The mean and the standard deviation at a median of 0 and a scale of 1."""
+    h, rest = HEAVY_TAILS, 1 - 2 * HEAVY_TAILS
     mean = np.expm1(g**2 / (2 - 2 * h)) / (g * np.sqrt(1 - h))
-    rest = 1 - 2 * h
     square = (np.expm1(2 * g**2 / rest) - 2 * np.expm1(g**2 / (2 * rest))) / (g**2 * np.sqrt(rest))
-    return medians + errors * np.expm1(g * z) / g * np.exp(h * z**2 / 2) / np.sqrt(square - mean**2)
+    return mean, np.sqrt(square - mean**2)
+
+
+def mean_above_median(standard_error: Floats, skew: Floats) -> Floats:
+    mean, deviation = _moments(skew)
+    return standard_error * mean / deviation
+
+
+def percentiles_of(
+    median: ArrayLike,
+    standard_error: ArrayLike,
+    percentiles: ArrayLike,
+    skew: ArrayLike | None = None,
+) -> Floats:
+    """One row for each median, and one column for each percentile."""
+    skew = skew_of(median, standard_error) if skew is None else skew
+    medians, errors, g = (
+        np.array(x, float, ndmin=1)[:, None] for x in (median, standard_error, skew)
+    )
+    z = np.array([NormalDist().inv_cdf(each / 100) for each in np.ravel(percentiles)])
+    return medians + errors / _moments(g)[1] * np.expm1(g * z) / g * np.exp(HEAVY_TAILS * z**2 / 2)

@@ -40,14 +40,16 @@ def projector_of(
 
 @compiled
 def errors_of(
-    projector: Projector, expected: Floats, starts: Ints, ends: Ints, scale: Floats
-) -> tuple[Floats, float, float]:
+    projector: Projector, expected: Floats, starts: Ints, ends: Ints, weights: Floats, bound: Floats
+) -> tuple[Floats, float, float, float]:
     """From each origin's start column to its end column, given its `expected` ultimate.
 
-    Each origin's error is multiplied by its `scale`. Gives each one's variance, and the process
-    and the parameter variance of their sum.
+    Each origin's error is multiplied by its weight, and by the `bound` that an a priori puts on it.
+    A tail moves every a priori too, so in the sum it has no bound. Gives each one's variance, and those of
+    their sum: from the process, from the factors and from the tail.
     """
     shares, steps, covariance, tail_error = projector
+    scale = weights * bound
     count, process, tail = len(covariance) - 1, 0.0, 0.0
     # The share of the tail that has passed by each age. If it is flat, its error comes at once.
     passed = np.zeros(len(shares))
@@ -62,7 +64,7 @@ def errors_of(
         beyond = reached * tail_error * (passed[end] - passed[start])
         linked = max(covariance[b, b] - covariance[a, b] - covariance[b, a] + covariance[a, a], 0.0)
         variances[i] = own + beyond**2 + reached**2 * linked
-        process, tail = process + own, tail + beyond
+        process, tail = process + own, tail + beyond / bound[i]
         if b > a:
             loadings[a] -= reached
             loadings[b] += reached
@@ -70,7 +72,7 @@ def errors_of(
     for a in range(count + 1):
         for b in range(count + 1):
             shared += loadings[a] * covariance[a, b] * loadings[b]
-    return variances, process, max(shared, 0.0) + tail**2
+    return variances, process, max(shared, 0.0), tail**2
 
 
 def paid_weights(paid: Floats, reported: Floats) -> Floats:

@@ -85,7 +85,9 @@ DECLARED = (
         BASIS,
         number("selected", "The amount under the selection"),
         number("mean", "The best estimate. A total's is the sum of its segments'"),
-        number("median", "The 50th percentile. A segment's is `selected`, unless it books the mean"),
+        number(
+            "median", "The 50th percentile. A segment's is `selected`, unless it books the mean"
+        ),
         number("process_standard_error", "From the randomness of losses still to come"),
         number("parameter_standard_error", "From the uncertainty in the factors and the tail"),
         number("model_standard_error", "From the bases' disagreement, and what the model omits"),

@@ -29,6 +29,7 @@ from capecod.results.rows import Rows
 from capecod.steps.patterns.cohorts import fit_cohorts, note_unknown_members
 from capecod.steps.patterns.excess import Excess, fit_excess
 from capecod.steps.patterns.line_curve import fit_line_curve, is_identified, tail_cv
+from capecod.steps.patterns.line_risk import LineRisk, fit_line_risk
 from capecod.steps.patterns.links import factors_of, fit_line_links, shares_by
 
 TRUNCATION_AGE = 240
@@ -90,6 +91,7 @@ class Benchmark:
 class LineBenchmark:
     bases: dict[Basis, Benchmark]
     pooling: dict[str, float]  # the line's weight in a segment's pattern, where it is below 1
+    risk: LineRisk
 
 
 def shares_of(curve: Curve, ages: Ints, segment: Segment) -> Floats:
@@ -127,10 +129,16 @@ def _fit_line(segments: Sequence[Segment], settings: Settings, rows: Rows) -> Li
         like = _likeness(segments)
         histories = [max(map(history_size, each.triangles.values())) for each in segments]
         weights = pooling(like, np.array(histories))
-    return LineBenchmark(
-        _fit(segments, np.maximum(like, LEAST_SAY), truncation_age, settings, rows),
-        {str(s.key.segment): float(w) for s, w in zip(segments, weights, strict=True) if w < 1},
-    )
+    bases = _fit(segments, np.maximum(like, LEAST_SAY), truncation_age, settings, rows)
+    basis, first = next(iter(bases.items()))
+    risk = fit_line_risk(segments, basis, first.links)
+    shocks = risk.shocks
+    rows.parameters("ranges", basis, claim_size=risk.claim_size, shock=shocks.standard_deviation)
+    years = {f"year_{at}": score for at, score in enumerate(shocks.scores, 1) if score}
+    if years:
+        rows.parameters("calendar", basis, True, **years)
+    pooled = {str(s.key.segment): float(w) for s, w in zip(segments, weights, strict=True) if w < 1}
+    return LineBenchmark(bases, pooled, risk)
 
 
 def _likeness(segments: Sequence[Segment]) -> Floats:

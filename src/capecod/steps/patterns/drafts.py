@@ -99,7 +99,8 @@ def _draft(
         shares, seen = shares_by(links.blended, shares), links.own > 0
         own = shares_by(np.where(seen, links.own, links.blended), shares) if seen.any() else None
         credibilities[: len(links.blended)] = links.credibility
-    error = tail.cv * abs(math.log(shares[len(links.blended)]))
+    growth, whole = abs(math.log(shares[len(links.blended)])), sum(tail.growth)
+    error = max(tail.cv * growth, tail.error * min(growth / whole, 1) if whole else 0)
     return Draft(own, prior, shares, credibilities, links, error, tails)
 
 
@@ -155,7 +156,13 @@ def _reconciled(
     ratio = line.for_segment(*mature_losses(list(segment.triangles.values()), shares, ages, column))
     growth = [-math.log(each[column]) for each in shares]
     cvs = [benchmarks[basis].tail.cv if basis in free else 0.0 for basis in BASES]
-    tail, error = common_tail(growth[0], growth[1], cvs[0], cvs[1], ratio)
+    tail, weight = common_tail(growth[0], growth[1], cvs[0], cvs[1], ratio)
+    error = math.hypot(
+        weight * drafts["paid"].tail_error, (1 - weight) * drafts["reported"].tail_error
+    )
+    error = math.hypot(
+        error, math.sqrt(weight * (1 - weight)) * (growth[0] - growth[1] + math.log(ratio))
+    )
     tails = {"paid": max(tail / ratio, 1.0), "reported": tail}
     by_case = {"paid": math.exp(growth[1]) / ratio, "reported": math.exp(growth[0]) * ratio}
     rows.parameters("link_ratios", "paid", paid_to_reported=ratio)

@@ -145,7 +145,7 @@ def _disagreement(
     """Developing a young origin only magnifies its noise, so it counts once it is half emerged."""
     departures = []
     for basis, estimates in found.estimates.items():
-        variance = sum(found.outlooks[basis].errors()[1:])
+        variance = sum(found.errors[basis].in_total())
         main = estimates.ultimates[MAIN_METHOD]
         developed = np.where(
             patterns[basis].emerged >= 0.5, estimates.ultimates["development"], main

@@ -1,5 +1,9 @@
 """One segment's reserve: the methods side by side, the selection, and the payments to come."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from capecod.arrays import Floats
@@ -15,7 +19,13 @@ from capecod.steps.reserves.checks import check_selection, check_tail, movements
 from capecod.steps.reserves.gaps import check_gaps
 from capecod.steps.reserves.projection import Paths, add_projections, project
 from capecod.steps.reserves.selection import Selection, select, weighted
-from capecod.steps.reserves.uncertainty import add_uncertainty
+from capecod.steps.reserves.uncertainty import (
+    Prediction,
+    booked_at_mean,
+    by_premium,
+    horizons_of,
+    predict,
+)
 
 
 def reserve(
@@ -37,30 +47,57 @@ def reserve(
     )
     if segment.entries:
         found = select(segment, patterns, line, settings, seed, rows, plain)
-    _add_reserves(segment, found, plain.ultimate, rows)
+    booked = indicated = _book(segment, patterns, found, line, settings)
+    if segment.entries:
+        indicated = _book(segments.indicated, fitted.indicated, plain, line, settings)
+    found, paths = replace(found, ultimate=booked.ultimate), booked.paths
+    _add_reserves(segment, found, indicated.ultimate, rows)
     _add_large(segment, rows)
     rows.findings(check_gaps(segment, found.ultimate))
     rows.findings(check_selection(segment, found, patterns))
-    paths = {
-        basis: project(segment, pattern, found.estimates[basis].balance, found.ultimate)
-        for basis, pattern in patterns.items()
-    }
     add_projections(segment, paths, rows)
     for basis, pattern in patterns.items():
         _add_tail(segment, basis, pattern, paths[basis], rows)
     if "paid" in paths:
         add_cash_flows(segment, paths["paid"], settings.discount, rows)
-    add_uncertainty(
-        segment,
-        found.outlooks,
-        found.weights,
-        paths,
-        found.disagreement,
-        found.estimates,
-        line,
-        rows,
-    )
+    rows.add("uncertainty", **vars(booked.prediction))
     indicate_segment(segment, found.experience, line.credibility, settings, rows)
+
+
+class Booked(NamedTuple):
+    ultimate: Floats
+    paths: dict[Basis, Paths]
+    prediction: Prediction
+
+
+def _book(
+    segment: Segment,
+    patterns: Mapping[Basis, Pattern],
+    found: Selection,
+    line: LineFit,
+    settings: Settings,
+) -> Booked:
+    """The ultimates at the chosen measure, with the way there and the distribution around it."""
+
+    def paths_to(ultimate: Floats) -> dict[Basis, Paths]:
+        return {
+            basis: project(segment, pattern, found.estimates[basis].balance, ultimate)
+            for basis, pattern in patterns.items()
+        }
+
+    paths = paths_to(found.ultimate)
+    prediction = predict(segment, patterns, found, paths, line, settings.ranges)
+    if settings.selection.measure == "median":
+        return Booked(found.ultimate, paths, prediction)
+    # The mean's excess falls on the origins as their payments are expected to.
+    whole = horizons_of(segment, paths)[0]
+    to_come = np.abs(found.ultimate - found.estimates[whole.basis].balance)
+    to_come = np.maximum(to_come, by_premium(segment, patterns[whole.basis], line, whole))
+    to_come = np.nan_to_num(to_come + 1e-12 * np.arange(1, len(to_come) + 1))
+    excess = (prediction.mean[0] - prediction.median[0]) * to_come / to_come.sum()
+    ultimate = segment.judgement.values("ultimate", found.ultimate + excess)
+    paths = paths_to(ultimate)
+    return Booked(ultimate, paths, booked_at_mean(prediction, segment, paths))
 
 
 def _add_reserves(segment: Segment, found: Selection, indicated: Floats, rows: Rows) -> None:

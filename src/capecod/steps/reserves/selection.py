@@ -13,6 +13,7 @@ from capecod.reserving.errors import paid_weights
 from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
+from capecod.steps.reserves.basis_errors import BasisErrors, basis_errors
 from capecod.steps.reserves.estimates import (
     MAIN_METHOD,
     Estimates,
@@ -20,10 +21,9 @@ from capecod.steps.reserves.estimates import (
     estimate,
     without_false_recoveries,
 )
-from capecod.steps.reserves.uncertainty import Outlook, outlook_of
 from capecod.steps.smoothing.experience import Experience, experience_of
 
-UNSEEN_CASE = 0.15  # of the squared amount by which the reported estimate is the higher
+UNSEEN_CASE = 0.1  # of the squared amount by which the reported estimate is the higher
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Selection:
     disagreement: float  # the variance of the bases' totals about the selected one
     experience: dict[Basis, Experience]
     estimates: dict[Basis, Estimates]
-    outlooks: dict[Basis, Outlook]
+    errors: dict[Basis, BasisErrors]
 
 
 def select(
@@ -65,8 +65,8 @@ def select(
         origins = segment.grid.labels(segment.origins[bases == 0])
         raise InputError(f"No finite ultimate for origin {origins}. Check its amounts.")
     typical = np.where(known, either, 0).sum(axis=0) / bases - segment.added_back
-    outlooks = {
-        basis: outlook_of(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
+    errors = {
+        basis: basis_errors(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
         for basis, pattern in patterns.items()
     }
     given: Floats | float | None = settings.selection.paid_weight
@@ -76,7 +76,7 @@ def select(
         given = indicated.weights.get("paid")
     elif indicated and not segment.judgement.of("event"):
         unseen = indicated.unseen
-    weights = _weights(segment, chosen, outlooks, unseen, given)
+    weights = _weights(segment, chosen, errors, unseen, given)
     ultimate = weighted(chosen, weights)
     if floor := settings.selection.floor:
         floors = [each.balance for basis, each in estimates.items() if basis in ("paid", floor)]
@@ -85,7 +85,7 @@ def select(
     disagreement = sum(
         known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )
-    return Selection(ultimate, weights, unseen, disagreement, experience, estimates, outlooks)
+    return Selection(ultimate, weights, unseen, disagreement, experience, estimates, errors)
 
 
 def _choose(
@@ -116,14 +116,14 @@ def _choose(
 def _weights(
     segment: Segment,
     ultimates: Mapping[Basis, Floats],
-    outlooks: Mapping[Basis, Outlook],
+    errors: Mapping[Basis, BasisErrors],
     unseen: Floats,
     given: Floats | float | None,
 ) -> dict[Basis, Floats]:
     """Each basis's weight by origin. An origin with only one takes that."""
     if len(ultimates) == 1:
         return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
-    paid, reported = (outlooks[basis].errors()[0] for basis in BASES)
+    paid, reported = (errors[basis].by_origin() for basis in BASES)
     # Case reserves beyond what the paid pattern expects are an error that it cannot see.
     paid = paid + UNSEEN_CASE * unseen**2
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)

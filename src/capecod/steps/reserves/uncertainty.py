@@ -1,133 +1,184 @@
-"""The errors of a segment's projections: they weigh the bases, and give the ranges their width."""
+"""A segment's predictive distribution at each horizon. See docs/methods/ranges.md."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from capecod.arrays import Floats, Ints, known_sum
 from capecod.book import Basis, Segment
-from capecod.development.link_sums import size_of
-from capecod.reserving.errors import BASES_CORRELATION, Projector, errors_of, projector_of
-from capecod.results.rows import Rows
+from capecod.config.ranges import Ranges
+from capecod.reserving.distribution import mean_above_median, skew_of
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
-from capecod.steps.reserves.estimates import Estimates
+from capecod.steps.reserves.basis_errors import Variances, blended
 from capecod.steps.reserves.projection import Paths
+from capecod.steps.reserves.selection import Selection
 
-MODEL_CV = 0.1  # of the reserve, for all that the model leaves out
-RUNNING_ON = 0.5  # of the other variances: errors run on from age to age
-EXCESS_CV = 0.5  # of the reserve above a large-loss cap
-SHARED_MODEL_ERROR = 0.5  # the share of its variance that a line's segments have in common
-USUAL_DISPERSION = 0.1  # of an origin's ultimate, in a line with no link ratios
-COLUMNS = (
-    "selected",
-    "process_standard_error",
-    "parameter_standard_error",
-    "model_standard_error",
-    "standard_error",
-    "shared_standard_error",
-)
+# Each is a multiple of the variance that is measured, for what that measure leaves out.
+SERIAL_CORRELATION = 0.5  # of the links' errors, which run on from age to age
+ONE_BASIS = 1.5  # more of the same, where no other basis checks them
+TAIL = 5.0
+DISAGREEMENT = 3.5  # of the bases
+LARGE_MOVEMENTS = 3.0
+CLAIMS = 2.0  # of the line's claim size, times the payments that are expected
+
+MODEL_ERROR_PER_SHOCK = 2.0  # a year's shock lasts
+ONE_BASIS_CV = 0.15  # of the reserve
+ONE_BASIS_TAIL_CV = 0.9  # of the reserve beyond the triangle
+OWN_CLAIMS = 20.0  # of the line's size, after which a segment's own noise tells half of the story
+LARGE_CV = 0.5  # of a reserve above a large-loss cap, for an event or for a large claim
+REVEALED_IN_A_YEAR = 0.3  # of the variance of the factors that an origin has yet to reach
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
-    """A segment's origins on one basis, ready to be projected to any horizon."""
+class Prediction:
+    """A segment's rows of `uncertainty`. Each array has one value for each horizon."""
 
-    projector: Projector
-    expected: Floats
-    starts: Ints
-    scale: Floats  # below 1 where the a priori bounds the error of a young origin
-
-    def errors(
-        self, ends: Ints | None = None, weights: Floats | float = 1.0
-    ) -> tuple[Floats, float, float]:
-        """Of the weighted projections to these columns, or to ultimate."""
-        ends = self.starts + len(self.projector[0]) if ends is None else ends
-        return errors_of(self.projector, self.expected, self.starts, ends, self.scale * weights)
-
-
-def outlook_of(
-    segment: Segment, basis: Basis, pattern: Pattern, ultimate: Floats, cv: Floats, line: LineFit
-) -> Outlook:
-    triangle, links, starts = segment.triangles[basis], pattern.links, pattern.starts
-    expected = np.abs(ultimate) / segment.earned
-    # A segment with far fewer losses than expected is not the quieter for it.
-    shortfall = (
-        float(expected @ pattern.selected[starts]) / len(starts) / max(size_of(triangle), 1e-12)
-    )
-    noise = (
-        links.noise * max(shortfall, 1) ** line.benchmarks.indicated.bases[basis].links.size_power
-    )
-    usual = USUAL_DISPERSION * expected.sum() / len(starts)
-    projector = projector_of(pattern.fitted, noise, links.covariance, usual, pattern.tail_error)
-    free = Outlook(projector, expected, starts, segment.earned)
-    bound = (cv * ultimate) ** 2
-    ratio = free.errors()[0] / np.where(bound > 0, bound, np.inf)
-    ratio *= np.maximum(1 - pattern.emerged, 0)
-    return Outlook(projector, expected, starts, segment.earned / np.sqrt(1 + ratio))
+    horizon: list[str]
+    basis: list[Basis]
+    selected: Floats
+    mean: Floats
+    median: Floats
+    process_standard_error: Floats
+    parameter_standard_error: Floats
+    model_standard_error: Floats
+    standard_error: Floats
+    shared_standard_error: Floats
+    skew: Floats
+    model_error: float
 
 
-def add_uncertainty(
-    segment: Segment,
-    outlooks: Mapping[Basis, Outlook],
-    weights: Mapping[Basis, Floats],
-    paths: Mapping[Basis, Paths],
-    disagreement: float,
-    estimates: Mapping[Basis, Estimates],
-    line: LineFit,
-    rows: Rows,
-) -> None:
-    """The selected amount and the standard errors of what is still to come, at each horizon."""
+class Horizon(NamedTuple):
+    name: str
+    basis: Basis
+    ends: Ints  # the column that each origin reaches
+
+
+def horizons_of(segment: Segment, paths: Mapping[Basis, Paths]) -> list[Horizon]:
+    """The first is the ultimate, and the last the one-year change."""
     basis, first = next(iter(paths.items()))
-    last = len(first.ages) - 1
+    last = np.full(len(segment.ages), len(first.ages) - 1)
 
     def after(months: int) -> Ints:
         return np.minimum(first.ages.searchsorted(segment.ages + months), last)
 
-    ultimate = np.full(len(segment.ages), last)
-    horizons = [
-        ("ultimate", basis, ultimate),
-        ("last_age", basis, np.minimum(ultimate, len(segment.triangles[basis].ages) - 1)),
-        ("one_year", basis, after(12)),
+    return [
+        Horizon("ultimate", basis, last),
+        Horizon("last_age", basis, np.minimum(last, len(segment.triangles[basis].ages) - 1)),
+        Horizon("one_year", basis, after(12)),
+        *(Horizon("next_period", each, after(segment.grid.development_months)) for each in paths),
+        Horizon("one_year_change", basis, after(12)),
     ]
-    horizons += [("next_period", each, after(segment.grid.development_months)) for each in paths]
-    whole = first.to_come(ultimate)
-    excess = known_sum(estimates[basis].excess)
+
+
+def predict(
+    segment: Segment,
+    patterns: Mapping[Basis, Pattern],
+    found: Selection,
+    paths: Mapping[Basis, Paths],
+    line: LineFit,
+    settings: Ranges,
+) -> Prediction:
+    """With the selection as the median."""
+    *horizons, change = horizons_of(segment, paths)
+    basis, benchmark, one_basis = change.basis, line.benchmarks.indicated, len(paths) == 1
+    selected = np.array([paths[each.basis].to_come(each.ends) for each in horizons])
+    # Within a year, the other basis says little of the timing.
+    links = [blended(found.errors, found.weights, each.ends) for each in horizons[:2]]
+    links += [found.errors[each.basis].in_total(each.ends) for each in horizons[2:]]
+    process, factors, tail = np.array(links).T
+    part = np.minimum(np.abs(selected / (selected[0] or np.inf)), 1)
+    suggested = [by_premium(segment, patterns[h.basis], line, h).sum() for h in horizons]
+    expected = np.maximum(np.abs(selected), suggested)
+
+    shocks, model_error = benchmark.risk.shocks, settings.model_error
+    if model_error is None:
+        measured = MODEL_ERROR_PER_SHOCK * shocks.standard_deviation
+        model_error = float(np.hypot(measured, one_basis * ONE_BASIS_CV))
+    serial = (SERIAL_CORRELATION + one_basis * ONE_BASIS) * (process + factors)
+    beyond = np.eye(len(part))[0] * (selected[0] - selected[1])
+    tail = TAIL * tail + one_basis * (ONE_BASIS_TAIL_CV * beyond) ** 2
+    omitted = (model_error * selected) ** 2 + DISAGREEMENT * found.disagreement * part**2
+    claims = _unseen_claims(segment, found, line) * expected
+    large = (LARGE_CV * _large_reserve(segment, found, basis)) ** 2 * part
+    shared = benchmark.bases[basis].links.correlation * (process + factors + serial)
+    parts = [process + claims + large, factors + tail, serial + omitted]
+    shared += shocks.shared * (omitted + tail)
+
+    # The one-year change is the share of the ultimate's error that the year will bring to light.
+    revealed = _revealed(found, change, links[0])
+    variances = np.array([*parts, sum(parts), shared])
+    errors = np.sqrt(np.column_stack((variances, revealed * variances[:, 0])))
+    if settings.correlation_within is not None:
+        errors[4] = errors[3] * settings.correlation_within**0.5
+    tail_share = np.append(tail / (variances[3] + 1e-300), 0.0)
+    skew = skew_of(np.append(selected, selected[0]), errors[3], tail_share)
+    median = np.append(selected, 0.0)
+    return Prediction(
+        [each.name for each in (*horizons, change)],
+        [each.basis for each in (*horizons, change)],
+        median,
+        median + mean_above_median(errors[3], skew),
+        median,
+        *errors[:4],
+        errors[4],
+        skew,
+        model_error,
+    )
+
+
+def booked_at_mean(
+    prediction: Prediction, segment: Segment, paths: Mapping[Basis, Paths]
+) -> Prediction:
+    """The same once these paths lead to the mean, so that next year's change averages nothing."""
+    selected = np.array([paths[h.basis].to_come(h.ends) for h in horizons_of(segment, paths)])
+    selected[-1] = 0
+    # An ultimate that is overridden is taken for the mean, which moves the whole distribution.
+    part = np.minimum(np.abs(selected / (selected[0] or np.inf)), 1)
+    shift = np.append(1, part[1:]) * (selected[0] - prediction.mean[0])
+    shift[-1] = -prediction.mean[-1]
+    mean, median = prediction.mean + shift, prediction.median + shift
+    return replace(prediction, selected=selected, mean=mean, median=median)
+
+
+def by_premium(segment: Segment, pattern: Pattern, line: LineFit, horizon: Horizon) -> Floats:
+    """What each origin's premium alone suggests is to come, at its line's loss ratio."""
+    shares = pattern.selected
+    to_come = shares[np.minimum(horizon.ends, len(shares) - 1)] / shares[-1] - pattern.emerged
+    return np.fmax(segment.premium, 0) * (line.pools[horizon.basis].mean or 0) * to_come.clip(0)
+
+
+def _unseen_claims(segment: Segment, found: Selection, line: LineFit) -> float:
+    """The variance per unit of payments from claims larger than its ordinary links show."""
+    benchmark, basis = line.benchmarks.indicated, next(iter(segment.actual))
+    size = CLAIMS * benchmark.risk.claim_size * (not benchmark.bases[basis].lone)
+    size *= benchmark.pooling.get(str(segment.key.segment), 1.0)
+    losses = known_sum(np.abs(list(segment.actual.values())[-1].latest))
+    variance = size / (1 + losses / (OWN_CLAIMS * size)) if size else 0.0
+    if segment.large and (ultimate := np.abs(found.ultimate).sum()):
+        variance += LARGE_MOVEMENTS * (segment.large.to_date**2).sum() / ultimate
+    return variance
+
+
+def _large_reserve(segment: Segment, found: Selection, basis: Basis) -> float:
+    """What is to come above a cap, or on events and large claims that are known."""
+    excess = known_sum(found.estimates[basis].excess)
     excess -= known_sum(segment.excess[basis].latest) if basis in segment.excess else 0.0
-    found = []
-    for horizon, basis, end in horizons:
-        selected = paths[basis].to_come(end)
-        if horizon in ("ultimate", "last_age"):
-            process, parameter = _blended(outlooks, weights, end)
-        else:  # so soon, the other basis says little of the timing
-            _, process, parameter = outlooks[basis].errors(end)
-        part = min(abs(selected / whole), 1.0) if whole else 0.0
-        omitted = (MODEL_CV * selected) ** 2
-        model = RUNNING_ON * (process + parameter) + omitted
-        model += part**2 * (2 * disagreement + (EXCESS_CV * excess) ** 2)
-        shared = line.benchmarks.indicated.bases[basis].links.correlation * (process + parameter)
-        shared += SHARED_MODEL_ERROR * omitted
-        variances = process, parameter, model, process + parameter + model, shared
-        found.append([selected, *map(math.sqrt, variances)])
-    rows.add(
-        "uncertainty",
-        horizon=[horizon for horizon, _, _ in horizons],
-        basis=[basis for _, basis, _ in horizons],
-        **dict(zip(COLUMNS, np.array(found).T, strict=True)),
-    )
+    amounts = [excess, *(e.value - getattr(e, basis) for e in segment.judgement.of("event"))]
+    if segment.large:
+        so_far = replace(segment.triangles[basis], cumulative=segment.large.large[basis]).latest
+        amounts += list(np.nan_to_num(segment.large.to_date - so_far))
+    return float(np.linalg.norm(amounts))
 
 
-def _blended(
-    outlooks: Mapping[Basis, Outlook], weights: Mapping[Basis, Floats], end: Ints
-) -> tuple[float, float]:
-    """The process and parameter variances of the weighted average of the bases."""
-    parts = [each.errors(end, weights[basis])[1:] for basis, each in outlooks.items()]
-    if len(parts) == 1:
-        return parts[0]
-    process, parameter = (
-        one + other + 2 * BASES_CORRELATION * math.sqrt(one * other)
-        for one, other in zip(*parts, strict=True)
-    )
-    return process, parameter
+def _revealed(found: Selection, year: Horizon, ultimate: Variances) -> float:
+    """As in Merz and Wüthrich: the year's own errors in full, and a share of the later factors'."""
+    weights = {
+        b: found.weights[b] * each.to_ultimate(year.ends) for b, each in found.errors.items()
+    }
+    process, *fitted = blended(found.errors, weights, year.ends)
+    later = max(ultimate.factors + ultimate.tail - sum(fitted), 0)
+    revealed = process + sum(fitted) + REVEALED_IN_A_YEAR * later
+    return min(revealed / sum(ultimate), 1.0) if sum(ultimate) > 0 else 1.0

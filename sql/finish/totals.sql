@@ -1,0 +1,50 @@
+-- The rows of `uncertainty` for each line and the book. Means add up. The shared parts of a line's
+-- errors add up in full, and lines are correlated as `line_correlations` says. Skews add up as third
+-- moments do. There is no total where a segment failed or the segments differ in basis.
+
+with lines as (
+    select
+        line,
+        horizon,
+        min(basis) as basis,
+        fsum(selected order by segment) as selected,
+        fsum(mean order by segment) as mean,
+        fsum(standard_error order by segment) as errors,
+        fsum(standard_error ^ 2 order by segment) as squares,
+        squares + fsum(shared_standard_error order by segment) ^ 2 - fsum(shared_standard_error ^ 2 order by segment) as variance,
+        fsum(skew * (standard_error ^ 3 - shared_standard_error ^ 3) order by segment)
+            + fsum(cbrt(skew) * shared_standard_error order by segment) ^ 3 as third_moment
+    from uncertainty
+    where horizon != 'next_period' and line not in (select line from segment_status where status = 'failed')
+    group by line, horizon
+    having min(basis) = max(basis)
+),
+
+book as (
+    select
+        horizon,
+        min(basis) as basis,
+        fsum(selected order by line) as selected,
+        fsum(mean order by line) as mean,
+        fsum(sqrt(lines.variance) order by line) as errors,
+        fsum(lines.variance order by line) as squares,
+        fsum(lines.variance * (1 - correlation) order by line) + fsum(sqrt(lines.variance * correlation) order by line) ^ 2 as variance,
+        fsum(lines.third_moment * (1 - correlation ^ 1.5) order by line)
+            + fsum(cbrt(lines.third_moment) * sqrt(correlation) order by line) ^ 3 as third_moment
+    from lines
+    inner join line_correlations using (line)
+    group by horizon
+    having min(basis) = max(basis) and count(*) = (select count(distinct line) from segment_status)
+)
+
+select
+    line,
+    horizon,
+    basis,
+    selected,
+    mean,
+    sqrt(variance) as standard_error,
+    if(variance > 0, greatest(third_moment / variance ^ 1.5, 1e-3), 1e-3) as skew,
+    if(errors ^ 2 > squares * (1 + 1e-9), (variance - squares) / (errors ^ 2 - squares), null) as correlation
+from (from lines union all by name from book)
+order by line, horizon
