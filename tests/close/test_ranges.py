@@ -34,13 +34,17 @@ def test_projections_run_from_the_actual_to_one_ultimate(tables):
         assert paths[basis].last().to_numpy() == pytest.approx(reserves.ultimate.to_numpy())
 
 
-def test_the_median_is_the_selection_at_every_level(tables):
+def test_the_median_is_a_segments_selection_and_a_totals_lies_toward_its_mean(tables):
     medians = tables["ranges"].query("horizon == 'ultimate' and percentile == 50")
     unpaid = tables["reserves"].groupby(KEY).unpaid.sum()
     assert len(medians) == 5 + 2 + 1
-    for row in medians.itertuples():
-        names = tuple(name for name in (row.line, row.segment) if pd.notna(name))
-        assert row.amount == pytest.approx(np.sum(unpaid[names] if names else unpaid))
+    for row in medians.merge(tables["provisions"], on=KEY).itertuples():
+        if pd.notna(row.segment):
+            assert row.amount == pytest.approx(unpaid[row.line, row.segment])
+        else:  # a sum is less skewed than its parts
+            assert (
+                np.sum(unpaid[row.line] if pd.notna(row.line) else unpaid) < row.amount < row.mean
+            )
 
 
 def test_a_total_is_wider_than_independent_segments_and_narrower_than_their_sum(tables):

@@ -31,8 +31,8 @@ def test_the_variances_are_those_of_simulated_run_offs():
     shares = np.cumprod([1, *factors]) / factors.prod()
     latest, starts = np.array([9000.0, 8000, 4000]), np.array([2, 1, 0])
     projector = projector_of(shares, noise, covariance, 0.0, 0.0)
-    _, process, parameter = errors_of(
-        projector, latest / shares[starts], starts, np.full(3, 3), np.ones(3)
+    _, process, parameter, _ = errors_of(
+        projector, latest / shares[starts], starts, np.full(3, 3), np.ones(3), np.ones(3)
     )
 
     def run_off(factors, noise):

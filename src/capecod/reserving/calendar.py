@@ -16,8 +16,8 @@ from capecod.compiling import compiled
 YEARS = 10
 USUAL_SHOCK = 0.035  # the standard deviation that a line with little to tell leans on
 USUAL_SHARE, SHARE_PRIOR = 0.75, 4.0  # of its variance that segments share, and that prior's weight
-USUAL_CORRELATION, CORRELATION_PRIOR = 0.25, 10.0  # between lines, and its weight in years
-LASTING = 1.5  # a shock lasts and noise does not, so reserves agree more than one year's payments
+USUAL_CORRELATION, CORRELATION_PRIOR = 0.4, 10.0  # between lines, and its weight in years
+LASTING = 2.0  # a shock lasts and noise does not, so reserves agree more than one year's payments
 TINY = 1e-300
 
 

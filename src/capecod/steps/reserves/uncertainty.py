@@ -9,6 +9,7 @@ import numpy as np
 from capecod.arrays import Floats, Ints, known_sum
 from capecod.book import Basis, Segment
 from capecod.config.ranges import Ranges
+from capecod.reserving.calendar import LASTING
 from capecod.reserving.distribution import mean_above_median, skew_of
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
@@ -29,6 +30,9 @@ ONE_BASIS_CV = 0.15  # of the reserve
 ONE_BASIS_TAIL_CV = 0.9  # of the reserve beyond the triangle
 OWN_CLAIMS = 20.0  # of the line's size, after which a segment's own noise tells half of the story
 LARGE_CV = 0.5  # of a reserve above a large-loss cap, for an event or for a large claim
+SETTLED_LATER = (
+    0.3  # of the variance that a year's links show, which the ultimate takes on only later
+)
 REVEALED_IN_A_YEAR = 0.3  # of the variance of the factors that an origin has yet to reach
 
 
@@ -103,12 +107,14 @@ def predict(
     omitted = (model_error * selected) ** 2 + DISAGREEMENT * found.disagreement * part**2
     claims = _unseen_claims(segment, found, line) * expected
     large = (LARGE_CV * _large_reserve(segment, found, basis)) ** 2 * part
-    shared = benchmark.bases[basis].links.correlation * (process + factors + serial)
+    # Segments' factors come from one benchmark and the same years, so they err together more.
+    correlation = min(LASTING * benchmark.bases[basis].links.correlation, 1)
+    shared = correlation * process + max(correlation, shocks.shared) * (factors + serial)
     parts = [process + claims + large, factors + tail, serial + omitted]
     shared += shocks.shared * (omitted + tail)
 
     # The one-year change is the share of the ultimate's error that the year will bring to light.
-    revealed = _revealed(found, change, links[0])
+    revealed = (1 - SETTLED_LATER) * _revealed(found, change, links[0])
     variances = np.array([*parts, sum(parts), shared])
     errors = np.sqrt(np.column_stack((variances, revealed * variances[:, 0])))
     if settings.correlation_within is not None:
