@@ -22,9 +22,14 @@ group by all
 order by all;
 
 create view ranges as
-select horizon, coalesce(line, 'Total') as line, segments, below, coverage.coverage, above, ks
+select horizon, coalesce(line, 'Total') as line, segments, below, coverage.coverage, above, ks, above_99_5, mean_bias, crps
 from coverage
 order by horizon, coverage.line nulls last;
+
+create view line_totals as
+select horizon, coalesce(line, 'All lines') as line, totals, below, coverage, above, above_99_5, mean_bias, crps
+from total_coverage
+order by horizon, total_coverage.line nulls last;
 
 create view counts as
 select

@@ -60,3 +60,22 @@ select
     is_matured and age <= last_age as is_compared
 from horizons
 left join later using (line, segment, origin, age);
+
+create or replace table sums as
+select
+    line,
+    segment,
+    horizon,
+    basis,
+    count(*) as origins,
+    count(*) filter (is_compared) as compared_origins,
+    fsum(latest) filter (is_compared) as latest,
+    fsum(actual) filter (is_compared) as actual,
+    -- A range is for all of a segment's origins.
+    if(bool_and(is_matured), fsum(actual - latest), null) as movement,
+    fsum(actual) as whole_actual,
+    -- An origin that had already reached the horizon tests nothing by itself.
+    bool_or(is_compared and age > as_of_age) as is_tested,
+    bool_or(age > as_of_age) as has_future
+from targets
+group by all;

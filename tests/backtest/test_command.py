@@ -10,7 +10,8 @@ from capecod.cli import main
 from capecod.data.simulate import simulate
 
 AS_OF = "2022-12-31"
-FILES = ["coverage.parquet", "outcomes.parquet", "scores.parquet", "segments.parquet"]
+TABLES = "coverage", "outcomes", "scores", "segments", "total_coverage", "totals"
+FILES = ["backtest.html", *(f"{name}.parquet" for name in TABLES)]
 
 
 @pytest.fixture
@@ -36,7 +37,7 @@ def written(folder, name):
     return pd.read_parquet(folder / "backtest" / f"{name}.parquet")
 
 
-def test_it_prints_the_league_and_writes_nothing_but_its_tables(tmp_path, config, backtest):
+def test_it_prints_the_league_and_writes_nothing_but_its_files(tmp_path, config, backtest):
     before = set(tmp_path.iterdir())
     status, printed = backtest(config, "--as-of", AS_OF, "--as-of", "2021-12-31", "--as-of", AS_OF)
     assert status == 0, printed
@@ -84,6 +85,21 @@ def test_it_spares_a_store_and_a_users_own_file(tmp_path, config, backtest):
     assert "would be lost" in printed
     assert (tmp_path / "segments.parquet").read_text() == "mine"
 
+    (tmp_path / "segments.parquet").rename(tmp_path / "backtest.html")
+    assert "would be lost" in backtest(config, "--as-of", AS_OF, "--output", ".")[1]
+    assert (tmp_path / "backtest.html").read_text() == "mine"
+
+
+def test_the_page_draws_every_percentile_and_keeps_names_as_text(tmp_path, book, backtest):
+    losses, premiums = (each.assign(line="<b>R&D") for each in (book.losses, book.premiums))
+    assert backtest(write_book(tmp_path, losses, premiums), "--as-of", "2021-12-31")[0] == 0
+    page = (tmp_path / "backtest" / "backtest.html").read_text(encoding="utf-8")
+    assert "<figcaption>&lt;b&gt;R&amp;D</figcaption>" in page
+    assert not any(text in page for text in ("<b>R", "<script", "http:", "https:"))
+    assert page.count("<circle") == 2 * written(tmp_path, "segments").percentile.count() > 0
+    for error in written(tmp_path, "scores").query("line.isna()").error:
+        assert f"{error:.1%}</text>" in page
+
 
 @pytest.mark.parametrize("as_of", ["2020-12-31", AS_OF])  # before and after the conflict
 def test_a_failed_segment_is_named_and_not_scored(tmp_path, book, backtest, as_of):
@@ -93,6 +109,7 @@ def test_a_failed_segment_is_named_and_not_scored(tmp_path, book, backtest, as_o
     assert "auto/south" in printed
     assert set(written(tmp_path, "segments").query("segment == 'south'").status) == {"failed"}
     assert set(written(tmp_path, "scores").query("line.isna()").segments) == {2}
+    assert written(tmp_path, "totals").empty
 
 
 def test_settings_may_name_a_newer_segment_but_not_an_unknown_one(tmp_path, book, backtest):

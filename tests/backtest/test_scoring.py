@@ -25,7 +25,9 @@ def backtest(config, *dates, through=None):
     days = [date.fromisoformat(day) for day in dates]
     done = run_backtest(load_config(config), days, through and date.fromisoformat(through))
     frames = {name: table.to_pandas() for name, table in done.tables.items()}
-    return frames | {name: frames[name].astype({"as_of": str}) for name in ("outcomes", "segments")}
+    return frames | {
+        name: frames[name].astype({"as_of": str}) for name in ("outcomes", "segments", "totals")
+    }
 
 
 def square_book(folder, square=SQUARE):
@@ -125,7 +127,8 @@ def test_the_main_method_is_bornhuetter_ferguson_to_that_age(history, close, bas
 def test_the_selection_is_the_middle_of_the_closes_range(history, close):
     found = paid(history[2]["outcomes"], "last_age")
     found = found.query("as_of == @DATES[0] and method == 'selection'").set_index(KEY)
-    expected = close["uncertainty"].query("horizon == 'last_age'").set_index(KEY).selected
+    expected = close["uncertainty"].query("horizon == 'last_age' and segment.notna()")
+    expected = expected.set_index(KEY).selected
     assert (found.predicted - found.latest).to_dict() == pytest.approx(expected.to_dict())
 
 
@@ -144,6 +147,24 @@ def test_percentiles_place_the_payments_in_the_closes_range(history, close, hori
     }
     found = paid(tables["segments"], horizon).query("as_of == @DATES[0]").set_index(KEY)
     assert found.percentile.to_dict() == pytest.approx(expected)
+    assert found.movement.to_dict() == pytest.approx(payments.to_dict())
+    means = close["uncertainty"].query("horizon == @horizon and segment.notna()").set_index(KEY)
+    assert found["mean"].to_dict() == pytest.approx(means["mean"].to_dict())
+
+    totals = tables["totals"].query("as_of == @DATES[0] and horizon == @horizon")
+    assert len(totals) == 3
+    for total in totals.itertuples():
+        whose = "line.isna()" if pd.isna(total.line) else f"line == '{total.line}'"
+        own = ranges.query(f"segment.isna() and {whose}")
+        lines = slice(None) if pd.isna(total.line) else total.line
+        actual = payments[lines].sum()
+        place = np.interp(actual, own.amount, own.percentile, left=0, right=100)
+        assert [total.movement, total.percentile] == pytest.approx([actual, place])
+        assert total.mean == pytest.approx(means["mean"][lines].sum())
+        # CRPS by its other definition, with the percentiles as equally likely draws.
+        draws = own.amount.to_numpy()[:99]
+        crps = np.abs(draws - actual).mean() - np.abs(draws - draws[:, None]).mean() / 2
+        assert total.crps == pytest.approx(crps, rel=0.03)
 
 
 def test_every_score_follows_from_the_outcomes_on_the_same_segments(history):
@@ -175,12 +196,22 @@ def test_every_method_of_the_close_is_scored(history, close):
     assert set(history[2]["scores"].method) == {*close["estimates"].method, "selection"}
 
 
-def test_coverage_follows_from_the_percentiles(history):
+@pytest.mark.parametrize(("name", "of"), [("coverage", "segments"), ("total_coverage", "totals")])
+def test_coverage_follows_from_the_percentiles(history, name, of):
     tables = history[2]
-    assert len(tables["coverage"]) == 6
-    for row in tables["coverage"].itertuples():
-        found = paid(tables["segments"], row.horizon)
-        found = (found if pd.isna(row.line) else found[found.line == row.line]).percentile.dropna()
+    assert len(tables[name]) == 6
+    for row in tables[name].itertuples():
+        rows = paid(tables[of], row.horizon).dropna(subset=["line", "percentile"])
+        rows = rows if pd.isna(row.line) else rows[rows.line == row.line]
+        found, moved = rows.percentile, rows.movement.abs().sum()
+        assert getattr(row, of) == len(rows)
+        assert [row.above_99_5, row.mean_bias, row.crps] == pytest.approx(
+            [
+                (found > 99.5).mean(),
+                (rows["mean"] - rows.movement).sum() / moved,
+                rows.crps.sum() / moved,
+            ]
+        )
         shares = [(found < 5).mean(), found.between(5, 95).mean(), (found > 95).mean()]
         assert [row.below, row.coverage, row.above] == pytest.approx(shares)
         assert row.ks == pytest.approx(kstest(found / 100, "uniform").statistic)
@@ -196,6 +227,7 @@ def test_what_followed_moves_the_outcomes_and_no_prediction(tmp_path, history):
     assert found["outcomes"].predicted.equals(before.predicted)
     assert (found["outcomes"].actual > before.actual).all()
     assert set(found["coverage"].above) == {1}
+    assert set(found["total_coverage"].above_99_5) == {1}
 
 
 def test_judgement_never_reaches_a_past_close(tmp_path, monkeypatch):

@@ -10,6 +10,7 @@ TITLES = {
     "league": "Methods on the same segments, smallest error first",
     "lines": "By line, the selection against chain ladder",
     "ranges": "Outcomes against the 5-95% range",
+    "line_totals": "Line totals against their 5-95% range",
     "counts": "Segments, counted once for each as-of date",
 }
 

@@ -1,18 +1,20 @@
 """The backtest's folder, in which only the files of an earlier backtest are ever replaced."""
 
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from capecod.backtest.page import OPENING, page
+from capecod.backtest.run import Backtest
 from capecod.backtest.tables import DECLARED
 from capecod.config.model import Config
 from capecod.config.sources import Source
 from capecod.errors import ConfigError
 
 MARK = {b"capecod": b"backtest"}
+PAGE = "backtest.html"
 
 
 def check_output(folder: Path, config: Config) -> None:
@@ -30,12 +32,13 @@ def check_output(folder: Path, config: Config) -> None:
     _require_ours(folder)
 
 
-def write_tables(folder: Path, tables: Mapping[str, pa.Table]) -> None:
+def write_backtest(folder: Path, backtest: Backtest) -> None:
     _require_ours(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".staging-", dir=folder) as staging:
-            for name, table in tables.items():
+            Path(staging, PAGE).write_bytes(page(backtest).encode())
+            for name, table in backtest.tables.items():
                 with Path(staging, f"{name}.parquet").open("wb") as file:
                     pq.write_table(table.replace_schema_metadata(MARK), file, compression="zstd")
             for path in sorted(Path(staging).iterdir()):
@@ -48,7 +51,7 @@ def write_tables(folder: Path, tables: Mapping[str, pa.Table]) -> None:
 
 
 def _require_ours(folder: Path) -> None:
-    for path in (folder / f"{table.name}.parquet" for table in DECLARED):
+    for path in (folder / PAGE, *(folder / f"{table.name}.parquet" for table in DECLARED)):
         if path.exists() and not _is_ours(path):
             raise ConfigError(
                 f"{path} is not from a backtest, and would be lost. Move it, or give another "
@@ -59,6 +62,8 @@ def _require_ours(folder: Path) -> None:
 def _is_ours(path: Path) -> bool:
     try:
         with path.open("rb") as file:
+            if path.name == PAGE:
+                return file.read(len(OPENING)) == OPENING.encode()
             return MARK.items() <= (pq.read_schema(file).metadata or {}).items()
     except (OSError, pa.ArrowException):
         return False

@@ -27,7 +27,15 @@ from capecod.results.assemble import plain
 from capecod.sql import Connection, connect, script
 from capecod.steps.reserves.estimates import MAIN_METHOD
 
-FROM_THE_CLOSE = ("triangles", "patterns", "estimates", "projections", "ranges", "segment_status")
+FROM_THE_CLOSE = (
+    "triangles",
+    "patterns",
+    "estimates",
+    "projections",
+    "ranges",
+    "uncertainty",
+    "segment_status",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +84,7 @@ def run_backtest(
 
 
 def _compare(db: Connection, config: Config, as_of: date, followed: Extract) -> None:
-    """Close at one date, and add its rows to `outcomes` and `segments`."""
+    """Close at one date, and add its rows to `outcomes`, `segments` and `totals`."""
     known = extract(config, as_of)
     run = run_close(config, Path(), known, run_here)
     for name in FROM_THE_CLOSE:
@@ -88,7 +96,7 @@ def _compare(db: Connection, config: Config, as_of: date, followed: Extract) -> 
         f"set variable as_of = date '{as_of}';"
         f"set variable origin_months = {grid_for(config.calendar, as_of).origin_months};"
     )
-    for step in ("targets", "predictions", "outcomes"):
+    for step in ("targets", "predictions", "ranges", "outcomes"):
         db.execute(script(f"backtest/{step}"))
 
 

@@ -9,6 +9,21 @@ SEGMENT = text("segment", "The segment")
 HORIZON = text("horizon", "`one_year` or `last_age`")
 METHOD = text("method", "The method, or `selection`")
 COUNT = Column("segments", "INTEGER", "How many, counted once for each as-of date")
+HELD = (
+    number("below", "The share of outcomes below the 5th percentile"),
+    number("coverage", "The share from the 5th to the 95th, ideally 0.9"),
+    number("above", "The share above the 95th"),
+    number("ks", "The Kolmogorov-Smirnov distance of their percentiles from uniform"),
+    number("above_99_5", "The share above the 99.5th, ideally 0.005"),
+    number("mean_bias", "The sum of `mean - movement` over that of `abs(movement)`"),
+    number("crps", "The sum of `crps` over the same. Smaller is better"),
+)
+PLACED = (
+    number("percentile", "The outcome's percentile, from 0 to 100; NULL if it has none"),
+    number("movement", "What followed, over all the origins that the range is for"),
+    number("mean", "The mean that the close gave for it"),
+    number("crps", "The range's continuous ranked probability score, as an amount"),
+)
 
 DECLARED = (
     Table(
@@ -38,10 +53,7 @@ DECLARED = (
             POOLED_LINE,
             HORIZON,
             COUNT,
-            number("below", "The share of outcomes below the 5th percentile"),
-            number("coverage", "The share from the 5th to the 95th, ideally 0.9"),
-            number("above", "The share above the 95th"),
-            number("ks", "The Kolmogorov-Smirnov distance of their percentiles from uniform"),
+            *HELD,
         ),
     ),
     Table(
@@ -74,7 +86,24 @@ DECLARED = (
             text("reason", "Why it failed"),
             Column("origins", "INTEGER", "How many origins it had on the as-of date"),
             Column("compared_origins", "INTEGER", "How many of them are in `outcomes`"),
-            number("percentile", "The outcome's percentile, from 0 to 100; NULL if it has none"),
+            *PLACED,
+        ),
+    ),
+    Table(
+        "totals",
+        "Where the outcome of each line, and of the book, fell in its range.",
+        ("as_of", "line", "horizon"),
+        (AS_OF, POOLED_LINE, HORIZON, BASIS, *PLACED),
+    ),
+    Table(
+        "total_coverage",
+        "How well the ranges of line totals held, over all as-of dates.",
+        ("line", "horizon"),
+        (
+            text("line", "The line of business; NULL for the totals of all lines, pooled"),
+            HORIZON,
+            Column("totals", "INTEGER", "How many, counted once for each line and as-of date"),
+            *HELD,
         ),
     ),
 )

@@ -22,7 +22,9 @@ Through = Annotated[
         help="The last month end to take outcomes from. By default, the newest in the data.",
     ),
 ]
-Output = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the tables.")]
+Output = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder for the tables and the page.")
+]
 
 
 def backtest(
@@ -30,7 +32,7 @@ def backtest(
 ) -> None:
     """Close at past dates, and score every method against what followed."""
     from capecod.backtest.league import league
-    from capecod.backtest.output import check_output, write_tables
+    from capecod.backtest.output import PAGE, check_output, write_backtest
     from capecod.backtest.run import run_backtest
     from capecod.config.loading import load_config
     from capecod.inputs.calendar import parse_as_of
@@ -43,7 +45,7 @@ def backtest(
         parse_as_of(through) if through else None,
         lambda day: print(f"close as of {day}", file=sys.stderr),
     )
-    write_tables(output, done.tables)
+    write_backtest(output, done)
     for title, headers, rows in league(done.tables):
         print(f"\n{title}:")
         print_table(headers, rows)
@@ -51,5 +53,6 @@ def backtest(
     for note in done.notes:
         print(printable(note))
     print(f"The tables are in {printable(str(output))}: {', '.join(done.tables)}.")
+    print(f"The charts are in {printable(str(output / PAGE))}.")
     if "failed" in done.tables["segments"]["status"].to_pylist():
         raise typer.Exit(3)
