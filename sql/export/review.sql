@@ -1,5 +1,5 @@
 -- Every reason to look, in the order of the review list.
-select rank, review.line, review.segment, code, review.origin, review.amount, review.message
+select rank, review.line, review.segment, code, review.amount, review.message, review.origin
 from review
 inner join review_ranking as ranking
     on review.run_id = ranking.run_id

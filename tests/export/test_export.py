@@ -166,6 +166,23 @@ def test_provisions_cash_flows_and_ranges_agree_at_every_level(whole):
     same(shown[["5%", "75%", "99.5%"]], stored.set_index("percentile").amount[[5, 75, 99.5]])
 
 
+def test_means_add_up_and_follow_the_released_columns(whole):
+    provisions, ranges = whole.table("Provisions"), whole.table("Ranges")
+    mean = whole.stored("uncertainty", "and segment is not null and horizon = 'ultimate'")["mean"]
+    for shown in provisions, ranges[ranges.horizon == "ultimate"]:
+        same(shown.groupby("level")["mean"].sum(), [mean.sum()] * 3)
+        assert shown.columns[-1] == "mean"
+    released = ["rank", "line", "segment", "code", "amount", "message"]
+    assert list(whole.table("Review").columns[:7]) == [*released, "flag"]
+
+
+def test_the_change_in_ultimate_is_kept_apart_from_what_is_to_be_paid(whole):
+    assert set(whole.table("Ranges").horizon) == {"ultimate", "one_year", "last_age"}
+    shown = whole.table("Change in ultimate").query("level == 'book'").iloc[0]
+    stored = whole.stored("ranges", "and line is null and horizon = 'one_year_change'")
+    same(shown[["5%", "99.5%"]], stored.set_index("percentile").amount[[5, 99.5]])
+
+
 def test_every_estimate_and_reason_to_look_is_shown(whole):
     methods = whole.table("Methods")
     for method, stored in whole.stored(
@@ -264,6 +281,8 @@ def test_runs_of_format_1_export(tmp_path):
         assert not {"Large movements", "Seasons", "Tails"} & set(old.sheets)
         assert "large" not in old.table("Reserves")
         assert "Origin" not in old.sheets["Review"][4]
+        assert "Change in ultimate" not in old.sheets
+        assert "mean" not in {*old.table("Provisions"), *old.table("Ranges")}
 
 
 def test_the_run_is_on_record(whole):

@@ -44,6 +44,7 @@ def test_what_the_files_do_not_show_is_left_unset(tmp_path, capsys):
         "losses": {"source": "l.csv", "columns": {"origin": "loss date"}},
         "premiums": {},
         "calendar": {},
+        "selection": {"measure": "median"},
     }
     assert (
         "columns.valuation: the column of valuation or age or lag, among booked"

@@ -121,7 +121,9 @@ def test_the_review_list_provisions_and_range_equal_sql(report, rows):
     )
     provision = rows("provisions", "line is null").iloc[0]
     shown = report.table("provisions")["Total"]
-    assert_shows(shown, provision, discounted_unpaid="Discounted", provision="Provision")
+    assert_shows(
+        shown, provision, discounted_unpaid="Discounted", provision="Provision", mean="Mean"
+    )
     flows = report.traces("provisions")
     assert sum(flows["Payments"]["y"]) == pytest.approx(provision.unpaid)
     assert flows["Payments"]["y"][0] == pytest.approx(
@@ -129,6 +131,21 @@ def test_the_review_list_provisions_and_range_equal_sql(report, rows):
     )
     at = rows("ranges", "line is null and horizon = 'ultimate'").set_index("percentile").amount
     shown = report.table("range")["Total"]
+    assert_shows(shown, {"low": at[5], "high": at[99.5]}, low="5th", high="99.5th")
+
+
+@pytest.mark.parametrize("place", [{}, {"line": "auto", "segment": "north"}])
+def test_the_mean_and_the_change_in_ultimate_equal_sql(report, rows, place):
+    report.go(**place)
+    whose, row = (NORTH, "To ultimate") if place else ("line is null", "Total")
+    stored = rows("uncertainty", f"{whose} and horizon = 'ultimate'").iloc[0]
+    assert_shows(report.table("range")[row], stored, mean="Mean", median="Median")
+    drawn = report.traces("range")
+    assert [drawn["Selected"]["x"][0], drawn["Mean"]["x"][0]] == pytest.approx(
+        [rows("reserves", whose if place else "true").unpaid.sum(), stored["mean"]]
+    )
+    at = rows("ranges", f"{whose} and horizon = 'one_year_change'").set_index("percentile").amount
+    shown = report.table("change")[place.get("segment", "Total")]
     assert_shows(shown, {"low": at[5], "high": at[99.5]}, low="5th", high="99.5th")
 
 

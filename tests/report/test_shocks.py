@@ -114,5 +114,6 @@ def test_runs_of_format_1_are_drawn(tmp_path, read_report):
         report = read_report(store, run_id)
         report.go(line="auto", segment="north")
         assert_nothing_of_the_kind(report)
-        assert report.page.locator("#tail").count() == 0
+        assert report.page.locator("#tail, #change").count() == 0
+        assert "Mean" not in report.text("#range")
         assert "undefined" not in report.text()

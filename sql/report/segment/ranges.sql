@@ -1,13 +1,17 @@
 -- The whole distribution of what is unpaid, and the tabulated percentiles of the other horizons.
 select
-    line,
-    segment,
-    horizon,
+    ranges.line,
+    ranges.segment,
+    ranges.horizon,
     basis,
     list(percentile order by percentile) as percentiles,
-    list(amount order by percentile) as amounts
+    list(amount order by percentile) as amounts,
+    selected,
+    mean
 from ranges
-where run_id = $run_id and segment is not null
-    and (horizon = 'ultimate' or percentile in (5, 25, 50, 75, 95, 99.5))
-group by line, segment, horizon, basis
-order by line, segment, horizon desc
+left join (select line, segment, horizon, selected, mean from uncertainty where run_id = $run_id) as moments
+    on (ranges.line, ranges.segment, ranges.horizon) is not distinct from (moments.line, moments.segment, moments.horizon)
+where run_id = $run_id and ranges.segment is not null
+    and (ranges.horizon = 'ultimate' or percentile in (5, 25, 50, 75, 95, 99.5))
+group by all
+order by ranges.line, ranges.segment, ranges.horizon desc

@@ -17,6 +17,7 @@ FACTORS = {
     "to_ultimate": "To ultimate",
 }
 LEVELS = "A book or line row is given only if all its segments have one. Filter on Level to sum."
+MEAN = " Unpaid is the selection, and Mean is the undiscounted mean of its range."
 
 
 def totals(db: Connection, run: Standing) -> Table:
@@ -52,7 +53,7 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Review",
         "What needs a look: failures first, then by the amount at stake",
-        *_with_flags(db, _without_unused(read("review"), "origin")),
+        *_without_unused(_with_flags(db, read("review")), "origin"),
         keys=3,
         note="A row without a segment is about the whole line, or the book.",
         if_empty="Nothing needs a look.",
@@ -85,11 +86,12 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         keys=4,
         note="The selected ultimate is repeated for each basis. Filter on Basis to sum.",
     )
+    provisions = _without_unused(read("provisions"), "mean")
     yield Exhibit(
         "Provisions",
         "Unpaid losses with discount and risk adjustment",
-        *read("provisions"),
-        note=LEVELS,
+        *provisions,
+        note=LEVELS + (MEAN if "mean" in provisions[0] else ""),
         keys=3,
         if_empty=no_payments,
     )
@@ -104,11 +106,21 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Ranges",
         "Percentiles of what is still to come",
-        *read("ranges", "{:g}%"),
+        *_without_unused(read("ranges", "{:g}%"), "mean"),
         note="Percentiles do not add up. A book or line row is given only if all its segments "
         "have one.",
         keys=4,
     )
+    change = Exhibit(
+        "Change in ultimate",
+        "Percentiles of the change in the estimated ultimate over the next 12 months",
+        *read("one_year_change", "{:g}%"),
+        note="One-year reserve risk. Positive is adverse. These are not payments, and percentiles "
+        "do not add up.",
+        keys=3,
+    )
+    if change.rows:
+        yield change
     for basis in ("paid", "reported"):
         yield Exhibit(
             f"{basis.capitalize()} triangles",
@@ -164,15 +176,16 @@ def _where_found(db: Connection, run: Standing) -> Iterator[Exhibit]:
 
 
 def _read(db: Connection, name: str, across: str = "{}", **parameters: str) -> Table:
-    """A query's rows. If it ends in a map, each key becomes a column that `across` names."""
+    """A query's rows. If it has a map, each key becomes a column that `across` names."""
     rows = db.execute(script(name), parameters).fetchall()
     columns = [column[0] for column in db.description]
-    if columns[-1] != "across":
+    if "across" not in columns:
         return columns, [Row(row) for row in rows]
-    keys = sorted({key for row in rows for key in row[-1]})
+    at = columns.index("across")
+    keys = sorted({key for row in rows for key in row[at]})
     return (
-        [*columns[:-1], *map(across.format, keys)],
-        [Row((*row[:-1], *map(row[-1].get, keys))) for row in rows],
+        [*columns[:at], *map(across.format, keys), *columns[at + 1 :]],
+        [Row((*row[:at], *map(row[at].get, keys), *row[at + 1 :])) for row in rows],
     )
 
 
@@ -188,16 +201,16 @@ def _without_unused(table: Table, *names: str, nothing: float | None = None) -> 
 
 
 def _with_flags(db: Connection, table: Table) -> Table:
-    """Put each review code's name before it."""
+    """Add each review code's name, before the last column."""
     columns, rows = table
     names, at = dict(db.execute(script("report/flags")).fetchall()), columns.index("code")
 
     def flagged(row: Row) -> Row:
         code = row.cells[at]
         name = names.get(code, code.replace("_", " ").capitalize())
-        return Row((*row.cells[:at], name, *row.cells[at:]))
+        return Row((*row.cells[:-1], name, row.cells[-1]))
 
-    return [*columns[:at], "flag", *columns[at:]], [flagged(row) for row in rows]
+    return [*columns[:-1], "flag", columns[-1]], [flagged(row) for row in rows]
 
 
 def _with_total(table: Table) -> Table:

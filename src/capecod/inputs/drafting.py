@@ -10,6 +10,8 @@ from capecod.inputs.reading.raw import fold
 from capecod.inputs.survey import PREMIUM_COLUMNS, Table, find_tables, guess_columns, survey
 
 GRAINS = '"year", "half", "quarter" or "month"'
+MEASURE = 'measure = "median"'
+MEASURE_HELP = 'as likely too high as too low; "mean" books the expected value, usually higher'
 AMOUNT_WORDS = {
     "paid": ("paid", "payment"),
     "reported": ("reported", "incurred"),
@@ -116,6 +118,9 @@ def draft_config(losses: Path, premiums: Path | None, folder: Path) -> Draft:
         draft.set("year_end", *habits.shown["year_end"])
     else:
         draft.lines.append(f"{'# year_end = 12':<33} # the month in which the fiscal year ends")
+
+    draft.section("selection")
+    draft.lines.append(f"{MEASURE:<33} # {MEASURE_HELP}")
     return draft
 
 

@@ -101,9 +101,12 @@ function cashFlowChart(flows, money) {
 function rangeChart(range, money) {
   const [x, y] = [range.amounts.map(money.scaled), range.percentiles];
   const at = (percentile) => x[y.indexOf(percentile)];
+  const upright = (name, amount, color, line) =>
+    ({ ...curve(name, [amount, amount].map(money.scaled), [0, 100], color, line), hoverinfo: "skip" });
   return chart("The probability that an amount is enough", [
     { ...curve("", x, y, NAVY), showlegend: false, hovertemplate: "%{y}% at %{x}<extra></extra>" },
-    { name: "Selected", x: [at(50)], y: [50], mode: "markers", marker: { color: RUST, size: 9 }, hoverinfo: "skip" },
+    upright("Selected", range.selected, RUST),
+    ...(known(range.mean) ? [upright("Mean", range.mean, TEAL, { dash: "4px,3px" })] : []),
   ], {
     showlegend: true,
     shapes: [{

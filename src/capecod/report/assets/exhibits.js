@@ -55,7 +55,11 @@ const judgementColumns = [
   ["Reason", (entry) => entry.reason, "text prose"],
 ];
 
-const provisionColumns = (money) => amounts(money.amount, {
+/** The field for a column of means, unless the run has none. */
+const meanField = (rows) => column(rows, "mean").some(known) && { Mean: "mean" };
+
+const provisionColumns = (provisions, money) => amounts(money.amount, {
+  ...meanField(provisions),
   Unpaid: "unpaid",
   Discounted: "discounted_unpaid",
   "Risk adjustment": "risk_adjustment",
@@ -66,16 +70,28 @@ function provisionNote(provisions) {
   const given = provisions.find((row) => known(row.unpaid));
   if (!given) return null;
   return note(
+    known(given.mean) && "Unpaid is the selection, on which the provision is built. The mean is that of its range. ",
     known(given.discounted_unpaid) ? "" : "No discount rate is set. ",
     known(given.confidence)
       ? `The risk adjustment takes the provision to ${share(given.confidence)} confidence.`
       : "No risk adjustment is set.");
 }
 
-const percentileColumns = (money) => PERCENTILES.map((percentile) => [
-  percentile === 50 ? "Median" : `${percentile}th`,
-  (range) => money.amount(range.amounts?.[range.percentiles.indexOf(percentile)]),
-]);
+const rangeColumns = (ranges, format) => [
+  ...amounts(format, { ...meanField(ranges) }),
+  ...PERCENTILES.map((percentile) => [
+    percentile === 50 ? "Median" : `${percentile}th`,
+    (range) => format(range.amounts?.[range.percentiles.indexOf(percentile)]),
+  ]),
+];
+
+/** One-year reserve risk. It has a section to itself, so that nobody reads it as payments. */
+function changeSection(label, ranges, total, money) {
+  return ranges.some((range) => range.amounts) && section("change", "Change in ultimate over the next 12 months", money.caption,
+    table([label, ...rangeColumns(ranges, money.change)], ranges, { total }),
+    note("One-year reserve risk: how far the estimate of the ultimate may move by the close a year from now. ",
+      "Positive is adverse. It is not an amount to be paid."));
+}
 
 function premiumNote(segments) {
   const origins = sum(column(segments, "origins_without_premium"));

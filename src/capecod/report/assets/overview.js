@@ -21,6 +21,7 @@ function overviewPage() {
     judgementSection(money),
     provisionSection(money),
     bookRangeSection(money),
+    changeSection(["Line", lineOrTotal, "text"], ...bookRanges("one_year_change"), money),
   ];
 }
 
@@ -105,7 +106,7 @@ function provisionSection(money) {
   return section("provisions", "Provisions and cash flows", money.caption,
     pair(
       div(
-        table([["Line", lineOrTotal, "text"], ...provisionColumns(money)],
+        table([["Line", lineOrTotal, "text"], ...provisionColumns(book.provisions, money)],
           book.provisions.slice(0, -1), { total: book.provisions.at(-1) }),
         provisionNote(book.provisions),
         known(book.provisions.at(-1).risk_adjustment) && book.lines.length > 2
@@ -119,17 +120,21 @@ function provisionSection(money) {
       ) : note("There are no cash flows.")));
 }
 
-function bookRangeSection(money) {
+/** The lines' ranges at a horizon, and the book's. One that has none keeps its row. */
+function bookRanges(horizon) {
   const rangeOf = (line) =>
-    book.ranges.find((range) => range.line === line && range.horizon === "ultimate") ?? { line };
-  const total = rangeOf(null);
+    book.ranges.find((range) => range.line === line && range.horizon === horizon) ?? { line };
+  return [column(book.lines.slice(0, -1), "line").map(rangeOf), rangeOf(null)];
+}
+
+function bookRangeSection(money) {
+  const [lines, total] = bookRanges("ultimate");
   const name = (range) => [lineOrTotal(range), range.basis === "reported" && small("Still to be reported")];
   return section("range", "Range of unpaid losses", money.caption,
     pair(
       div(
-        table([["Line", name, "text"], ...percentileColumns(money)],
-          column(book.lines.slice(0, -1), "line").map(rangeOf), { total }),
-        note("Undiscounted. The selection is the median. Other percentiles do not add up across lines.")),
+        table([["Line", name, "text"], ...rangeColumns(lines, money.amount)], lines, { total }),
+        note("Undiscounted. ", meanField(lines) ? "Means add up across lines. Percentiles do not." : "Percentiles do not add up across lines.")),
       total.amounts ? rangeChart(total, money)
         : note("The book has no range where a segment failed, or where the segments differ in basis.")));
 }

@@ -38,6 +38,8 @@ function segmentPage(segment, tables) {
     triangleSection(tables, bases, money),
     methodsSection(segment, tables, bases, money),
     segmentRangeSection(tables, money),
+    changeSection(["Segment", () => segment.segment, "text"],
+      tables.ranges.filter((range) => range.horizon === "one_year_change"), null, money),
     findingsSection(tables.findings),
   ];
 }
@@ -177,11 +179,12 @@ function segmentRangeSection({ ranges, uncertainty: [errors], provisions }, mone
   return section("range", `Range of what is still to be ${whole.basis}`, money.caption,
     pair(
       div(
-        table([["Undiscounted", (range) => horizons[range.horizon], "label"], ...percentileColumns(money)], ranges),
+        table([["Undiscounted", (range) => horizons[range.horizon], "label"], ...rangeColumns(ranges, money.amount)],
+          ranges.filter((range) => range.horizon in horizons)),
         errors && note(
           `The standard error is ${money.amount(errors.standard_error)}: process ${money.amount(errors.process_standard_error)}, `,
           `parameter ${money.amount(errors.parameter_standard_error)} and model ${money.amount(errors.model_standard_error)}.`),
-        provisions.length > 0 && [subheading("Provision"), table(provisionColumns(money), provisions), provisionNote(provisions)]),
+        provisions.length > 0 && [subheading("Provision"), table(provisionColumns(provisions, money), provisions), provisionNote(provisions)]),
       rangeChart(whole, money)));
 }
 
