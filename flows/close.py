@@ -15,7 +15,7 @@ from capecod.config.loading import load_config
 from capecod.config.model import Config
 from capecod.errors import PartialRun
 from capecod.flows.artifact import leave_summary
-from capecod.flows.deployed import lasting_path, name_flow_run, scheduled_as_of
+from capecod.flows.deployed import absolute_path, name_flow_run, scheduled_as_of
 from capecod.flows.fan_out import fan_out, progress
 from capecod.flows.task_runners import task_runner
 from capecod.inputs.calendar import parse_as_of
@@ -36,7 +36,7 @@ def close(
 
     With no `as_of`, it closes the last fiscal quarter to end before the run's scheduled time.
     """
-    path, results = lasting_path("config", config), Store(lasting_path("store", store))
+    path, results = absolute_path("config", config), Store(absolute_path("store", store))
     settings = load_config(path)
     day = parse_as_of(as_of or scheduled_as_of(settings.calendar.year_end))
     name_flow_run(f"close {day}")
@@ -55,7 +55,7 @@ def rerun(
     dask: str | None = None,
 ) -> str | None:
     """Recompute the failed and newly judged segments, or those named, and return the run's id."""
-    results = Store(lasting_path("store", store))
+    results = Store(absolute_path("store", store))
     plan = plan_rerun(results, run, segments or [], repool)
     if plan is None:
         get_run_logger().info("Nothing to re-run in run %s.", run)

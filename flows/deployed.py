@@ -10,7 +10,7 @@ from prefect.runtime import deployment, flow_run
 from capecod.errors import ConfigError
 
 
-def lasting_path(name: str, given: str) -> Path:
+def absolute_path(name: str, given: str) -> Path:
     path = Path(given).expanduser()
     if deployment.id and not path.is_absolute():
         raise ConfigError(

@@ -7,7 +7,7 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from capecod.close.jobs import PASSING_FAULTS, Job, Outcome, attempt
+from capecod.close.jobs import TRANSIENT_ERRORS, Job, Outcome, attempt
 from capecod.close.run import Run, publish_run
 from capecod.config.model import Config
 from capecod.errors import SourceBusy
@@ -16,9 +16,9 @@ from capecod.store.layout import Store
 from capecod.tasks.workers import require_versions
 
 
-def _is_passing(task: Any, task_run: Any, state: Any) -> bool:
+def _is_transient(task: Any, task_run: Any, state: Any) -> bool:
     """Bad data would fail again, so only a busy source or a fault of the machine is retried."""
-    return isinstance(state.result(raise_on_failure=False), (SourceBusy, *PASSING_FAULTS))
+    return isinstance(state.result(raise_on_failure=False), (SourceBusy, *TRANSIENT_ERRORS))
 
 
 # Results are arrays that the store keeps; hashing or persisting them would only cost time.
@@ -26,7 +26,7 @@ PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
 RETRIED: dict[str, Any] = {
     **PLAIN,
     "retry_delay_seconds": [2, 4, 8, 16, 32],
-    "retry_condition_fn": _is_passing,
+    "retry_condition_fn": _is_transient,
 }
 
 
@@ -45,7 +45,7 @@ class Batch:
 @task(retries=2, **RETRIED)
 def run_jobs(batch: Batch, versions: dict[str, str]) -> list[Outcome]:
     require_versions(versions)
-    return [attempt(job, raising=PASSING_FAULTS) for job in batch.jobs]
+    return [attempt(job, raising=TRANSIENT_ERRORS) for job in batch.jobs]
 
 
 @task(name="publish", task_run_name="publish", **PLAIN)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from capecod.errors import CapecodError
-from capecod.garbage import collecting_later
+from capecod.memory import garbage_collection_paused
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -41,7 +41,7 @@ def estimate(
         "predictors": predictors,
     }
     frames = {section: frame for section, frame in given.items() if frame is not None}
-    with collecting_later():
+    with garbage_collection_paused():
         # Imported here so that the command line starts without the numerical libraries.
         from capecod.close.in_process import estimate_tables
 

@@ -15,7 +15,7 @@ import typer
 from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, RunName, StorePath, Workers
 from capecod.cli.terminal import print_findings, print_table, printable
 from capecod.errors import PartialRun
-from capecod.garbage import collecting_later
+from capecod.memory import garbage_collection_paused
 
 if TYPE_CHECKING:
     from capecod.config.model import Config
@@ -102,7 +102,7 @@ def _flows(
     with _interruptible(), _progress() as show:
         show("start Prefect", 0, 1)
         server = None if os.environ.get("PREFECT_API_URL") else TemporaryServer()
-        with collecting_later():
+        with garbage_collection_paused():
             from capecod.close.jobs import load_methods
             from capecod.flows import close as flows
             from capecod.flows.fan_out import progress

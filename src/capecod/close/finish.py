@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from capecod.close.expected import expected_timing
-from capecod.close.prior import PRIOR_TABLES, Prior
+from capecod.close.prior import PRIOR_TABLES, PriorClose
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
 from capecod.results.assemble import assemble, conform
@@ -18,7 +18,7 @@ FINISHED = ("uncertainty", "ranges", "provisions", "movements", "review", "indic
 
 
 def finish(
-    tables: Mapping[str, pa.Table], config: Config, prior: Prior | None, run_id: str
+    tables: Mapping[str, pa.Table], config: Config, prior: PriorClose | None, run_id: str
 ) -> dict[str, pa.Table]:
     made = assemble(update_indications(tables, prior.tables)) if prior else {}
     with workspace(megabytes=400) as db:
@@ -42,7 +42,7 @@ def finish(
 
 
 def _register(
-    db: Connection, tables: Mapping[str, pa.Table], config: Config, prior: Prior | None
+    db: Connection, tables: Mapping[str, pa.Table], config: Config, prior: PriorClose | None
 ) -> None:
     for name in tables.keys() - set(FINISHED):
         db.register(name, tables[name])

@@ -13,7 +13,7 @@ from capecod.errors import CapecodError
 from capecod.results.rows import Rows
 
 # Faults of the machine rather than of the segment, which another try may not meet.
-PASSING_FAULTS = (OSError, MemoryError)
+TRANSIENT_ERRORS = (OSError, MemoryError)
 
 
 @dataclass(frozen=True, eq=False)

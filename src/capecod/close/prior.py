@@ -34,7 +34,7 @@ YEAR = timedelta(366)
 
 
 @dataclass(frozen=True, eq=False)
-class Prior:
+class PriorClose:
     tables: Mapping[str, pa.Table]
 
     @property
@@ -53,7 +53,7 @@ class Prior:
         return "has none of these segments" if set(map(Key, *names)).isdisjoint(keys) else None
 
 
-def find_prior(store: Store, as_of: date) -> Prior | None:
+def find_prior(store: Store, as_of: date) -> PriorClose | None:
     """The approved run of the store's previous as-of date, or else that date's newest."""
     if not store.run_ids():
         return None
@@ -67,7 +67,7 @@ def find_prior(store: Store, as_of: date) -> Prior | None:
     return load_prior(store, found[0][0] if found else None, as_of)
 
 
-def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
+def load_prior(store: Store, run_id: str | None, as_of: date) -> PriorClose | None:
     """That run, as far as a close on this date needs it."""
     if run_id is None:
         return None
@@ -85,10 +85,10 @@ def load_prior(store: Store, run_id: str | None, as_of: date) -> Prior | None:
             return rows.filter(rows["origin"].to_numpy() >= np.datetime64(before - YEAR))
         return rows
 
-    return Prior(load_tables(store, run_id, PRIOR_TABLES, keep))
+    return PriorClose(load_tables(store, run_id, PRIOR_TABLES, keep))
 
 
-def given_prior(frames: Mapping[str, Any], as_of: date) -> Prior:
+def given_prior(frames: Mapping[str, Any], as_of: date) -> PriorClose:
     """From the DataFrames that `capecod.estimate` returned."""
     # Tables that were kept from a release with no seasons still serve.
     if (
@@ -100,4 +100,6 @@ def given_prior(frames: Mapping[str, Any], as_of: date) -> Prior:
     if not run.as_of.date() < as_of:
         raise ConfigError(f"The prior close, as of {run.as_of:%F}, must be earlier than {as_of}.")
     given = {name: [pa.Table.from_pandas(frames[name])] for name in PRIOR_TABLES if name in frames}
-    return Prior({name: conform(name, given.get(name, []), run.run_id) for name in PRIOR_TABLES})
+    return PriorClose(
+        {name: conform(name, given.get(name, []), run.run_id) for name in PRIOR_TABLES}
+    )

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from capecod.book import BOOK
 from capecod.close.jobs import Job, Outcome, attempt
-from capecod.close.prior import Prior, load_prior
+from capecod.close.prior import PriorClose, load_prior
 from capecod.close.rerun import Plan, run_rerun
 from capecod.close.run import Run, load_run, run_close
 from capecod.inputs.extract import EXTRACTED, Extract
@@ -39,7 +39,7 @@ def recompute(store: Store, run_id: str) -> list[str]:
     return problems
 
 
-def _replay(run: Run, parent: Run | None, prior: Prior | None) -> Run:
+def _replay(run: Run, parent: Run | None, prior: PriorClose | None) -> Run:
     tables = {
         name: plain(run.tables[name]).sort_by([(key, "ascending") for key in TABLES[name].key])
         for name in EXTRACTED

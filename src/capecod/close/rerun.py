@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from capecod.book import Key, Segment
 from capecod.close.jobs import Runner
 from capecod.close.order import Failure
-from capecod.close.prior import Prior, find_prior, load_prior
+from capecod.close.prior import PriorClose, find_prior, load_prior
 from capecod.close.run import (
     Run,
     Tables,
@@ -27,7 +27,7 @@ from capecod.config.loading import load_config
 from capecod.config.model import Config, suggest
 from capecod.errors import ConfigError
 from capecod.inputs.extract import Extract
-from capecod.inputs.judgement import Judgements, read_judgements
+from capecod.inputs.judgement import JudgementFile, read_judgements
 from capecod.inputs.segments import entries_of, fingerprint
 from capecod.judgement import Entry
 from capecod.results.assemble import assemble, rows_of
@@ -45,7 +45,7 @@ class Plan:
     parent: Run
     config: Config
     targets: frozenset[Key] | None  # None: refit everything
-    prior: Prior | None
+    prior: PriorClose | None
 
     @property
     def parent_run_id(self) -> str:
@@ -93,7 +93,7 @@ def _named(name: str, parent: Run) -> list[Key]:
     return named
 
 
-def _judged_anew(parent: Run, judgements: Judgements) -> set[Key]:
+def _judged_anew(parent: Run, judgements: JudgementFile) -> set[Key]:
     """The segments whose judgement is no longer what they were computed with."""
     stored, changed = entries_of(parent.tables["judgements"]), set()
     judgements.check_names(parent.segments)

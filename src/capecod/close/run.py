@@ -18,13 +18,13 @@ from capecod.book import BOOK, Key, Segment
 from capecod.close.finish import finish
 from capecod.close.jobs import Runner
 from capecod.close.order import Failure, compute
-from capecod.close.prior import Prior
+from capecod.close.prior import PriorClose
 from capecod.config.model import Config
 from capecod.errors import StoreError
-from capecod.garbage import give_back_memory
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, bad_data
 from capecod.inputs.segments import fingerprint, split_segments
+from capecod.memory import release_memory
 from capecod.results.assemble import assemble, conform
 from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
@@ -92,7 +92,7 @@ def run_close(
     config_path: Path,
     extract: Extract,
     runner: Runner,
-    prior: Prior | None = None,
+    prior: PriorClose | None = None,
     parent: str | None = None,
 ) -> Run:
     """Compute every segment of an extract."""
@@ -132,7 +132,7 @@ def compute_tables(
 ) -> tuple[Tables, dict[str, LineFit]]:
     """The result rows and the status of these segments, and the pooled fits behind them."""
     failed = {key: Failure("extract", why) for key, why in bad_data(extract.tables).items()}
-    give_back_memory()
+    release_memory()
     done = compute(segments, config, runner, failed, fits)
     for segment in segments:
         failure = done.failures.get(segment.key)
@@ -163,7 +163,7 @@ def seal(
     extract: Extract,
     sources: Sequence[Tables],
     fits: dict[str, LineFit],
-    prior: Prior | None,
+    prior: PriorClose | None,
     record: Mapping[str, Any],
 ) -> Run:
     """Join the rows from each source into one run, and record how it came about."""
@@ -188,7 +188,7 @@ def seal(
         **record,
     }
     tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
-    give_back_memory()
+    release_memory()
     tables |= finish(tables, config, prior, run_id)
     return Run(
         run_id, tables, b'{"version": %d, "lines": %b}' % (FITS_VERSION, FITS.dump_json(fits))

@@ -10,7 +10,14 @@ from capecod.book import Key
 from capecod.config.compute import Compute
 from capecod.config.rssm import Rssm
 from capecod.config.settings import RiskAdjustment, Settings, is_pooled
-from capecod.config.sources import Calendar, Judgement, Losses, Predictors, Premiums, RateChanges
+from capecod.config.sources import (
+    Calendar,
+    JudgementSource,
+    Losses,
+    Predictors,
+    Premiums,
+    RateChanges,
+)
 from capecod.errors import ConfigError
 
 
@@ -35,7 +42,7 @@ class Config(Settings):
     premiums: Premiums | None = None  # None: premium is a column of the losses
     rate_changes: RateChanges | None = None
     predictors: Predictors | None = None
-    judgement: Judgement | None = None
+    judgement: JudgementSource | None = None
     calendar: Calendar
     seed: int = Field(default=0, ge=0, lt=2**63)
     rssm: Rssm = Rssm()

@@ -137,7 +137,7 @@ class Predictors(Source):
     columns: PredictorColumns = PredictorColumns()
 
 
-class Judgement(Section):
+class JudgementSource(Section):
     source: SourcePath
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
 from capecod.compiling import compiled
-from capecod.development.link_sums import LinkSums, link_sums, size_of, surprises
+from capecod.development.link_sums import LinkSums, link_sums, mean_balance, surprises
 from capecod.development.position import position
 from capecod.triangle import Triangle
 
@@ -66,7 +66,7 @@ def fit_link_benchmark(
     each = [link_sums(t, decay, a, links=links) for t, a in zip(triangles, as_of_ages, strict=True)]
     sums = LinkSums(*np.stack(each, axis=1))
     curve = np.array([factors[:links] - 1 for factors in curves])
-    sizes = np.maximum([size_of(triangle) for triangle in triangles], TINY)
+    sizes = np.maximum([mean_balance(triangle) for triangle in triangles], TINY)
     usual = np.abs(curve).mean(axis=0) + TINY
     near, say = nearness(ages[:-1]), np.full(len(triangles), weights, float)
     # At a fine grain most cells are empty. Judged alone, an age without a claim would look exact

@@ -15,7 +15,7 @@ from capecod.development.link_benchmark import (
     noise_level,
     weigh,
 )
-from capecod.development.link_sums import link_sums, size_of
+from capecod.development.link_sums import link_sums, mean_balance
 from capecod.triangle import Triangle
 
 FURTHEST_DRIFT = 10.0  # years
@@ -97,7 +97,7 @@ def blend_links(
     benchmark = curve[:links] + departure
     prior = benchmark if own_curve is None else benchmark + thin * (own_curve - curve)[:links]
     noise = np.array(line.noise)
-    noise = noise * noise_level(sums, noise, max(size_of(triangle), TINY) ** line.size_power)
+    noise = noise * noise_level(sums, noise, max(mean_balance(triangle), TINY) ** line.size_power)
     blended, credibility, covariance = weigh(
         prior,
         1 + sums.growth,

@@ -45,7 +45,7 @@ def link_sums(
     return LinkSums(*sums)
 
 
-def size_of(triangle: Triangle) -> float:
+def mean_balance(triangle: Triangle) -> float:
     """The average size of the origins' latest balances."""
     return _average_size(triangle.latest)
 

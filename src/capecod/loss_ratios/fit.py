@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
 from capecod.compiling import compiled
-from capecod.loss_ratios.kalman import TINY, Variances, informative, lowest_level, size_of
+from capecod.loss_ratios.kalman import TINY, Variances, informative, lowest_level, mean_weight
 from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
 from capecod.newton import minimise
 
@@ -102,7 +102,7 @@ def sample_of(
         if np.count_nonzero(weights) > 1 and (floor := lowest_level(ratios, weights)) > TINY:
             raised = np.maximum(ratios, floor) if variances.power > 0 else ratios
             columns.append(
-                (raised, ratios <= floor, weights, np.full(len(weights), size_of(weights)))
+                (raised, ratios <= floor, weights, np.full(len(weights), mean_weight(weights)))
             )
             used.append(index)
     ratios, censored, weights, sizes = map(np.concatenate, zip(*columns, strict=True))
@@ -137,7 +137,7 @@ class _Best(NamedTuple):
 def _maximise(sample: Sample, sizes: Floats, size_power: float, starts: list[Floats]) -> _Best:
     """The best search from these starts. A tie goes to the earlier one."""
     weights = sample.weights / sizes**size_power
-    unit = size_of(weights)
+    unit = mean_weight(weights)
     sample = sample._replace(weights=weights / unit)
     best, *others = (_search(sample, start, TOLERANCE) for start in starts)
     for other in others:

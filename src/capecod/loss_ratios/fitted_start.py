@@ -27,7 +27,7 @@ from capecod.loss_ratios.kalman import (
     Smoothed,
     Variances,
     informative,
-    size_of,
+    mean_weight,
     smooth_loss_ratios,
     smoothed_paths,
 )
@@ -103,7 +103,7 @@ def fit_with_start(
     sample, used, _ = sample_of(observed, used_premium, diffuse)
     if not used:
         raise ValueError("No series has losses and two periods with used premium.")
-    unit, power = size_of(sample.weights), diffuse.power
+    unit, power = mean_weight(sample.weights), diffuse.power
     sample = sample._replace(weights=sample.weights / unit)
     level = max(float(np.average(sample.observed, weights=sample.weights)), TINY)
     # The normal's variance is f itself, where the diffuse form's is f X^p.

@@ -15,7 +15,7 @@ from capecod.loss_ratios.fit import (
     predictions_in,
     sample_of,
 )
-from capecod.loss_ratios.kalman import TINY, Smoothed, Variances, informative, size_of
+from capecod.loss_ratios.kalman import TINY, Smoothed, Variances, informative, mean_weight
 from capecod.loss_ratios.likelihood import Sample
 from capecod.newton import minimise
 
@@ -78,7 +78,7 @@ def fit_frequency(
     # A count of zero has a probability, so it needs no floor.
     sample = sample._replace(observed=np.concatenate([series[index][0] for index in used]))
     level = np.average(sample.observed, weights=sample.weights)
-    even = -math.log(size_of(sample.weights) * level**sample.drift_power)  # drift equals noise
+    even = -math.log(mean_weight(sample.weights) * level**sample.drift_power)  # drift equals noise
     searches = [_search(sample, np.array([even + x, 0.0]), TOLERANCE) for x in STARTING_LOGITS]
     best, likelihood, converged = max(searches, key=lambda search: search[1])
     if not np.isfinite(likelihood):

@@ -46,7 +46,7 @@ class Variances:
 
     def for_size(self, weights: Floats) -> float:
         """What R is multiplied by in a series with these weights."""
-        return size_of(weights) ** self.size_power
+        return mean_weight(weights) ** self.size_power
 
 
 class Prior(NamedTuple):
@@ -89,7 +89,7 @@ def _informative(ratios: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
-def size_of(weights: Floats) -> float:
+def mean_weight(weights: Floats) -> float:
     """The average used premium of the periods that have any."""
     count = 0
     for weight in weights:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from capecod.arrays import Flags, Floats
 from capecod.compiling import compiled
 from capecod.loss_ratios import fit
-from capecod.loss_ratios.kalman import TINY, Variances, lowest_level, size_of
+from capecod.loss_ratios.kalman import TINY, Variances, lowest_level, mean_weight
 from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
 from capecod.loss_ratios.validation import draw_folds, error_of, smooth_all
 from capecod.newton import minimise
@@ -157,7 +157,7 @@ def fit_coefficients(
     if not count or fit.predictions_in(sample) < fit.FEWEST_PREDICTIONS + count:
         return None
 
-    unit = size_of(sample.weights)
+    unit = mean_weight(sample.weights)
     sample = sample._replace(weights=sample.weights / unit)
     plain = Variances(variances.drift, max(variances.noise / unit, TINY))
     starts = [

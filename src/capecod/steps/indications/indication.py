@@ -23,7 +23,7 @@ from capecod.steps.smoothing.experience import Experience, in_order
 
 __all__ = ["LineCredibility", "fit_credibility", "indicate_segment"]
 
-MAIN_METHOD = "gerber_jones"
+MAIN_INDICATION = "gerber_jones"
 ANSWERED = ("status", "note", "steady_credibility", "drift", "process_variance", "k", "b")
 
 
@@ -93,7 +93,7 @@ def indicate_segment(
     # Reported ratios are nearer their ultimate, so they make the better history.
     basis: Basis = "reported" if "reported" in experience else "paid"
     own, level = experience[basis], current_level(segment, settings.trend)
-    chosen = [name for name in METHODS if name in (MAIN_METHOD, *settings.credibility.methods)]
+    chosen = [name for name in METHODS if name in (MAIN_INDICATION, *settings.credibility.methods)]
     answers: dict[str, Answer]
     if own.informs:
         history = History(segment, basis, level, own.observed, own.used_premium)
@@ -106,7 +106,7 @@ def indicate_segment(
         answers = dict.fromkeys(chosen, lacking("an origin with used premium"))
         typical_premium = np.nan
 
-    _note_main(answers[MAIN_METHOD], basis, rows)
+    _note_main(answers[MAIN_INDICATION], basis, rows)
     found = [answer.indication for answer in answers.values()]
     rows.add(
         "indications",
@@ -132,7 +132,7 @@ def _floored(answer: Answer) -> Answer:
 def _note_main(answer: Answer, basis: Basis, rows: Rows) -> None:
     """Only the main method raises findings. The others have their status and note."""
     if answer.indication is None:
-        message = f"Next period's loss ratio is not indicated by {MAIN_METHOD}. {answer.note}"
+        message = f"Next period's loss ratio is not indicated by {MAIN_INDICATION}. {answer.note}"
         rows.finding("info", "no_indication", message, basis)
     elif answer.indication.loss_ratio < 0:
         message = f"{answer.note} Check the negative losses."

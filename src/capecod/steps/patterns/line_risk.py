@@ -8,7 +8,7 @@ import numpy as np
 from capecod.book import Segment
 from capecod.development import LinkBenchmark, fit_curve
 from capecod.development.link_benchmark import noise_level
-from capecod.development.link_sums import link_sums, size_of
+from capecod.development.link_sums import link_sums, mean_balance
 from capecod.reserving.calendar import Shocks, diagonal_sums, fit_shocks
 from capecod.triangle import Basis
 
@@ -29,7 +29,7 @@ def fit_line_risk(segments: Sequence[Segment], basis: Basis, links: LinkBenchmar
     for segment in having:
         triangle = segment.triangles[basis]
         own = link_sums(triangle, 1.0, segment.ages, len(noise))
-        level = noise_level(own, noise, max(size_of(triangle), 1e-12) ** links.size_power)
+        level = noise_level(own, noise, max(mean_balance(triangle), 1e-12) ** links.size_power)
         years_ago = (segment.ages[:, None] - triangle.ages) // 12
         sums.append(diagonal_sums(triangle.cumulative, years_ago, own.growth, level * noise))
     claim_size = float(np.quantile(dispersions, CLAIM_QUANTILE)) if dispersions else 0.0

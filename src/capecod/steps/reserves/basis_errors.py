@@ -9,8 +9,8 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
-from capecod.development.link_sums import size_of
-from capecod.reserving.errors import BASES_CORRELATION, Projector, errors_of, projector_of
+from capecod.development.link_sums import mean_balance
+from capecod.reserving.variances import BASES_CORRELATION, Projector, errors_of, projector_of
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 
@@ -62,7 +62,7 @@ def basis_errors(
     expected = np.abs(ultimate) / segment.earned
     # Scale the noise up to the expected size, so that a lucky segment does not look stable.
     expected_size = float(expected @ pattern.selected[starts]) / len(starts)
-    shortfall = max(expected_size / max(size_of(triangle), 1e-12), 1)
+    shortfall = max(expected_size / max(mean_balance(triangle), 1e-12), 1)
     noise = links.noise * shortfall ** line.benchmarks.indicated.bases[basis].links.size_power
     usual = USUAL_DISPERSION * expected.sum() / len(starts)
     projector = projector_of(pattern.fitted, noise, links.covariance, usual, pattern.tail_error)

@@ -11,7 +11,7 @@ from capecod.book import Basis, Segment
 from capecod.results.rows import Finding, money
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.reserves.estimates import MAIN_METHOD
-from capecod.steps.reserves.selection import Selection
+from capecod.steps.reserves.selection import Selected
 
 MATERIAL = 0.1  # of the reserve, or of a year's losses
 ROUNDING = 1e-3  # of an origin's payments
@@ -22,7 +22,7 @@ LONG_TAIL_SHARE, LONG_TAIL_FACTOR = 1 / 3, 1.1
 
 
 def check_selection(
-    segment: Segment, found: Selection, patterns: Mapping[Basis, Pattern]
+    segment: Segment, found: Selected, patterns: Mapping[Basis, Pattern]
 ) -> Iterator[Finding]:
     balances = {basis: each.balance for basis, each in found.estimates.items()}
     reserve = known_sum(np.abs(found.ultimate - next(iter(balances.values()))))
@@ -105,7 +105,7 @@ def movements_of(cumulative: Floats) -> Floats:
 
 
 def _odd_factor(
-    segment: Segment, found: Selection, patterns: Mapping[Basis, Pattern], reserve: float
+    segment: Segment, found: Selected, patterns: Mapping[Basis, Pattern], reserve: float
 ) -> Iterator[Finding]:
     """Growth declines with age. A year of far more than earlier ones is likely one claim's."""
     stakes = []
@@ -140,7 +140,7 @@ class _Departure(NamedTuple):
 
 
 def _disagreement(
-    segment: Segment, found: Selection, patterns: Mapping[Basis, Pattern], reserve: float
+    segment: Segment, found: Selected, patterns: Mapping[Basis, Pattern], reserve: float
 ) -> Iterator[Finding]:
     """Developing a young origin only magnifies its noise, so it counts once it is half emerged."""
     departures = []

@@ -23,7 +23,7 @@ MAIN_METHOD = "kalman_cape_cod"
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
+class BasisEstimates:
     """By origin. Amounts include any excess over the large-loss cap."""
 
     balance: Floats  # NaN where it is unknown on this basis alone
@@ -41,7 +41,7 @@ def estimate(
     settings: Settings,
     seed: int,
     rows: Rows,
-) -> Estimates:
+) -> BasisEstimates:
     level = current_level(segment, settings.trend)
     ordinary, capped = (latest_balances(x)[basis] for x in (segment.triangles, segment.actual))
     known = ordinary, segment.premium, pattern.emerged
@@ -76,12 +76,12 @@ def estimate(
         excess = excess_ultimates(segment, basis, main, load, through)
         balance = capped + np.nan_to_num(excess_of(segment, basis).latest)
         ultimates = {method: each + excess for method, each in ultimates.items()}
-    return Estimates(balance, ultimates, excess, _a_priori_cv(smoothed, pattern.emerged))
+    return BasisEstimates(balance, ultimates, excess, _a_priori_cv(smoothed, pattern.emerged))
 
 
 def without_false_recoveries(
-    estimates: Mapping[Basis, Estimates], textbook: Collection[str]
-) -> Estimates:
+    estimates: Mapping[Basis, BasisEstimates], textbook: Collection[str]
+) -> BasisEstimates:
     """The reported estimates, which fall below what is paid only as far as the paid ones do.
 
     Reported losses fall as case reserves are released, which an origin without any cannot do.
@@ -94,7 +94,7 @@ def without_false_recoveries(
     return replace(reported, ultimates=ultimates)
 
 
-def add_estimates(segment: Segment, basis: Basis, estimates: Estimates, rows: Rows) -> None:
+def add_estimates(segment: Segment, basis: Basis, estimates: BasisEstimates, rows: Rows) -> None:
     ultimates = np.array(list(estimates.ultimates.values()))
     method, origin = np.isfinite(ultimates + estimates.balance).nonzero()
     rows.add(

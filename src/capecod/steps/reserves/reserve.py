@@ -18,7 +18,7 @@ from capecod.steps.reserves.cash_flows import add_cash_flows
 from capecod.steps.reserves.checks import check_selection, check_tail, movements_of
 from capecod.steps.reserves.gaps import check_gaps
 from capecod.steps.reserves.projection import Paths, add_projections, project
-from capecod.steps.reserves.selection import Selection, select, weighted
+from capecod.steps.reserves.selection import Selected, select, weighted
 from capecod.steps.reserves.uncertainty import (
     Prediction,
     booked_at_mean,
@@ -73,7 +73,7 @@ class Booked(NamedTuple):
 def _book(
     segment: Segment,
     patterns: Mapping[Basis, Pattern],
-    found: Selection,
+    found: Selected,
     line: LineFit,
     settings: Settings,
 ) -> Booked:
@@ -100,7 +100,7 @@ def _book(
     return Booked(ultimate, paths, booked_at_mean(prediction, segment, paths))
 
 
-def _add_reserves(segment: Segment, found: Selection, indicated: Floats, rows: Rows) -> None:
+def _add_reserves(segment: Segment, found: Selected, indicated: Floats, rows: Rows) -> None:
     estimates, ultimate = found.estimates, found.ultimate
     paid, reported = (estimates[basis].balance if basis in estimates else np.nan for basis in BASES)
     moved = ultimate != indicated

@@ -9,14 +9,14 @@ from capecod.arrays import Floats, known_sum
 from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import Settings
 from capecod.errors import InputError
-from capecod.reserving.errors import paid_weights
+from capecod.reserving.variances import paid_weights
 from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.basis_errors import BasisErrors, basis_errors
 from capecod.steps.reserves.estimates import (
     MAIN_METHOD,
-    Estimates,
+    BasisEstimates,
     add_estimates,
     estimate,
     without_false_recoveries,
@@ -27,13 +27,13 @@ UNSEEN_CASE = 0.1  # of the squared amount by which the reported estimate is the
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class Selected:
     ultimate: Floats
     weights: dict[Basis, Floats]
     unseen: Floats  # by how much the reported estimate exceeds the paid one
     disagreement: float  # the variance of the bases' totals about the selected one
     experience: dict[Basis, Experience]
-    estimates: dict[Basis, Estimates]
+    estimates: dict[Basis, BasisEstimates]
     errors: dict[Basis, BasisErrors]
 
 
@@ -44,8 +44,8 @@ def select(
     settings: Settings,
     seed: int,
     rows: Rows,
-    indicated: Selection | None = None,
-) -> Selection:
+    indicated: Selected | None = None,
+) -> Selected:
     experience = {
         b: each.judged() for b, each in experience_of(segment, patterns, settings).items()
     }
@@ -85,7 +85,7 @@ def select(
     disagreement = sum(
         known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )
-    return Selection(ultimate, weights, unseen, disagreement, experience, estimates, errors)
+    return Selected(ultimate, weights, unseen, disagreement, experience, estimates, errors)
 
 
 def _choose(

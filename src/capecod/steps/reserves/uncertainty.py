@@ -15,7 +15,7 @@ from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.basis_errors import Variances, blended
 from capecod.steps.reserves.projection import Paths
-from capecod.steps.reserves.selection import Selection
+from capecod.steps.reserves.selection import Selected
 
 # Each is a multiple of the variance that is measured, for what that measure leaves out.
 SERIAL_CORRELATION = 0.5  # of the links' errors, which run on from age to age
@@ -80,7 +80,7 @@ def horizons_of(segment: Segment, paths: Mapping[Basis, Paths]) -> list[Horizon]
 def predict(
     segment: Segment,
     patterns: Mapping[Basis, Pattern],
-    found: Selection,
+    found: Selected,
     paths: Mapping[Basis, Paths],
     line: LineFit,
     settings: Ranges,
@@ -156,7 +156,7 @@ def by_premium(segment: Segment, pattern: Pattern, line: LineFit, horizon: Horiz
     return np.fmax(segment.premium, 0) * (line.pools[horizon.basis].mean or 0) * to_come.clip(0)
 
 
-def _unseen_claims(segment: Segment, found: Selection, line: LineFit) -> float:
+def _unseen_claims(segment: Segment, found: Selected, line: LineFit) -> float:
     """The variance per unit of payments from claims larger than its ordinary links show."""
     benchmark, basis = line.benchmarks.indicated, next(iter(segment.actual))
     size = CLAIMS * benchmark.risk.claim_size * (not benchmark.bases[basis].lone)
@@ -168,7 +168,7 @@ def _unseen_claims(segment: Segment, found: Selection, line: LineFit) -> float:
     return variance
 
 
-def _large_reserve(segment: Segment, found: Selection, basis: Basis) -> float:
+def _large_reserve(segment: Segment, found: Selected, basis: Basis) -> float:
     """What is to come above a cap, or on events and large claims that are known."""
     excess = known_sum(found.estimates[basis].excess)
     excess -= known_sum(segment.excess[basis].latest) if basis in segment.excess else 0.0
@@ -179,7 +179,7 @@ def _large_reserve(segment: Segment, found: Selection, basis: Basis) -> float:
     return float(np.linalg.norm(amounts))
 
 
-def _revealed(found: Selection, year: Horizon, ultimate: Variances) -> float:
+def _revealed(found: Selected, year: Horizon, ultimate: Variances) -> float:
     """As in Merz and Wüthrich: the year's own errors in full, and a share of the later factors'."""
     weights = {
         b: found.weights[b] * each.to_ultimate(year.ends) for b, each in found.errors.items()

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def collecting_later() -> Iterator[None]:
+def garbage_collection_paused() -> Iterator[None]:
     """Hold off the collector of cycles. Reference counts still free what is finished with."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -18,7 +18,7 @@ def collecting_later() -> Iterator[None]:
             gc.enable()
 
 
-def give_back_memory() -> None:
+def release_memory() -> None:
     """Python, Arrow and DuckDB each keep what they free, where the others cannot use it."""
     import ctypes
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from capecod.reserving import percentiles_of
-from capecod.reserving.errors import (
+from capecod.reserving.variances import (
     BASES_CORRELATION,
     PAID_DOUBT,
     errors_of,
