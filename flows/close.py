@@ -5,11 +5,13 @@ from datetime import date
 from functools import partial
 
 from prefect import flow, get_run_logger
+from prefect.task_engine import run_task
 
+from capecod.book import BOOK
 from capecod.close.jobs import Runner
 from capecod.close.prior import find_prior
-from capecod.close.rerun import plan_rerun, run_rerun
-from capecod.close.run import Run, run_close
+from capecod.close.rerun import draft_rerun, plan_rerun
+from capecod.close.run import Draft, draft_close
 from capecod.config.compute import Compute
 from capecod.config.loading import load_config
 from capecod.config.model import Config
@@ -17,11 +19,26 @@ from capecod.errors import PartialRun
 from capecod.flows.artifact import leave_summary
 from capecod.flows.deployed import absolute_path, name_flow_run, scheduled_as_of
 from capecod.flows.fan_out import fan_out, progress
+from capecod.flows.graph import Graph
 from capecod.flows.task_runners import task_runner
 from capecod.inputs.calendar import parse_as_of
 from capecod.inputs.extract import Extract
+from capecod.methods import pooled_fits
 from capecod.store.layout import Store
-from capecod.tasks.close import extract_book, publish
+from capecod.tasks import steps
+from capecod.tasks.close import extract, finish, publish
+
+# What runs between the extract and the finish. capecod.close.order says what feeds what.
+STEPS = {
+    "season": steps.season,  # by line
+    "prepare": steps.prepare,  # by segment: triangles without events and large movements
+    "benchmark": steps.benchmark,  # by line: the benchmark curve
+    "pattern": steps.pattern,  # by segment: blended development, and used premium
+    "smooth": steps.smooth,  # by pool of lines: the Kalman filter
+    "credibility": steps.credibility,  # by line
+    **dict.fromkeys(pooled_fits(), steps.pooled_fit),  # for the book
+    "reserve": steps.reserve,  # by segment: the methods, the selection and the payments
+}
 
 
 @flow
@@ -34,6 +51,9 @@ def close(
 ) -> str:
     """Close the book of a config file, publish the run to the store and return its id.
 
+    It builds the triangles, blends development with each line's benchmark, fits the Kalman filter
+    and credibility, and reserves each segment.
+
     With no `as_of`, it closes the last fiscal quarter to end before the run's scheduled time.
     """
     path, results = absolute_path("config", config), Store(absolute_path("store", store))
@@ -41,8 +61,8 @@ def close(
     day = parse_as_of(as_of or scheduled_as_of(settings.calendar.year_end))
     name_flow_run(f"close {day}")
     compute = settings.compute.overridden(workers, dask)
-    steps = partial(run_close, settings, path, prior=find_prior(results, day))
-    return _make_run(steps, settings, day, compute, results)
+    drafter = partial(draft_close, settings, path, prior=find_prior(results, day))
+    return _make_run(drafter, settings, day, compute, results)
 
 
 @flow(flow_run_name="rerun {run}")
@@ -61,21 +81,33 @@ def rerun(
         get_run_logger().info("Nothing to re-run in run %s.", run)
         return None
     compute = plan.config.compute.overridden(workers, dask)
-    return _make_run(partial(run_rerun, plan), plan.config, plan.as_of, compute, results)
+    return _make_run(partial(draft_rerun, plan), plan.config, plan.as_of, compute, results)
 
 
 def _make_run(
-    steps: Callable[[Extract, Runner], Run],
+    draft_run: Callable[[Extract, Runner], Draft],
     config: Config,
     as_of: date,
     compute: Compute,
     store: Store,
 ) -> str:
-    """Extract, compute and publish. A partial run is committed before the flow fails."""
+    """A partial run is committed before the flow fails."""
+    graph = Graph()
     progress.get()("extract", 0, 1)
-    extract = extract_book(config, as_of)
-    with task_runner(compute) as tasks:
-        run = steps(extract, partial(fan_out, tasks))
+    extracted = extract(config, as_of, return_state=True)
+    triangles = extracted.result()
+    assert extracted.state_details.task_run_id
+    graph.add("extract", [BOOK], extracted.state_details.task_run_id)
+
+    with task_runner(compute) as runner:
+        draft = draft_run(triangles, partial(fan_out, runner, STEPS, graph))
+
+    progress.get()("finish", 0, 1)
+    reserved = graph.feeding(["reserve"], [BOOK])
+    run = run_task(
+        finish, parameters={"draft": draft}, dependencies={"draft": reserved}, return_type="result"
+    )
+
     progress.get()("publish", 0, 1)
     publish(store, run)
     leave_summary(store, run.run_id)

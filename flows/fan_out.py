@@ -1,38 +1,52 @@
 """Run a step's jobs as Prefect tasks."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextvars import ContextVar
 from typing import Any
 
+from prefect import Task
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner
 
 from capecod.close.jobs import Job, Outcome, failure
 from capecod.errors import CapecodError
-from capecod.tasks.close import Batch, run_jobs
+from capecod.flows.graph import Graph
+from capecod.tasks.steps import Batch
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
 # A task costs 10-400 ms, which is more than a segment does, so a large book is batched.
 MOST_SINGLE_TASKS = 50
 BATCH_SIZE = 100
 
-# Told of (step, jobs done, jobs in all). Flow parameters are stored, so it cannot be one.
+# Called with (step, jobs done, jobs in all). Not a flow parameter, since Prefect stores those.
 progress: ContextVar[Callable[[str, int, int], None]] = ContextVar(
     "progress", default=lambda step, done, total: None
 )
 
 
-def fan_out(tasks: TaskRunner[Any], step: str, jobs: Sequence[Job]) -> Iterator[Outcome]:
+def fan_out(
+    runner: TaskRunner[Any],
+    tasks: Mapping[str, Task[..., Any]],
+    graph: Graph,
+    step: str,
+    jobs: Sequence[Job],
+) -> Iterator[Outcome]:
     """The flow's runner: a task for each line or segment, or for each batch of them."""
 
     def submit(batch: Sequence[Job]) -> PrefectFuture[Any]:
         name = f"{step} {batch[0].key}" + (f" to {batch[-1].key}" if len(batch) > 1 else "")
         # Prefect reads a name as a format string.
         name = name.replace("{", "{{").replace("}", "}}")
-        named = run_jobs.with_options(name=step, task_run_name=name)
-        return tasks.submit(named, {"batch": Batch(batch), "versions": VERSIONS})
+        owners = [owner for job in batch for owner in job.owners]
+        future = runner.submit(
+            tasks[step].with_options(name=step, task_run_name=name),
+            {"batch": Batch(batch), "versions": VERSIONS},
+            dependencies={"batch": graph.feeding(batch[0].after, owners)},
+        )
+        graph.add(step, owners, future.task_run_id)
+        return future
 
     def collect(batch: Sequence[Job], future: PrefectFuture[Any]) -> list[Outcome]:
         """A batch's outcomes. If its task died, halve it until the job to blame stands alone."""

@@ -13,6 +13,7 @@ import threading
 import time
 
 from capecod.errors import CapecodError
+from capecod.tasks import TELEMETRY
 
 # It ends with the close, so it has no use for the services that keep history.
 SETTINGS = {
@@ -20,6 +21,7 @@ SETTINGS = {
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     "PREFECT_UI_ENABLED": "false",
+    **dict.fromkeys(TELEMETRY, "false"),
 }
 
 

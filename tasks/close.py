@@ -1,53 +1,30 @@
-"""The tasks of a close."""
+"""The tasks at either end of a close, which run in the flow's own process."""
 
-from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from prefect import task
-from prefect.cache_policies import NO_CACHE
 
-from capecod.close.jobs import TRANSIENT_ERRORS, Job, Outcome, attempt
-from capecod.close.run import Run, publish_run
+from capecod.close.run import Draft, Run, finish_run, publish_run
 from capecod.config.model import Config
-from capecod.errors import SourceBusy
-from capecod.inputs.extract import Extract, extract
+from capecod.inputs.extract import Extract
+from capecod.inputs.extract import extract as extract_book
 from capecod.store.layout import Store
-from capecod.tasks.workers import require_versions
+from capecod.tasks.options import RETRIED, UNCACHED
 
 
-def _is_transient(task: Any, task_run: Any, state: Any) -> bool:
-    """Bad data would fail again, so only a busy source or a fault of the machine is retried."""
-    return isinstance(state.result(raise_on_failure=False), (SourceBusy, *TRANSIENT_ERRORS))
+@task(task_run_name="extract", retries=5, **RETRIED)
+def extract(config: Config, as_of: date) -> Extract:
+    """Read the losses and premiums, and build the triangles."""
+    return extract_book(config, as_of)
 
 
-# Results are arrays that the store keeps; hashing or persisting them would only cost time.
-PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
-RETRIED: dict[str, Any] = {
-    **PLAIN,
-    "retry_delay_seconds": [2, 4, 8, 16, 32],
-    "retry_condition_fn": _is_transient,
-}
+@task(task_run_name="finish", **UNCACHED)
+def finish(draft: Draft) -> Run:
+    """Add what spans segments or closes: totals, ranges, provisions, movements and the review."""
+    return finish_run(draft)
 
 
-@task(name="extract", task_run_name="extract", retries=5, **RETRIED)
-def extract_book(config: Config, as_of: date) -> Extract:
-    return extract(config, as_of)
-
-
-class Batch:
-    """Jobs in a plain object, since Prefect and Dask search and rebuild any collection."""
-
-    def __init__(self, jobs: Sequence[Job]) -> None:
-        self.jobs = jobs
-
-
-@task(retries=2, **RETRIED)
-def run_jobs(batch: Batch, versions: dict[str, str]) -> list[Outcome]:
-    require_versions(versions)
-    return [attempt(job, raising=TRANSIENT_ERRORS) for job in batch.jobs]
-
-
-@task(name="publish", task_run_name="publish", **PLAIN)
+@task(task_run_name="publish", **UNCACHED)
 def publish(store: Store, run: Run) -> None:
+    """Commit the run to the store."""
     publish_run(store, run)

@@ -8,9 +8,10 @@ import pytest
 from books import SMALL, write_book
 from services import documented, free_port, service, wait_for
 
-import capecod.tasks  # noqa: F401  (switches Prefect's telemetry off)
 from capecod.data.simulate import simulate
+from capecod.tasks import TELEMETRY
 
+os.environ |= dict.fromkeys(TELEMETRY, "false")  # for the servers that the tests start
 for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
     del os.environ[name]  # never a developer's own server
 

@@ -24,7 +24,7 @@ LAYERS = """
     credibility rssm
     adjustments development large loss_ratios reserving
     judgement newton season triangle
-    arrays compiling errors memory
+    arrays compiling errors memory methods
 """
 DEPTH = {name: at for at, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 

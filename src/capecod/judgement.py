@@ -1,6 +1,7 @@
 """An actuary's judgement of one segment, and the origins and cells that it bears on."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from typing import Generic, Literal, TypeVar
@@ -11,6 +12,7 @@ from capecod.arrays import Flags, Floats, Ints, Months
 
 Kind = Literal["exclude", "factor", "tail", "a_priori", "weights", "ultimate", "event"]
 T = TypeVar("T")
+U = TypeVar("U")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,11 @@ class Pair(Generic[T]):
     @property
     def selected(self) -> T:
         return self.indicated if self.judged is None else self.judged
+
+    def map(self, function: Callable[[T], U]) -> "Pair[U]":
+        return Pair(
+            function(self.indicated), None if self.judged is None else function(self.judged)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

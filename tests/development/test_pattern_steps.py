@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from pytest import approx
 
 from capecod.book import Grid, Key, Segment
-from capecod.config.settings import Settings
+from capecod.config.settings import RunSettings
 from capecod.development import GrowthCurve
 from capecod.development.fit import CRITERIA, CURVES
 from capecod.judgement import Pair
@@ -37,7 +37,7 @@ def segment(losses=None, *, origins=8, step=12, premium=1000.0, curve=TRUTH, nam
 
 def close(*segments, **settings):
     """The benchmark, the first segment's pattern, the finding codes and all the rows."""
-    rows, settings = Rows(), Settings(**settings)
+    rows, settings = Rows(), RunSettings(**settings)
     line = fit_benchmarks([Pair(each) for each in segments], settings, rows)
     pattern = fit_patterns(Pair(segments[0]), line, settings, rows).selected["paid"]
     codes = {columns["code"] for table, columns in rows.blocks if table == "findings"}

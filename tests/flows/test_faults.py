@@ -16,9 +16,10 @@ from capecod.close.jobs import Job
 from capecod.errors import InputError, PartialRun, SourceBusy
 from capecod.flows import fan_out
 from capecod.flows.close import close, rerun
+from capecod.flows.graph import Graph
 from capecod.inputs.extract import extract
 from capecod.steps.smoothing.smooth import fit_pools
-from capecod.tasks.close import run_jobs
+from capecod.tasks.steps import pattern
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
 pytestmark = pytest.mark.usefixtures("served")
@@ -43,7 +44,7 @@ def test_a_locked_source_is_read_again(tmp_path, book, config, monkeypatch):
                 loader.communicate()
                 raise
 
-        monkeypatch.setattr("capecod.tasks.close.extract", extract_and_let_the_loader_finish)
+        monkeypatch.setattr("capecod.tasks.close.extract_book", extract_and_let_the_loader_finish)
         close(str(config), AS_OF, str(tmp_path / "results"))
     assert len(refusals) == 1
     assert query(tmp_path / "results", "from runs").status.item() == "complete"
@@ -52,7 +53,9 @@ def test_a_locked_source_is_read_again(tmp_path, book, config, monkeypatch):
 def test_bad_data_is_read_once(tmp_path, book, monkeypatch):
     config = write_book(tmp_path, book.losses.drop(columns="origin"), book.premiums)
     reads = []
-    monkeypatch.setattr("capecod.tasks.close.extract", lambda *a: reads.append(a) or extract(*a))
+    monkeypatch.setattr(
+        "capecod.tasks.close.extract_book", lambda *a: reads.append(a) or extract(*a)
+    )
     with pytest.raises(InputError, match="no column 'origin'"):
         close(str(config), AS_OF, str(tmp_path / "results"))
     assert len(reads) == 1
@@ -62,13 +65,13 @@ def fanned_out(jobs):
     @flow
     def step():
         with ThreadPoolTaskRunner(2) as tasks:
-            return list(fan_out.fan_out(tasks, "step", jobs))
+            quick = {"step": pattern.with_options(retry_delay_seconds=0.01)}
+            return list(fan_out.fan_out(tasks, quick, Graph(), "step", jobs))
 
     return step()
 
 
-def test_a_crash_does_not_take_its_batch(monkeypatch):
-    monkeypatch.setattr(fan_out, "run_jobs", run_jobs.with_options(retry_delay_seconds=0.01))
+def test_a_crash_does_not_take_its_batch():
     calls = Counter()
 
     def work(number, rows):
@@ -107,6 +110,7 @@ def test_a_failed_pooled_step_marks_its_segments(tmp_path, config, monkeypatch):
     failed = query(store, "from segment_status where status = 'failed'")
     assert list(failed.line) == ["home", "home"]
     assert set(failed.error) == {"The smooth step of line home failed. ArithmeticError: singular"}
+    assert all("in fail_for_home" in traceback for traceback in failed.traceback)
     assert rerun(rerun("latest", store=str(store)), store=str(store)) is None
     assert sorted(query(store, "from runs").status) == ["complete", "partial"]
 

@@ -11,6 +11,7 @@ import capecod
 from capecod.close.jobs import run_here
 from capecod.close.order import compute
 from capecod.close.run import FITS
+from capecod.close.work import Work
 from capecod.config.loading import load_config
 from capecod.data.simulate import Line, simulate
 from capecod.inputs.calendar import grid_for
@@ -179,8 +180,9 @@ def test_a_variant_fills_the_table_and_repeats_from_its_stored_fit(close, tmp_pa
     config = load_config(tmp_path / "close.toml")
     found = extract(config, date.fromisoformat(AS_OF))
     segments = split_segments(found.tables, grid_for(config.calendar, found.as_of))
-    stored = FITS.validate_json(FITS.dump_json(compute(segments, config, run_here, {}, {}).fits))
-    again = compute(segments[1:2], config, run_here, {}, stored)
+    compute(first := Work(segments, config, run_here, {}, {}))
+    stored = FITS.validate_json(FITS.dump_json(first.fits))
+    compute(again := Work(segments[1:2], config, run_here, {}, stored))
     own = again.results.tables()["loss_ratios"]["kalman"].to_numpy()
     assert (own == ratios.query("segment == 'b'").kalman).all()
 

@@ -9,7 +9,7 @@ import pytest
 from books import write_book
 
 from capecod.config.loading import load_config
-from capecod.config.settings import Kalman, Settings
+from capecod.config.settings import Kalman, RunSettings
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import extract
 from capecod.inputs.segments import split_segments
@@ -51,10 +51,11 @@ def lines(schedule_p_cells, tmp_path_factory):
     ids=lambda options: "+".join(options),
 )
 def test_every_segment_gets_a_ratio_a_variance_and_a_credibility(lines, options):
-    settings = Settings(kalman=Kalman(**{"bags": 2, "predictors": ()} | options))
+    settings = RunSettings(kalman=Kalman(**{"bags": 2, "predictors": ()} | options))
     for line in lines:
         experience = [experience_of(*pair, settings) for pair in line]
-        for basis, pool in fit_pools(experience, settings, 0, Rows()).items():
+        for basis, pools in fit_pools(experience, settings, Rows()).items():
+            pool = pools.indicated
             json.dumps(asdict(pool), allow_nan=False)
             assert bool(pool.frequency) == settings.kalman.frequency_severity
             for each in experience:

@@ -6,7 +6,7 @@ import pytest
 from capecod.reserving import percentiles_of
 from capecod.reserving.variances import (
     BASES_CORRELATION,
-    PAID_DOUBT,
+    PAID_VARIANCE_MULTIPLE,
     errors_of,
     paid_weights,
     projector_of,
@@ -49,7 +49,7 @@ def test_the_variances_are_those_of_simulated_run_offs():
 
 @pytest.mark.parametrize(("paid", "reported"), [(1, 1), (9, 1), (1, 6), (100, 1)])
 def test_the_paid_weight_gives_the_least_variance(paid, reported):
-    w, doubted = np.linspace(0, 1, 1001), PAID_DOUBT * paid
-    shared = BASES_CORRELATION * np.sqrt(doubted * reported)
-    best = w[np.argmin(w**2 * doubted + (1 - w) ** 2 * reported + 2 * w * (1 - w) * shared)]
+    w, scaled = np.linspace(0, 1, 1001), PAID_VARIANCE_MULTIPLE * paid
+    shared = BASES_CORRELATION * np.sqrt(scaled * reported)
+    best = w[np.argmin(w**2 * scaled + (1 - w) ** 2 * reported + 2 * w * (1 - w) * shared)]
     assert paid_weights(np.array([paid]), np.array([reported])) == pytest.approx(best, abs=1e-3)

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 import capecod
 from capecod.book import BOOK, Grid, Key
+from capecod.config.model import Config
 from capecod.config.rssm import Rssm
 from capecod.data.simulate import Line, simulate
 from capecod.results.assemble import assemble, to_frame
@@ -43,7 +44,8 @@ def experience():
 def run(segments, settings=QUICK):
     """The fits, each segment's ratios, and the tables."""
     rows, ratios = {BOOK: Rows()}, {}
-    fits = fit_rssm([{"paid": each} for each in segments], GRID, settings, 0, rows[BOOK])
+    config = Config.model_construct(rssm=settings)
+    fits = fit_rssm([{"paid": each} for each in segments], GRID, config, rows[BOOK])
     for each in segments if fits else ():
         rows[each.key] = Rows()
         ratios[each.key] = rssm_ratios(each, "paid", fits[each.key.line]["paid"], rows[each.key])

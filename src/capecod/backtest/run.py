@@ -23,9 +23,9 @@ from capecod.config.model import Config
 from capecod.errors import InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, extract
+from capecod.methods import MAIN_METHOD
 from capecod.results.assemble import plain
 from capecod.sql import Connection, connect, script
-from capecod.steps.reserves.estimates import MAIN_METHOD
 
 FROM_THE_CLOSE = (
     "triangles",
@@ -86,7 +86,7 @@ def run_backtest(
 def _compare(db: Connection, config: Config, as_of: date, followed: Extract) -> None:
     """Close at one date, and add its rows to `outcomes`, `segments` and `totals`."""
     known = extract(config, as_of)
-    run = run_close(config, Path(), known, run_here)
+    run = run_close(config, Path(), known, partial(run_here, workers=config.compute.workers))
     for name in FROM_THE_CLOSE:
         db.register(name, plain(run.tables[name]))
     db.register("own_shares", own_shares(config, known, run))

@@ -186,5 +186,8 @@ def _conclude(store: Path, run_id: str) -> None:
     print(f'\nTry next:\n  capecod sql{where} "{query}"')
     print(f"  capecod report {run_id} --output report.html{where}")
     if summary.status == "partial":
+        failed = f"from segment_status where run_id = '{run_id}' and status = 'failed'"
+        print("To see why segments failed, with the traceback of any crash:")
+        print(f'  capecod sql{where} --csv "{failed}"')
         print(f"Once the failed segments are mended:\n  capecod rerun {run_id}{where}")
         raise typer.Exit(3)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,14 +34,16 @@ def estimate_tables(
     if "predictors" in frames and not config.predictors:
         raise ConfigError('Name the predictors in the config: [predictors] variables = ["..."].')
     day = parse_as_of(as_of)
+    workers = config.compute.workers
     with ThreadPoolExecutor(1) as meanwhile:
-        meanwhile.submit(load_methods)
+        if workers != 1:
+            meanwhile.submit(load_methods)
         extracted = extract(config, day, frames)
     from capecod.close.prior import given_prior
     from capecod.close.run import run_close
 
     prior = None if earlier is None else given_prior(earlier, day)
-    run = run_close(config, path, extracted, run_here, prior)
+    run = run_close(config, path, extracted, partial(run_here, workers=workers), prior)
     if run.failures:
         key, failure = next(iter(run.failures.items()))
         warnings.warn(
@@ -48,5 +51,5 @@ def estimate_tables(
             f"{key}: {failure.error}",
             stacklevel=3,
         )
-    with ThreadPoolExecutor() as threads:
+    with ThreadPoolExecutor(workers) as threads:
         return dict(zip(run.tables, threads.map(to_frame, run.tables.values()), strict=True))

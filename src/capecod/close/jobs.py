@@ -1,12 +1,12 @@
 """One step for one line or segment, and the plain way to run many."""
 
-import logging
 import os
+import traceback
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from capecod.book import Key
 from capecod.errors import CapecodError
@@ -16,14 +16,14 @@ from capecod.results.rows import Rows
 TRANSIENT_ERRORS = (OSError, MemoryError)
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
+class Job(NamedTuple):
     """A call of `function(*arguments, rows)`."""
 
     key: Key
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
     lines: tuple[str, ...] = ()  # those that a job for several lines serves
+    after: tuple[str, ...] = ()  # the steps that gave its arguments
 
     @property
     def owners(self) -> list[Key]:
@@ -36,6 +36,15 @@ class Outcome:
     value: Any
     rows: Rows
     error: str | None = None
+    traceback: str | None = None
+
+
+class Failure(NamedTuple):
+    """Why a segment has no results."""
+
+    step: str
+    error: str
+    traceback: str | None = None
 
 
 Runner = Callable[[str, Sequence[Job]], Iterable[Outcome]]
@@ -43,8 +52,11 @@ Runner = Callable[[str, Sequence[Job]], Iterable[Outcome]]
 
 
 def failure(error: BaseException) -> Outcome:
-    message = str(error) if isinstance(error, CapecodError) else f"{type(error).__name__}: {error}"
-    return Outcome(None, Rows(), message)
+    """Our own errors say what to do. Any other is a crash, which keeps its traceback."""
+    if isinstance(error, CapecodError):
+        return Outcome(None, Rows(), str(error))
+    trace = "".join(traceback.format_exception(error))
+    return Outcome(None, Rows(), f"{type(error).__name__}: {error}", trace)
 
 
 def attempt(job: Job, raising: tuple[type[Exception], ...] = ()) -> Outcome:
@@ -55,16 +67,15 @@ def attempt(job: Job, raising: tuple[type[Exception], ...] = ()) -> Outcome:
     except raising:
         raise
     except Exception as error:
-        logging.getLogger("capecod").info("%s failed", job.key, exc_info=True)
         return failure(error)
 
 
-def run_here(step: str, jobs: Sequence[Job]) -> Iterable[Outcome]:
+def run_here(step: str, jobs: Sequence[Job], workers: int | None = None) -> Iterable[Outcome]:
     """The runner that needs no Prefect."""
-    if len(jobs) < 2 or jobs[0].key.segment is not None:
+    if workers == 1 or len(jobs) < 2 or jobs[0].key.segment is not None:
         return map(attempt, jobs)
     # A line's fits spend their time in compiled code, which threads can share. A segment's do not.
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
+    with ThreadPoolExecutor(workers or os.cpu_count()) as threads:
         return list(threads.map(attempt, jobs))
 
 

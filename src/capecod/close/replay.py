@@ -12,6 +12,7 @@ from capecod.close.prior import PriorClose, load_prior
 from capecod.close.rerun import Plan, run_rerun
 from capecod.close.run import Run, load_run, run_close
 from capecod.inputs.extract import EXTRACTED, Extract
+from capecod.methods import pooled_fits
 from capecod.results.assemble import plain, to_frame
 from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
@@ -54,8 +55,8 @@ def _replay(run: Run, parent: Run | None, prior: PriorClose | None) -> Run:
         for segment in (key.segment, None)
         if key in computed
     }
-    if "rssm_failed" in findings["code"].to_pylist():
-        died.add(("rssm", *BOOK))
+    codes = findings["code"].to_pylist()
+    died |= {(method, *BOOK) for method in pooled_fits() if f"{method}_failed" in codes}
 
     def runner(step: str, jobs: Sequence[Job]) -> list[Outcome]:
         """A task that died in the run must be missing from the same pools now."""

@@ -9,17 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from capecod.book import Key, Segment
-from capecod.close.jobs import Runner
-from capecod.close.order import Failure
+from capecod.close.jobs import Failure, Runner
 from capecod.close.prior import PriorClose, find_prior, load_prior
 from capecod.close.run import (
+    Draft,
     Run,
     Tables,
     compute_tables,
+    draft_close,
+    draft_of,
+    finish_run,
     load_run,
     new_run_id,
-    run_close,
-    seal,
     segments_of,
     status_rows,
 )
@@ -27,9 +28,10 @@ from capecod.config.loading import load_config
 from capecod.config.model import Config, suggest
 from capecod.errors import ConfigError
 from capecod.inputs.extract import Extract
-from capecod.inputs.judgement import JudgementFile, read_judgements
+from capecod.inputs.judgement import Entries, read_judgements
 from capecod.inputs.segments import entries_of, fingerprint
 from capecod.judgement import Entry
+from capecod.methods import pooled_fits
 from capecod.results.assemble import assemble, rows_of
 from capecod.results.rows import Rows
 from capecod.steps.patterns.benchmark import line_exclusions
@@ -93,7 +95,7 @@ def _named(name: str, parent: Run) -> list[Key]:
     return named
 
 
-def _judged_anew(parent: Run, judgements: JudgementFile) -> set[Key]:
+def _judged_anew(parent: Run, judgements: Entries) -> set[Key]:
     """The segments whose judgement is no longer what they were computed with."""
     stored, changed = entries_of(parent.tables["judgements"]), set()
     judgements.check_names(parent.segments)
@@ -114,8 +116,8 @@ def _unsigned(entries: Sequence[Entry]) -> set[Entry]:
 
 
 def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
-    for name in ("calendar", "seed", "rssm", "risk_adjustment"):
-        if getattr(before, name) != getattr(now, name):
+    for name in ("calendar", "seed", *pooled_fits(), "risk_adjustment"):
+        if getattr(before, name, None) != getattr(now, name, None):
             raise ConfigError(f"The config's {name} has changed since that run. {REPOOL}")
     for line in sorted(lines):
         if before.settings_for(Key(line)).pooled() != now.settings_for(Key(line)).pooled():
@@ -125,10 +127,14 @@ def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -
 
 
 def run_rerun(plan: Plan, extract: Extract, runner: Runner) -> Run:
+    return finish_run(draft_rerun(plan, extract, runner))
+
+
+def draft_rerun(plan: Plan, extract: Extract, runner: Runner) -> Draft:
     parent, config, targets = plan.parent, plan.config, plan.targets
     config_path = Path(parent.record["config_path"])
     if targets is None:
-        return run_close(config, config_path, extract, runner, plan.prior, parent.run_id)
+        return draft_close(config, config_path, extract, runner, plan.prior, parent.run_id)
 
     run_id = new_run_id(extract)
     segments = {segment.key: segment for segment in segments_of(config, extract)}
@@ -146,7 +152,7 @@ def run_rerun(plan: Plan, extract: Extract, runner: Runner) -> Run:
     carried["findings"] = findings.filter(pc.invert(pc.is_in(findings["code"], LEFT_BEHIND)))
     sources = [carried, _rows_of(extract.tables, targets), computed, assemble(notes)]
     record = {"kind": "rerun", "parent_run_id": parent.run_id}
-    return seal(run_id, config, config_path, extract, sources, fits, plan.prior, record)
+    return draft_of(run_id, config, config_path, extract, sources, fits, plan.prior, record)
 
 
 def _left_behind(plan: Plan, segments: Mapping[Key, Segment]) -> dict[Key, Rows]:

@@ -5,7 +5,7 @@ import platform
 import secrets
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -16,9 +16,10 @@ from pydantic import TypeAdapter
 
 from capecod.book import BOOK, Key, Segment
 from capecod.close.finish import finish
-from capecod.close.jobs import Runner
-from capecod.close.order import Failure, compute
+from capecod.close.jobs import Failure, Runner
+from capecod.close.order import compute
 from capecod.close.prior import PriorClose
+from capecod.close.work import Work
 from capecod.config.model import Config
 from capecod.errors import StoreError
 from capecod.inputs.calendar import grid_for
@@ -67,7 +68,7 @@ class Run:
     @property
     def failures(self) -> dict[Key, Failure]:
         return {
-            key: Failure(row["step"], row["error"])
+            key: Failure(row["step"], row["error"], row["traceback"])
             for key, row in self.segments.items()
             if row["status"] == "failed"
         }
@@ -87,14 +88,34 @@ class Run:
         return json.loads(self.fits_json).get("version") == FITS_VERSION
 
 
+class Draft:
+    """A run with each segment's results, but not yet the tables that span them.
+
+    It is no dataclass, since Prefect would search and rebuild one.
+    """
+
+    def __init__(self, run: Run, config: Config, prior: PriorClose | None) -> None:
+        self.run, self.config, self.prior = run, config, prior
+
+
 def run_close(
     config: Config,
     config_path: Path,
     extract: Extract,
     runner: Runner,
     prior: PriorClose | None = None,
-    parent: str | None = None,
 ) -> Run:
+    return finish_run(draft_close(config, config_path, extract, runner, prior))
+
+
+def draft_close(
+    config: Config,
+    config_path: Path,
+    extract: Extract,
+    runner: Runner,
+    prior: PriorClose | None = None,
+    parent: str | None = None,
+) -> Draft:
     """Compute every segment of an extract."""
     run_id = new_run_id(extract)
     segments, rows = segments_of(config, extract), Rows()
@@ -110,7 +131,7 @@ def run_close(
         prior = None
     sources = [extract.tables, computed, assemble([(BOOK, "review", rows)])]
     record = {"kind": "repool" if parent else "close", "parent_run_id": parent}
-    return seal(run_id, config, config_path, extract, sources, fits, prior, record)
+    return draft_of(run_id, config, config_path, extract, sources, fits, prior, record)
 
 
 def new_run_id(extract: Extract) -> str:
@@ -133,12 +154,14 @@ def compute_tables(
     """The result rows and the status of these segments, and the pooled fits behind them."""
     failed = {key: Failure("extract", why) for key, why in bad_data(extract.tables).items()}
     release_memory()
-    done = compute(segments, config, runner, failed, fits)
+    work = Work(segments, config, runner, failed, fits)
+    compute(work)
+    work.drop_failed()
     for segment in segments:
-        failure = done.failures.get(segment.key)
+        failure = work.failures.get(segment.key)
         rows = status_rows(failure, run_id, fingerprint(segment))
-        done.results.add(segment.key, failure.step if failure else "reserve", rows)
-    return done.results.tables(), done.fits
+        work.results.add(segment.key, failure.step if failure else "reserve", rows)
+    return work.results.tables(), work.fits
 
 
 def status_rows(failure: Failure | None, run_id: str, data_hash: str | None) -> Rows:
@@ -150,13 +173,14 @@ def status_rows(failure: Failure | None, run_id: str, data_hash: str | None) -> 
         error=failure and failure.error,
         computed_in_run=run_id,
         fingerprint=data_hash,
+        traceback=failure and failure.traceback,
     )
     if failure and failure.step != "extract":
         rows.finding("error", "step_failed", failure.error)
     return rows
 
 
-def seal(
+def draft_of(
     run_id: str,
     config: Config,
     config_path: Path,
@@ -165,7 +189,7 @@ def seal(
     fits: dict[str, LineFit],
     prior: PriorClose | None,
     record: Mapping[str, Any],
-) -> Run:
+) -> Draft:
     """Join the rows from each source into one run, and record how it came about."""
     parts = defaultdict(list)
     for source in sources:
@@ -188,10 +212,15 @@ def seal(
         **record,
     }
     tables["runs"] = conform("runs", [pa.Table.from_pylist([row])], run_id)
+    fits_json = b'{"version": %d, "lines": %b}' % (FITS_VERSION, FITS.dump_json(fits))
+    return Draft(Run(run_id, tables, fits_json), config, prior)
+
+
+def finish_run(draft: Draft) -> Run:
     release_memory()
-    tables |= finish(tables, config, prior, run_id)
-    return Run(
-        run_id, tables, b'{"version": %d, "lines": %b}' % (FITS_VERSION, FITS.dump_json(fits))
+    run = draft.run
+    return replace(
+        run, tables=run.tables | finish(run.tables, draft.config, draft.prior, run.run_id)
     )
 
 

@@ -8,7 +8,7 @@ from pydantic import Field, StrictInt, StringConstraints, field_validator, model
 
 from capecod.config.development import either
 from capecod.config.section import Section
-from capecod.config.settings import Method
+from capecod.config.settings import MethodName
 
 Basis = Literal["paid", "reported"]
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -74,7 +74,7 @@ class APriori(ByOrigin):
 
 
 class Weights(ByOrigin):
-    methods: dict[Method, Share] | None = None
+    methods: dict[MethodName, Share] | None = None
     paid_weight: Share | None = None
 
     @model_validator(mode="after")

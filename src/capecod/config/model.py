@@ -1,15 +1,15 @@
 """The whole config, and the settings that it gives each line and segment."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from difflib import get_close_matches
 from typing import Any, Self
 
-from pydantic import Field, field_serializer, model_validator
+from pydantic import field_serializer, model_validator
 
 from capecod.book import Key
 from capecod.config.compute import Compute
 from capecod.config.rssm import Rssm
-from capecod.config.settings import RiskAdjustment, Settings, is_pooled
+from capecod.config.settings import RiskAdjustment, RunSettings, Settings, is_pooled
 from capecod.config.sources import (
     Calendar,
     JudgementSource,
@@ -19,6 +19,7 @@ from capecod.config.sources import (
     RateChanges,
 )
 from capecod.errors import ConfigError
+from capecod.methods import load, pooled_fits
 
 
 class LineSettings(Settings):
@@ -37,14 +38,13 @@ class LineSettings(Settings):
         return self
 
 
-class Config(Settings):
+class Config(RunSettings):
     losses: Losses
     premiums: Premiums | None = None  # None: premium is a column of the losses
     rate_changes: RateChanges | None = None
     predictors: Predictors | None = None
     judgement: JudgementSource | None = None
     calendar: Calendar
-    seed: int = Field(default=0, ge=0, lt=2**63)
     rssm: Rssm = Rssm()
     risk_adjustment: RiskAdjustment = RiskAdjustment()
     compute: Compute = Compute()
@@ -57,7 +57,7 @@ class Config(Settings):
             name: line.model_dump(mode="json", exclude_unset=True) for name, line in lines.items()
         }
 
-    def settings_for(self, key: Key) -> Settings:
+    def settings_for(self, key: Key) -> RunSettings:
         """The book's settings, overridden by the line's and then by the segment's."""
         line = self.lines.get(key.line)
         if line is None:
@@ -66,12 +66,20 @@ class Config(Settings):
         for layer in (line, line.segments.get(key.segment or "", Settings())):
             for section, given in _given(layer).items():
                 merged[section] = merged.get(section, {}) | given
-        return Settings.model_validate(merged)
+        return RunSettings.model_validate(merged | {"seed": self.seed})
 
     def pool_of(self, line: str) -> tuple[str | None, str | None]:
         """Lines with one `kalman.pool` are smoothed together, and any other by itself."""
         name = self.settings_for(Key(line)).kalman.pool
         return (name, None) if name else (None, line)
+
+    def pooled_fits(self) -> list[tuple[str, Callable[..., Any]]]:
+        """Each method whose pooled fit is switched on, with that function."""
+        return [
+            (method, load(function))
+            for method, function in pooled_fits().items()
+            if not hasattr(self, method) or getattr(self, method).enabled
+        ]
 
     def check_names(self, keys: Collection[Key]) -> None:
         """Refuse settings for a line or segment that the data lack: they would do nothing."""

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from capecod.config.credibility import Credibility
 from capecod.config.development import BenchmarkSettings, Development, either
@@ -11,19 +11,16 @@ from capecod.config.kalman import Kalman
 from capecod.config.ranges import Ranges
 from capecod.config.seasons import Seasons
 from capecod.config.section import Section
+from capecod.methods import MAIN_METHOD, METHODS
 
-Method = Literal[
-    "kalman_cape_cod",
-    "development",
-    "chain_ladder",
-    "cape_cod",
-    "clark_ldf",
-    "clark_cape_cod",
-    "decay_cape_cod",
-    "bornhuetter_ferguson",
-    "benktander",
-    "rssm",
-]
+
+def _declared(name: str) -> str:
+    if name not in METHODS:
+        raise ValueError(f"'{name}' is not a method. Choose among {', '.join(METHODS)}")
+    return name
+
+
+MethodName = Annotated[str, AfterValidator(_declared)]
 
 
 class OnLevel(Section):
@@ -51,7 +48,7 @@ class Estimates(Section):
 
 
 class Selection(Section):
-    method: Method = "kalman_cape_cod"
+    method: MethodName = MAIN_METHOD
     paid_weight: float | None = Field(default=None, ge=0, le=1)  # None: by precision
     measure: Literal["median", "mean"] = "median"
     floor: Literal["paid", "reported"] | None = None
@@ -113,6 +110,12 @@ class Settings(Section):
             for key, value in values.items()
             if is_pooled(section, key)
         }
+
+
+class RunSettings(Settings):
+    """The same with the run's seed, which no line or segment can override."""
+
+    seed: int = Field(default=0, ge=0, lt=2**63)
 
 
 def is_pooled(section: str, key: str) -> bool:

@@ -100,7 +100,7 @@ def fit_paid_to_reported(
 def common_tail(
     paid: float, reported: float, paid_cv: float, reported_cv: float, ratio: float
 ) -> tuple[float, float]:
-    """The reported tail factor that reconciles the logs of two tails, and the paid one's weight in it.
+    """The reported tail factor that reconciles two tails' logs, and the paid one's weight in it.
 
     The paid one is this over `ratio`. A tail with a CV of 0 stands.
     """

@@ -96,7 +96,7 @@ def fit_tail(
 def _decay(
     seen: Floats, noise: Floats, sums: Floats, midpoints: Floats
 ) -> tuple[Floats, float, float, float]:
-    """Growth at each age of the tail and in the last year, its CV, and its error without a prior."""
+    """Growth at each age of the tail and in the last year, its CV, and its error with no prior."""
     column = sums.shape[1]
     rates, powers = (each.ravel()[:, None] for each in np.meshgrid(RATES, POWERS))
     times = midpoints / midpoints[column - 1]

@@ -12,6 +12,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from capecod.export.cells import Cells, Look
 from capecod.export.standing import Standing
+from capecod.methods import method_labels
 
 MOST_ROWS = 1_048_576
 HEADER_ROW = 4
@@ -37,9 +38,8 @@ HEADINGS = {
     "ibnr": "IBNR",
     "failed": "Failed segments",
     "re_estimation": "Re-estimation",
-    "rssm": "RSSM",
     "by_case": "By case reserves",
-    "clark_ldf": "Clark LDF",
+    "bornhuetter_ferguson": "Bornhuetter ferguson",  # as released, so that look-ups still find it
 }
 
 
@@ -164,5 +164,4 @@ def height(value: object, width: float) -> float:
 
 
 def _heading(name: str) -> str:
-    words = name.replace("_", " ").capitalize()
-    return HEADINGS.get(name, words.replace("cape cod", "Cape Cod").replace("Cape cod", "Cape Cod"))
+    return (method_labels() | HEADINGS).get(name, name.replace("_", " ").capitalize())

@@ -35,7 +35,7 @@ class Written:
 
 
 @dataclass(frozen=True)
-class JudgementFile:
+class Entries:
     """The file's entries for one close."""
 
     written: Sequence[Written]
@@ -89,9 +89,9 @@ class JudgementFile:
                     )
 
 
-def read_judgements(config: Config, as_of: date) -> JudgementFile:
+def read_judgements(config: Config, as_of: date) -> Entries:
     if config.judgement is None:
-        return JudgementFile((), {})
+        return Entries((), {})
     path, grid = config.judgement.source, grid_for(config.calendar, as_of)
     document, raw = read_toml(path, "Correct judgement.source in the config.")
     written = [
@@ -100,7 +100,7 @@ def read_judgements(config: Config, as_of: date) -> JudgementFile:
         for number, given in enumerate(entries, 1)
         if given.as_of in (None, as_of)
     ]
-    return JudgementFile(written, {str(path): hashlib.sha256(raw).hexdigest()})
+    return Entries(written, {str(path): hashlib.sha256(raw).hexdigest()})
 
 
 def _written(kind: Kind, given: Signed, path: Path, number: int, grid: Grid) -> Written:

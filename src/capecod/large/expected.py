@@ -130,7 +130,7 @@ def _fit(
                 threshold[i, k] += caution * (DEVIATIONS * math.sqrt(yearly) + CLAIMS * dispersion)
                 worst = max(worst, abs(residual[i, k]) / error[i, k])
         for i in range(origins):
-            # Several rises that each come near the threshold are one claim, reserved or paid in parts.
+            # Several rises near the threshold are taken for one claim, reserved or paid in parts.
             rises = np.clip(residual[i] / threshold[i] - NEAR, 0, 1 - NEAR)
             threshold[i] /= min(1 + (rises.sum() - rises.max()) / (1 - NEAR), MOST_LOWERED)
             for k in range(columns):

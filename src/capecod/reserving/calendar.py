@@ -73,7 +73,7 @@ def fit_shocks(sums: Sequence[Floats]) -> Shocks:
 
 
 def correlation_between(scores: Floats) -> float:
-    """The average correlation of lines' errors, from their `scores`, lines down and years across."""
+    """The average correlation of lines' errors, from their `scores`: (lines, years)."""
     seen = scores != 0
     z = scores / np.sqrt((scores**2).sum(axis=1) / (seen.sum(axis=1) + TINY) + TINY)[:, None]
     products = (z.sum(axis=0) ** 2 - (z**2).sum(axis=0)).sum() / 2

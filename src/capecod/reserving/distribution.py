@@ -17,7 +17,7 @@ LEAST_SKEW, MOST_SKEW = 0.04, 1.2
 
 
 def skew_of(amount: ArrayLike, standard_error: ArrayLike, tail_share: ArrayLike = 0.0) -> Floats:
-    """The g of an amount still to come. The less sure it is, the more it can only surprise upward."""
+    """The g of an amount still to come. The larger its CV, the more it is skewed upward."""
     errors = np.asarray(standard_error, float)
     cv = errors / np.maximum(np.abs(np.asarray(amount, float)), 1e-9 * errors + 1e-300)
     skew = SKEW_PER_SIGMA * np.sqrt(np.log1p(cv**2)) + SKEW_OF_TAIL * np.asarray(tail_share, float)

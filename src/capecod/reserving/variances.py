@@ -7,7 +7,7 @@ from capecod.compiling import compiled
 
 BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection
 # Paid errors run on from age to age, which links taken one by one do not show.
-PAID_DOUBT = 2.0
+PAID_VARIANCE_MULTIPLE = 2.0
 
 
 # A pattern's shares and, accumulated from the first age to each of the others, the process
@@ -45,8 +45,8 @@ def errors_of(
     """From each origin's start column to its end column, given its `expected` ultimate.
 
     Each origin's error is multiplied by its weight, and by the `bound` that an a priori puts on it.
-    A tail moves every a priori too, so in the sum it has no bound. Gives each one's variance, and those of
-    their sum: from the process, from the factors and from the tail.
+    A tail moves every a priori too, so in the sum it has no bound. Gives each one's variance,
+    and those of their sum: from the process, from the factors and from the tail.
     """
     shares, steps, covariance, tail_error = projector
     scale = weights * bound
@@ -77,7 +77,7 @@ def errors_of(
 
 def paid_weights(paid: Floats, reported: Floats) -> Floats:
     """The weights on paid projections that give the least variance, from each basis's."""
-    paid = PAID_DOUBT * paid
+    paid = PAID_VARIANCE_MULTIPLE * paid
     shared = BASES_CORRELATION * np.sqrt(paid * reported)
     apart = paid + reported - 2 * shared
     weights = np.divide(reported - shared, apart, out=apart * 0 + 0.5, where=apart > 0)

@@ -145,7 +145,7 @@ function triangleSection(tables, bases, money) {
 }
 
 function methodsSection(segment, { estimates, reserves }, bases, money) {
-  const order = Object.keys(METHODS);
+  const order = Object.keys(book.methods);
   estimates.sort((a, b) => order.indexOf(a.method) - order.indexOf(b.method));
   const methods = [...new Set(column(estimates, "method"))].map((method) => ({
     name: methodName(method),

@@ -6,18 +6,6 @@ const book = JSON.parse(document.getElementById("book").textContent);
 // Not a dash, which an accountant reads as zero.
 const UNKNOWN = "n/a";
 const UNITS = { 1: "currency units", 1000: "thousands", 1000000: "millions" };
-const METHODS = {
-  kalman_cape_cod: "Kalman Cape Cod",
-  rssm: "Regression state-space",
-  decay_cape_cod: "Decay Cape Cod",
-  bornhuetter_ferguson: "Bornhuetter-Ferguson",
-  benktander: "Benktander",
-  development: "Development",
-  chain_ladder: "Chain ladder",
-  cape_cod: "Cape Cod",
-  clark_ldf: "Clark LDF",
-  clark_cape_cod: "Clark Cape Cod",
-};
 
 const known = (value) => value !== null && value !== undefined;
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -26,7 +14,7 @@ const over = (a, b) => (known(a) && b > 0 ? a / b : null);
 const column = (rows, name) => rows.map((row) => row[name]);
 const count = (n, noun) => `${n.toLocaleString("en-US")} ${noun}${n === 1 ? "" : "s"}`;
 const inWords = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
-const methodName = (method) => METHODS[method] ?? inWords(method);
+const methodName = (method) => book.methods[method] ?? inWords(method);
 const flagName = (code) => book.flags[code] ?? inWords(code);
 const originName = (origin) => book.origin_labels[origin];
 

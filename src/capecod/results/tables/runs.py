@@ -39,6 +39,7 @@ DECLARED = (
         text("error", "Why it failed"),
         text("computed_in_run", "The run that computed its figures"),
         text("fingerprint", "A hash of its triangles and premiums"),
+        text("traceback", "Python's traceback, where the step crashed"),
     ),
     by_segment(
         "findings",

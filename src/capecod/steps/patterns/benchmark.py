@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -26,6 +27,7 @@ from capecod.development.spread import FEWEST_SEGMENTS
 from capecod.development.tails import Tail, fit_tail
 from capecod.judgement import Entry, Pair
 from capecod.results.rows import Rows
+from capecod.steps.judging import both_ways
 from capecod.steps.patterns.cohorts import fit_cohorts, note_unknown_members
 from capecod.steps.patterns.excess import Excess, fit_excess
 from capecod.steps.patterns.line_curve import fit_line_curve, is_identified, tail_cv
@@ -108,17 +110,17 @@ def fit_benchmarks(
 ) -> Pair[LineBenchmark]:
     """Set the benchmark of one line. Line-wide exclusions and events give it a judged one too."""
     indicated, selected = [each.indicated for each in segments], [s.selected for s in segments]
-    if not any(line_exclusions(s.entries) or s.judgement.of("event") for s in selected):
-        return Pair(_fit_line(indicated, settings, rows))
-    judged = [segment.excluding(line_exclusions(segment.entries)) for segment in selected]
-    return Pair(_fit_line(indicated, settings, Rows()), _fit_line(judged, settings, rows))
+    judged = None
+    if any(line_exclusions(s.entries) or s.judgement.of("event") for s in selected):
+        judged = [segment.excluding(line_exclusions(segment.entries)) for segment in selected]
+    return both_ways(partial(_fit_line, settings), Pair(indicated, judged), rows)
 
 
 def line_exclusions(entries: Sequence[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry.kind == "exclude" and entry.line_wide]
 
 
-def _fit_line(segments: Sequence[Segment], settings: Settings, rows: Rows) -> LineBenchmark:
+def _fit_line(settings: Settings, segments: Sequence[Segment], rows: Rows) -> LineBenchmark:
     segments = sorted(segments, key=lambda segment: str(segment.key))  # sums depend on order
     truncation_age = _truncation_age(segments, settings, rows)
     note_unknown_members(segments, settings.benchmark.cohorts, rows)

@@ -1,9 +1,13 @@
-"""The methods that stand beside the main one, each on the segment's own development alone."""
+"""The methods that take no judgement, each on the segment's own development alone."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from capecod.arrays import Flags, Floats, generator, known_sum
 from capecod.book import Basis, Segment
+from capecod.config.settings import RunSettings
 from capecod.development import (
     ChainLadder,
     ClarkReserve,
@@ -21,6 +25,45 @@ from capecod.steps.patterns.curve_rows import curve_parameters
 LONG_TAIL = 1.25
 PERCENTILES = np.array([0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5])
 TOTAL = np.array(["NaT"], "datetime64[M]")  # the origin of a row for all origins
+
+
+@dataclass(frozen=True, eq=False)
+class OwnLosses:
+    """What such a method has to go on: one basis of a segment, with nothing set aside."""
+
+    segment: Segment
+    basis: Basis
+    curves: dict[str, CurveFit | None]  # by Clark method
+    truncation_age: int
+    settings: RunSettings
+    rows: Rows
+
+    @cached_property
+    def textbook(self) -> dict[str, Floats]:
+        simulations, seed = self.settings.ranges.bootstrap, self.settings.seed
+        return textbook_ultimates(self.segment, self.basis, simulations, seed, self.rows)
+
+    @cached_property
+    def clark(self) -> dict[str, Floats]:
+        return clark_ultimates(
+            self.segment, self.basis, self.curves, self.truncation_age, self.rows
+        )
+
+
+def by_chain_ladder(own: OwnLosses) -> Floats | None:
+    return own.textbook.get("chain_ladder")
+
+
+def by_cape_cod(own: OwnLosses) -> Floats | None:
+    return own.textbook.get("cape_cod")
+
+
+def by_clark_ldf(own: OwnLosses) -> Floats:
+    return own.clark["clark_ldf"]
+
+
+def by_clark_cape_cod(own: OwnLosses) -> Floats:
+    return own.clark["clark_cape_cod"]
 
 
 def textbook_ultimates(

@@ -196,13 +196,14 @@ def mixed(pooled: Draft, alone: Draft, weight: float) -> Draft:
         each.name: mix(getattr(pooled.links, each.name), getattr(padded, each.name))
         for each in fields(LinkRatios)
     }
+    links["own"] = pooled.links.own
     beyond = math.log(alone.shares[column]) / whole if whole else 1.0
     return Draft(
         own=alone.own,
         benchmark=mix_shares(pooled.benchmark, alone.benchmark),
         shares=mix_shares(pooled.shares, alone.shares),
         credibility=mix(pooled.credibility, 1.0),
-        links=LinkRatios(**links | {"own": pooled.links.own}),
+        links=LinkRatios(**links),
         tail_error=mix(pooled.tail_error, alone.tail_error * abs(beyond)),
         tails=pooled.tails if weight > 0.5 else alone.tails,
     )

@@ -7,13 +7,15 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
-from capecod.config.settings import Settings
+from capecod.config.settings import RunSettings, Settings
 from capecod.development import CurveFit, LinkRatios
 from capecod.development.position import position
 from capecod.judgement import Pair
+from capecod.methods import ultimates_by
 from capecod.results.rows import Rows
+from capecod.steps.judging import both_ways
 from capecod.steps.patterns.benchmark import Benchmark, LineBenchmark, fit_alone
-from capecod.steps.patterns.comparisons import clark_ultimates, textbook_ultimates
+from capecod.steps.patterns.comparisons import OwnLosses
 from capecod.steps.patterns.drafts import draft_patterns, mixed
 from capecod.steps.patterns.judged_pattern import judged_factors, with_factors
 from capecod.steps.patterns.links import add_link_ratios, diagonal_shares
@@ -31,7 +33,7 @@ class Pattern:
     emerged: Floats  # share of each origin's earned exposure emerged at its latest age
     used_premium: Floats  # 0 without positive premium and a known cell
     observed: Floats  # loss ratio on used premium; NaN where that is 0
-    ultimates: dict[str, Floats]  # by method; NaN where it has no answer
+    ultimates: dict[str, Floats]  # by the methods that take no judgement; NaN for no answer
     links: LinkRatios
     tail_error: float  # the standard error of the log of the factor beyond the links
     tails: dict[str, float]  # that factor by each kind of evidence alone
@@ -40,9 +42,8 @@ class Pattern:
 def fit_patterns(
     segments: Pair[Segment],
     lines: Pair[LineBenchmark],
-    settings: Settings,
+    settings: RunSettings,
     rows: Rows,
-    seed: int = 0,
 ) -> Pair[dict[Basis, Pattern]]:
     """The segment's pattern on each basis that it has."""
     segment, development = segments.indicated, settings.development
@@ -53,22 +54,19 @@ def fit_patterns(
     for basis in segment.triangles:
         by_method, fits[basis] = fit_own_curves(actual, basis, development, rows)
         _note_negative_balances(actual, basis, rows)
-        ultimates[basis] = textbook_ultimates(actual, basis, settings.ranges.bootstrap, seed, rows)
-        ultimates[basis] |= clark_ultimates(actual, basis, by_method, int(ages[-1]), rows)
+        own = OwnLosses(actual, basis, by_method, int(ages[-1]), settings, rows)
+        ultimates[basis] = ultimates_by(judgement_applies=False, evidence=own)
 
-    def patterns(segment: Segment, line: LineBenchmark, rows: Rows) -> dict[Basis, Pattern]:
-        own = fits
+    def patterns(given: tuple[Segment, LineBenchmark], rows: Rows) -> dict[Basis, Pattern]:
+        (segment, line), own = given, fits
         if segment.given or segment.entries:
             own = {basis: fit_own_curves(segment, basis, development, Rows())[1] for basis in fits}
         return _patterns(segment, line, own, ultimates, ages, settings, rows)
 
-    judged = segments.selected
-    if not judged.judgement.bears_on_patterns:
-        return Pair(patterns(segment, lines.indicated, rows))
-    return Pair(
-        patterns(segment, lines.indicated, Rows()),
-        patterns(judged.excluding(judged.entries), lines.selected, rows),
-    )
+    judged, selected = None, segments.selected
+    if selected.judgement.bears_on_patterns:
+        judged = selected.excluding(selected.entries), lines.selected
+    return both_ways(patterns, Pair((segment, lines.indicated), judged), rows)
 
 
 def _patterns(

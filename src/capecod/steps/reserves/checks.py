@@ -8,9 +8,9 @@ import numpy as np
 
 from capecod.arrays import Floats, known_sum
 from capecod.book import Basis, Segment
+from capecod.methods import MAIN_METHOD
 from capecod.results.rows import Finding, money
 from capecod.steps.patterns.pattern import Pattern
-from capecod.steps.reserves.estimates import MAIN_METHOD
 from capecod.steps.reserves.selection import Selected
 
 MATERIAL = 0.1  # of the reserve, or of a year's losses

@@ -1,25 +1,23 @@
 """One segment's ultimates on one basis, by every method."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from capecod.arrays import Floats
 from capecod.book import Basis, Segment
-from capecod.config.settings import Settings
+from capecod.config.settings import RunSettings
+from capecod.methods import MAIN_METHOD, METHODS, ultimates_by
 from capecod.reserving import benktander, bornhuetter_ferguson, decayed_loss_ratios
 from capecod.results.rows import Rows
 from capecod.steps.patterns.excess import excess_of, excess_ultimates
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
-from capecod.steps.smoothing.current_level import current_level
+from capecod.steps.smoothing.current_level import CurrentLevel, current_level
 from capecod.steps.smoothing.experience import Experience
-from capecod.steps.smoothing.rssm import rssm_ratios
 from capecod.steps.smoothing.smooth import APriori, add_loss_ratios, pool_for, smooth
 from capecod.triangle import Triangle
-
-MAIN_METHOD = "kalman_cape_cod"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,41 +30,85 @@ class BasisEstimates:
     a_priori_cv: Floats  # of an ultimate about its a priori, before any losses are seen
 
 
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a method that takes judgement has to go on, for one basis of a segment.
+
+    Events and large movements are out of it, and are added back to the method's answer.
+    """
+
+    segment: Segment
+    basis: Basis
+    latest: Floats  # (origins,)
+    pattern: Pattern
+    experience: Experience
+    level: CurrentLevel
+    smoothed: APriori
+    line: LineFit
+    settings: RunSettings
+    rows: Rows
+    shown: dict[str, Floats] = field(default_factory=dict)  # further columns of `loss_ratios`
+
+    def a_priori(self, loss_ratios: Floats) -> Floats:
+        """Loss ratios at current level, taken back to each origin's own, or else as judged."""
+        ratios = self.level.at_origin(loss_ratios)
+        return self.segment.judgement.values("a_priori", ratios, self.basis)
+
+    def ultimates_at(
+        self, loss_ratios: Floats, formula: Callable[..., Floats] = bornhuetter_ferguson
+    ) -> Floats:
+        known = self.latest, self.segment.premium, self.pattern.emerged
+        return formula(*known, self.a_priori(loss_ratios))
+
+    @property
+    def given_ratios(self) -> Floats | None:
+        given = self.settings.estimates.a_priori
+        return None if given is None else np.full(len(self.latest), given)
+
+
+def by_kalman_cape_cod(known: Evidence) -> Floats:
+    return known.ultimates_at(known.smoothed.loss_ratio)
+
+
+def by_decay_cape_cod(known: Evidence) -> Floats:
+    decay = known.settings.estimates.decay ** (known.segment.grid.origin_months / 12)
+    decayed = decayed_loss_ratios(known.experience.observed, known.experience.used_premium, decay)
+    return known.ultimates_at(np.maximum(decayed, 0))
+
+
+def by_given_a_priori(known: Evidence) -> Floats | None:
+    given = known.given_ratios
+    return None if given is None else known.ultimates_at(given)
+
+
+def by_benktander(known: Evidence) -> Floats:
+    given = known.given_ratios
+    return known.ultimates_at(known.smoothed.loss_ratio if given is None else given, benktander)
+
+
+def by_development(known: Evidence) -> Floats:
+    return known.latest / known.pattern.emerged
+
+
 def estimate(
     segment: Segment,
     basis: Basis,
     pattern: Pattern,
     experience: Experience,
     line: LineFit,
-    settings: Settings,
-    seed: int,
+    settings: RunSettings,
     rows: Rows,
 ) -> BasisEstimates:
     level = current_level(segment, settings.trend)
     ordinary, capped = (latest_balances(x)[basis] for x in (segment.triangles, segment.actual))
-    known = ordinary, segment.premium, pattern.emerged
     pool = pool_for(experience, basis, line.pools[basis], rows)
-    smoothed = smooth(experience, basis, pool, settings, seed, rows)
-    decay = settings.estimates.decay ** (segment.grid.origin_months / 12)
-    decayed = decayed_loss_ratios(experience.observed, experience.used_premium, decay)
-    ratios = {MAIN_METHOD: smoothed.loss_ratio, "decay_cape_cod": np.maximum(decayed, 0)}
-    columns = {}
-    if settings.estimates.a_priori is not None:
-        ratios["bornhuetter_ferguson"] = np.full(len(capped), settings.estimates.a_priori)
-    if fit := line.rssm.get(basis):
-        ratios["rssm"] = columns["rssm"] = rssm_ratios(experience, basis, fit, rows)
-    a_priori = {
-        method: segment.judgement.values("a_priori", level.at_origin(ratio), basis)
-        for method, ratio in ratios.items()
-    }
-    add_loss_ratios(experience, basis, smoothed, rows, a_priori=a_priori[MAIN_METHOD], **columns)
-
-    ultimates = {method: bornhuetter_ferguson(*known, ratio) for method, ratio in a_priori.items()}
-    first = a_priori.get("bornhuetter_ferguson", a_priori[MAIN_METHOD])
-    ultimates |= {
-        "benktander": benktander(*known, first),
-        "development": ordinary / pattern.emerged,
-    }
+    smoothed = smooth(experience, basis, pool, settings, settings.seed, rows)
+    known = Evidence(
+        segment, basis, ordinary, pattern, experience, level, smoothed, line, settings, rows
+    )
+    ultimates = ultimates_by(judgement_applies=True, evidence=known)
+    a_priori = known.a_priori(smoothed.loss_ratio)
+    add_loss_ratios(experience, basis, smoothed, rows, a_priori=a_priori, **known.shown)
     main, added = ultimates[MAIN_METHOD], segment.added_back
     ultimates = {method: each + added for method, each in ultimates.items()} | pattern.ultimates
 
@@ -79,16 +121,16 @@ def estimate(
     return BasisEstimates(balance, ultimates, excess, _a_priori_cv(smoothed, pattern.emerged))
 
 
-def without_false_recoveries(
-    estimates: Mapping[Basis, BasisEstimates], textbook: Collection[str]
-) -> BasisEstimates:
+def without_false_recoveries(estimates: Mapping[Basis, BasisEstimates]) -> BasisEstimates:
     """The reported estimates, which fall below what is paid only as far as the paid ones do.
 
     Reported losses fall as case reserves are released, which an origin without any cannot do.
     """
     paid, reported = estimates["paid"], estimates["reported"]
     ultimates, held = dict(reported.ultimates), np.minimum(paid.balance, reported.balance)
-    for method in (ultimates.keys() & paid.ultimates.keys()) - set(textbook):
+    for method in ultimates.keys() & paid.ultimates.keys():
+        if not METHODS[method].judgement_applies:  # it stays as the textbook has it
+            continue
         least = np.minimum(held, paid.ultimates[method])
         ultimates[method] = np.where(ultimates[method] < least, least, ultimates[method])
     return replace(reported, ultimates=ultimates)

@@ -1,24 +1,25 @@
 """One segment's reserve: the methods side by side, the selection, and the payments to come."""
 
-from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from capecod.arrays import Floats
 from capecod.book import BASES, Basis, Segment
-from capecod.config.settings import Settings
+from capecod.config.settings import RunSettings, Settings
 from capecod.judgement import Pair
 from capecod.results.rows import Rows
 from capecod.steps.indications.indication import indicate_segment
+from capecod.steps.judging import both_ways
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.cash_flows import add_cash_flows
 from capecod.steps.reserves.checks import check_selection, check_tail, movements_of
 from capecod.steps.reserves.gaps import check_gaps
 from capecod.steps.reserves.projection import Paths, add_projections, project
-from capecod.steps.reserves.selection import Selected, select, weighted
+from capecod.steps.reserves.selection import Selected, candidates_of, select, weighted
 from capecod.steps.reserves.uncertainty import (
     Prediction,
     booked_at_mean,
@@ -32,26 +33,19 @@ def reserve(
     segments: Pair[Segment],
     fitted: Pair[dict[Basis, Pattern]],
     line: LineFit,
-    settings: Settings,
-    seed: int,
+    settings: RunSettings,
     rows: Rows,
 ) -> None:
     segment, patterns = segments.selected, fitted.selected
-    found = plain = select(
-        segments.indicated,
-        fitted.indicated,
-        line,
-        settings,
-        seed,
-        Rows() if segment.entries else rows,
+    given = Pair(
+        (segments.indicated, fitted.indicated), (segment, patterns) if segment.entries else None
     )
-    if segment.entries:
-        found = select(segment, patterns, line, settings, seed, rows, plain)
-    booked = indicated = _book(segment, patterns, found, line, settings)
-    if segment.entries:
-        indicated = _book(segments.indicated, fitted.indicated, plain, line, settings)
-    found, paths = replace(found, ultimate=booked.ultimate), booked.paths
-    _add_reserves(segment, found, indicated.ultimate, rows)
+    candidates = both_ways(partial(candidates_of, line, settings), given, rows)
+    bookings = candidates.map(
+        lambda each: _book(select(each, candidates.indicated, settings), line, settings)
+    )
+    found, paths, prediction = bookings.selected
+    _add_reserves(segment, found, bookings.indicated.found.ultimate, rows)
     _add_large(segment, rows)
     rows.findings(check_gaps(segment, found.ultimate))
     rows.findings(check_selection(segment, found, patterns))
@@ -60,24 +54,19 @@ def reserve(
         _add_tail(segment, basis, pattern, paths[basis], rows)
     if "paid" in paths:
         add_cash_flows(segment, paths["paid"], settings.discount, rows)
-    rows.add("uncertainty", **vars(booked.prediction))
+    rows.add("uncertainty", **vars(prediction))
     indicate_segment(segment, found.experience, line.credibility, settings, rows)
 
 
 class Booked(NamedTuple):
-    ultimate: Floats
+    found: Selected
     paths: dict[Basis, Paths]
     prediction: Prediction
 
 
-def _book(
-    segment: Segment,
-    patterns: Mapping[Basis, Pattern],
-    found: Selected,
-    line: LineFit,
-    settings: Settings,
-) -> Booked:
+def _book(found: Selected, line: LineFit, settings: Settings) -> Booked:
     """The ultimates at the chosen measure, with the way there and the distribution around it."""
+    segment, patterns = found.segment, found.patterns
 
     def paths_to(ultimate: Floats) -> dict[Basis, Paths]:
         return {
@@ -88,7 +77,7 @@ def _book(
     paths = paths_to(found.ultimate)
     prediction = predict(segment, patterns, found, paths, line, settings.ranges)
     if settings.selection.measure == "median":
-        return Booked(found.ultimate, paths, prediction)
+        return Booked(found, paths, prediction)
     # The mean's excess falls on the origins as their payments are expected to.
     whole = horizons_of(segment, paths)[0]
     to_come = np.abs(found.ultimate - found.estimates[whole.basis].balance)
@@ -97,7 +86,9 @@ def _book(
     excess = (prediction.mean[0] - prediction.median[0]) * to_come / to_come.sum()
     ultimate = segment.judgement.values("ultimate", found.ultimate + excess)
     paths = paths_to(ultimate)
-    return Booked(ultimate, paths, booked_at_mean(prediction, segment, paths))
+    return Booked(
+        replace(found, ultimate=ultimate), paths, booked_at_mean(prediction, segment, paths)
+    )
 
 
 def _add_reserves(segment: Segment, found: Selected, indicated: Floats, rows: Rows) -> None:

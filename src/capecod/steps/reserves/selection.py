@@ -7,15 +7,15 @@ import numpy as np
 
 from capecod.arrays import Floats, known_sum
 from capecod.book import BASES, Basis, Segment
-from capecod.config.settings import Settings
+from capecod.config.settings import RunSettings, Settings
 from capecod.errors import InputError
+from capecod.methods import MAIN_METHOD
 from capecod.reserving.variances import paid_weights
 from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.basis_errors import BasisErrors, basis_errors
 from capecod.steps.reserves.estimates import (
-    MAIN_METHOD,
     BasisEstimates,
     add_estimates,
     estimate,
@@ -27,34 +27,37 @@ UNSEEN_CASE = 0.1  # of the squared amount by which the reported estimate is the
 
 
 @dataclass(frozen=True, eq=False)
-class Selected:
-    ultimate: Floats
-    weights: dict[Basis, Floats]
-    unseen: Floats  # by how much the reported estimate exceeds the paid one
-    disagreement: float  # the variance of the bases' totals about the selected one
+class Candidates:
+    """A segment's estimates on each basis, before the bases are weighed against each other."""
+
+    segment: Segment
+    patterns: Mapping[Basis, Pattern]
     experience: dict[Basis, Experience]
     estimates: dict[Basis, BasisEstimates]
+    chosen: dict[Basis, Floats]  # the ultimates by the selected methods
     errors: dict[Basis, BasisErrors]
 
 
-def select(
-    segment: Segment,
-    patterns: Mapping[Basis, Pattern],
-    line: LineFit,
-    settings: Settings,
-    seed: int,
-    rows: Rows,
-    indicated: Selected | None = None,
-) -> Selected:
+@dataclass(frozen=True, eq=False)
+class Selected(Candidates):
+    ultimate: Floats
+    weights: dict[Basis, Floats]
+    disagreement: float  # the variance of the bases' totals about the selected one
+
+
+def candidates_of(
+    line: LineFit, settings: RunSettings, given: tuple[Segment, Mapping[Basis, Pattern]], rows: Rows
+) -> Candidates:
+    segment, patterns = given
     experience = {
         b: each.judged() for b, each in experience_of(segment, patterns, settings).items()
     }
     estimates = {
-        basis: estimate(segment, basis, pattern, experience[basis], line, settings, seed, rows)
+        basis: estimate(segment, basis, pattern, experience[basis], line, settings, rows)
         for basis, pattern in patterns.items()
     }
     if len(estimates) > 1:
-        estimates["reported"] = without_false_recoveries(estimates, patterns["reported"].ultimates)
+        estimates["reported"] = without_false_recoveries(estimates)
     chosen = {}
     for basis, found in estimates.items():
         add_estimates(segment, basis, found, rows)
@@ -69,14 +72,12 @@ def select(
         basis: basis_errors(segment, basis, pattern, typical, estimates[basis].a_priori_cv, line)
         for basis, pattern in patterns.items()
     }
-    given: Floats | float | None = settings.selection.paid_weight
-    unseen = np.fmax(either[-1] - either[0], 0)
-    # Judgement leaves the bases' weights alone, unless it changes the noise that they rest on.
-    if indicated and not segment.judgement.of("exclude", "event"):
-        given = indicated.weights.get("paid")
-    elif indicated and not segment.judgement.of("event"):
-        unseen = indicated.unseen
-    weights = _weights(segment, chosen, errors, unseen, given)
+    return Candidates(segment, patterns, experience, estimates, chosen, errors)
+
+
+def select(found: Candidates, indicated: Candidates, settings: Settings) -> Selected:
+    segment, estimates, chosen = found.segment, found.estimates, found.chosen
+    weights = _weights(found, indicated, settings.selection.paid_weight)
     ultimate = weighted(chosen, weights)
     if floor := settings.selection.floor:
         floors = [each.balance for basis, each in estimates.items() if basis in ("paid", floor)]
@@ -85,7 +86,7 @@ def select(
     disagreement = sum(
         known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )
-    return Selected(ultimate, weights, unseen, disagreement, experience, estimates, errors)
+    return Selected(**vars(found), ultimate=ultimate, weights=weights, disagreement=disagreement)
 
 
 def _choose(
@@ -113,19 +114,17 @@ def _choose(
     return chosen
 
 
-def _weights(
-    segment: Segment,
-    ultimates: Mapping[Basis, Floats],
-    errors: Mapping[Basis, BasisErrors],
-    unseen: Floats,
-    given: Floats | float | None,
-) -> dict[Basis, Floats]:
+def _weights(found: Candidates, indicated: Candidates, given: float | None) -> dict[Basis, Floats]:
     """Each basis's weight by origin. An origin with only one takes that."""
+    segment, ultimates = found.segment, found.chosen
     if len(ultimates) == 1:
         return {basis: np.ones(len(each)) for basis, each in ultimates.items()}
+    # Judgement leaves the weights alone, unless it changes the data that they rest on.
+    errors = (found if segment.judgement.of("exclude", "event") else indicated).errors
+    chosen = (found if segment.judgement.of("event") else indicated).chosen
     paid, reported = (errors[basis].by_origin() for basis in BASES)
     # Case reserves beyond what the paid pattern expects are an error that it cannot see.
-    paid = paid + UNSEEN_CASE * unseen**2
+    paid = paid + UNSEEN_CASE * np.fmax(chosen["reported"] - chosen["paid"], 0) ** 2
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
     weights = segment.judgement.values("weights", weights)
     weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)

@@ -128,10 +128,13 @@ def predict(
         median,
         median + mean_above_median(errors[3], skew),
         median,
-        *errors[:4],
-        errors[4],
-        skew,
-        model_error,
+        process_standard_error=errors[0],
+        parameter_standard_error=errors[1],
+        model_standard_error=errors[2],
+        standard_error=errors[3],
+        shared_standard_error=errors[4],
+        skew=skew,
+        model_error=model_error,
     )
 
 
@@ -153,7 +156,11 @@ def by_premium(segment: Segment, pattern: Pattern, line: LineFit, horizon: Horiz
     """What each origin's premium alone suggests is to come, at its line's loss ratio."""
     shares = pattern.selected
     to_come = shares[np.minimum(horizon.ends, len(shares) - 1)] / shares[-1] - pattern.emerged
-    return np.fmax(segment.premium, 0) * (line.pools[horizon.basis].mean or 0) * to_come.clip(0)
+    return (
+        np.fmax(segment.premium, 0)
+        * (line.pools[horizon.basis].indicated.mean or 0)
+        * to_come.clip(0)
+    )
 
 
 def _unseen_claims(segment: Segment, found: Selected, line: LineFit) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from capecod.arrays import Flags, Floats, Months
 from capecod.book import Basis, Key, Segment
 from capecod.config.settings import Settings
+from capecod.judgement import Pair
 from capecod.loss_ratios.kalman import informative
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.smoothing.current_level import current_level
@@ -86,6 +87,13 @@ def experience_of(
             level.season,
         )
     return experience
+
+
+def pooled_experience(
+    segments: Pair[Segment], patterns: Pair[dict[Basis, Pattern]], settings: Settings
+) -> dict[Basis, Experience]:
+    """What a segment gives its line's fits: indicated ratios, with its exclusions only marked."""
+    return experience_of(segments.selected, patterns.indicated, settings)
 
 
 def in_order(experience: Sequence[Experience]) -> list[Experience]:

@@ -41,8 +41,7 @@ class PoolFit:
     cycles: dict[str, Cycle] = field(default_factory=dict)  # by line
     frequency: "PoolFit | None" = None
     severity: "PoolFit | None" = None
-    judged: "PoolFit | None" = None  # the same fit without the origins that are `excluded`
-    excluded: tuple[str, ...] = ()
+    excluded: tuple[str, ...] = ()  # the origins that a judged fit leaves out
 
 
 class Series(NamedTuple):

@@ -12,9 +12,11 @@ import numpy as np
 
 from capecod.arrays import Floats, Ints, Months
 from capecod.book import BASES, Basis, Grid
+from capecod.config.model import Config
 from capecod.config.rssm import Rssm
 from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows
+from capecod.steps.reserves.estimates import Evidence
 from capecod.steps.smoothing.experience import Experience, in_order
 
 if TYPE_CHECKING:
@@ -84,15 +86,14 @@ def _fingerprint(experience: Experience) -> str:
 def fit_rssm(
     segments: Sequence[Mapping[Basis, Experience]],
     grid: Grid,
-    settings: Rssm,
-    seed: int,
+    config: Config,
     rows: Rows,
 ) -> dict[str, dict[Basis, RssmFit]]:
     """Fit the whole book on each basis, and give each line its share of the fit."""
     fits: dict[str, dict[Basis, RssmFit]] = {}
     for basis in BASES:
         if experience := [segment[basis] for segment in segments if basis in segment]:
-            for fit in _fit_basis(experience, basis, grid, settings, seed, rows):
+            for fit in _fit_basis(experience, basis, grid, config.rssm, config.seed, rows):
                 fits.setdefault(fit.line, {})[basis] = fit
     return fits
 
@@ -216,6 +217,14 @@ def _add_changes(
         change_to_date=np.expm1(steps * (last - first)[periods - 1]),
         **whose,
     )
+
+
+def by_rssm(known: Evidence) -> Floats | None:
+    fit = known.line.methods.get("rssm", {}).get(known.basis)
+    if fit is None:
+        return None
+    known.shown["rssm"] = ratios = rssm_ratios(known.experience, known.basis, fit, known.rows)
+    return known.ultimates_at(ratios)
 
 
 def rssm_ratios(experience: Experience, basis: Basis, fit: RssmFit, rows: Rows) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 from capecod.arrays import Floats, known_sum
 from capecod.book import BASES, Basis
 from capecod.config.kalman import Kalman
-from capecod.config.settings import Settings
+from capecod.config.settings import RunSettings, Settings
+from capecod.judgement import Pair
 from capecod.loss_ratios import Smoothed, frequency_times_severity
 from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows
@@ -58,54 +59,48 @@ def _part(experience: Experience, subject: Subject, settings: Kalman, unit: floa
 
 
 def fit_pools(
-    segments: Sequence[Mapping[Basis, Experience]], settings: Settings, seed: int, rows: Rows
-) -> dict[Basis, PoolFit]:
+    segments: Sequence[Mapping[Basis, Experience]], settings: RunSettings, rows: Rows
+) -> dict[Basis, Pair[PoolFit]]:
     """Fit the Kalman filter that a pool's segments share, on each basis."""
     return {
-        basis: _with_judged(
-            fit_pool(experience, basis, settings, seed, rows),
-            experience,
-            basis,
-            settings,
-            seed,
-            rows,
+        basis: Pair(
+            fit_pool(experience, basis, settings, settings.seed, rows),
+            _judged_pool(experience, basis, settings, rows),
         )
         for basis in BASES
         if (experience := [segment[basis] for segment in segments if basis in segment])
     }
 
 
-def _with_judged(
-    fit: PoolFit,
-    experience: Sequence[Experience],
-    basis: Basis,
-    settings: Settings,
-    seed: int,
-    rows: Rows,
-) -> PoolFit:
-    """An excluded origin would still reach its segment through the pool's noise, mean and cycle."""
+def _judged_pool(
+    experience: Sequence[Experience], basis: Basis, settings: RunSettings, rows: Rows
+) -> PoolFit | None:
+    """An excluded origin would still reach its segment through the pool's noise, mean and cycle.
+
+    Segments without judgement keep the indicated fit, so the parameters of both are published.
+    """
     excluded = tuple(sorted(name for each in experience for name in each.exclusions))
     if not excluded:
-        return fit
+        return None
     kept = [replace(each, excluded=each.unpooled).judged() for each in experience]
-    judged = fit_pool(kept, basis, settings, seed, own := Rows())
+    judged = fit_pool(kept, basis, settings, settings.seed, own := Rows())
     for table, columns in own.blocks:
         if table == "parameters":
             rows.add(table, **columns | {"model": f"{columns['model']}_judged"})
-    return replace(fit, judged=judged, excluded=excluded)
+    return replace(judged, excluded=excluded)
 
 
-def pool_for(experience: Experience, basis: Basis, pool: PoolFit, rows: Rows) -> PoolFit:
+def pool_for(experience: Experience, basis: Basis, pools: Pair[PoolFit], rows: Rows) -> PoolFit:
     """Only a segment with such an origin takes the judged fit, so that no other moves."""
     if experience.unpooled is None:
-        return pool
-    if not set(experience.exclusions) <= set(pool.excluded):
+        return pools.indicated
+    if not set(experience.exclusions) <= set(pools.selected.excluded):
         message = (
             "An origin that it excludes, or an event, is still in its line's fits, which a re-run "
             "keeps. Re-run with --repool for the entry's full effect."
         )
         rows.finding("warning", "exclusion_not_pooled", message, basis)
-    return pool.judged or pool
+    return pools.selected
 
 
 def fit_pool(

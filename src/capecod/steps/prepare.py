@@ -1,4 +1,4 @@
-"""The large step: take a segment's known events and large movements out of its triangles."""
+"""The prepare step: take a segment's known events and large movements out of its triangles."""
 
 from dataclasses import replace
 
