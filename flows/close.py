@@ -103,10 +103,8 @@ def _make_run(
         draft = draft_run(triangles, partial(fan_out, runner, STEPS, graph))
 
     progress.get()("finish", 0, 1)
-    reserved = graph.feeding(["reserve"], [BOOK])
-    run = run_task(
-        finish, parameters={"draft": draft}, dependencies={"draft": reserved}, return_type="result"
-    )
+    fed_by = {"draft": graph.feeding(["reserve"], [BOOK])}
+    run = run_task(finish, parameters={"draft": draft}, dependencies=fed_by, return_type="result")
 
     progress.get()("publish", 0, 1)
     publish(store, run)

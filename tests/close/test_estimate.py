@@ -48,6 +48,10 @@ def test_the_main_method_is_bornhuetter_ferguson_on_the_smoothed_ratio(sample):
         .sort_index()
     )
     plain = rows.observed * rows.used_premium + rows.kalman * (rows.premium - rows.used_premium)
+    # A large movement is added to both bases, in place of the average cost that is in `observed`.
+    reported = rows.loc["reported"]
+    added = reported.reported - reported.observed * reported.used_premium
+    plain += np.tile(added, 2)
     # The reported estimate falls below both balances only as far as the paid one does.
     least = np.minimum(rows.loc["paid", ["paid", "reported"]].min(axis=1), plain["paid"])
     expected = pd.concat([plain["paid"], np.maximum(plain["reported"], least)])

@@ -19,10 +19,13 @@ SEGMENTS = {"large": USUAL, "middle": replace(USUAL, claims=100), "thin": replac
 MEAN = {"selection": {"measure": "mean"}, "discount": {"rate": 0.03}}
 
 
-def close(book, as_of=AS_OF, prior=None, **more):
+def close(book, as_of=AS_OF, prior=None, drop=(), **more):
     calendar = {"origin": "year", "development": "year"}
     config = {"losses": {"amounts": "incremental"}, "premiums": {}, "calendar": calendar}
-    frames = {"losses": book.losses(as_of), "premiums": book.premiums(as_of)}
+    frames = {
+        "losses": book.losses(as_of).drop(columns=list(drop)),
+        "premiums": book.premiums(as_of),
+    }
     return capecod.estimate(config | {"kalman": {"bags": 0}} | more, as_of, prior=prior, **frames)
 
 
@@ -96,15 +99,41 @@ def test_movements_run_between_booked_means(book, mean):
     assert not moved.judgement.any()
 
 
-def test_an_overridden_ultimate_is_booked_as_it_is(book, tmp_path):
+@pytest.mark.parametrize("measure", ["median", "mean"])
+def test_an_override_is_booked_as_it_is_and_moves_no_other_origin(
+    book, median, tmp_path, request, measure
+):
     (tmp_path / "judgement.toml").write_text(
-        '[[ultimate]]\nline = "line 0"\nsegment = "large"\norigin = 2025\nvalue = 4e6\n'
+        '[[ultimate]]\nline = "line 0"\nsegment = "large"\norigin = 2025\nvalue = 9e6\n'
         'author = "Reserving"\nreason = "Known"\n'
     )
-    tables = close(book, judgement={"source": str(tmp_path / "judgement.toml")}, **MEAN)
+    judgement = {"source": str(tmp_path / "judgement.toml")}
+    plain = request.getfixturevalue(measure)
+    tables = close(book, judgement=judgement, selection={"measure": measure})
     reserves = tables["reserves"].query("line == 'line 0' and segment == 'large'")
-    assert reserves.ultimate.iloc[-1] == 4e6
-    assert at(tables)["mean"]["line 0", "large"] == approx(reserves.unpaid.sum())
+    assert reserves.ultimate.iloc[-1] == 9e6
+    assert (tables["reserves"].ultimate != plain["reserves"].ultimate).sum() == 1
+    after, before = (at(each).loc["line 0", "large"] for each in (tables, plain))
+    assert after[measure] == approx(reserves.unpaid.sum())
+    raised = 9e6 - median["reserves"].ultimate[reserves.index[-1]]
+    assert after.standard_error == approx(np.hypot(before.standard_error, raised / 2))
+    assert after["skew"] == before["skew"]
+
+
+def test_the_excess_of_an_uncertain_tail_is_paid_in_the_tail():
+    slow = simulate_claims(replace(USUAL, report_months=18, settle_months=48), lines=3)
+    median, mean = close(slow, drop=["reported"]), close(slow, drop=["reported"], **MEAN)
+    for horizon in ("one_year", "last_age"):
+        expected = at(median, horizon=horizon)["mean"]
+        assert list(at(mean, horizon=horizon).selected) == approx(list(expected), rel=1e-4)
+    first_year = mean["cash_flows"].query("valuation <= '2026-12-31'").payments.sum()
+    assert first_year == approx(at(median, horizon="one_year")["mean"]["", ""], rel=1e-4)
+
+
+def test_the_one_year_change_is_the_whole_error_if_all_is_paid_within_a_year():
+    tables = close(simulate_claims(replace(USUAL, report_months=0.3, settle_months=0.7), lines=3))
+    change, whole = (at(tables, horizon=h).standard_error for h in ("one_year_change", "ultimate"))
+    assert list(change) == approx(list(whole), rel=0.03)
 
 
 def test_a_segment_without_a_claim_can_still_have_one():

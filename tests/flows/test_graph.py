@@ -13,8 +13,11 @@ from capecod.tasks import TELEMETRY
 
 
 def test_the_graph_shows_which_task_fed_which(tmp_path, config, served):
-    config.write_text(config.read_text() + "\n[rssm]\nenabled = true\npenalty = 0.001\n")
+    config.write_text(
+        config.read_text() + "\n[rssm]\nenabled = true\npenalty = 0.001\nmomentum = 0\n"
+    )
     state = close(str(config), AS_OF, str(tmp_path / "results"), return_state=True)
+    state.result()
     own = {"flow_runs": {"id": {"any_": [str(state.state_details.flow_run_id)]}}}
 
     def recorded():

@@ -79,7 +79,7 @@ def test_the_indication_is_the_close_without_judgement_and_no_other_segment_move
 
     def others(found):
         named = {name: rows for name, rows in found.items() if name != "runs"}
-        for name in ("ranges", "provisions"):
+        for name in ("uncertainty", "ranges", "provisions"):
             named[name] = named[name].dropna(subset="segment")
         named["parameters"] = named["parameters"].query("model != 'kalman_judged'")
         return {name: rows[rows.segment != "south"] for name, rows in named.items()}

@@ -99,7 +99,7 @@ class Work:
     def by_pool(
         self, step: str, function: Callable[[list[A], Settings, Rows], T], a: Done[A]
     ) -> Done[T]:
-        """One fit for each `kalman.pool` of lines. A line that joins a fitted pool takes its fit."""
+        """One fit for each `kalman.pool` of lines. A line that joins a fitted pool takes it."""
         values, to_fit, members = self._kept(step), self._to_fit(), defaultdict(list)
         fitted = {self.config.pool_of(line.line): value for line, value in values.items()}
         for line in sorted(to_fit):

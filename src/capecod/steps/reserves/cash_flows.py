@@ -5,14 +5,13 @@ import numpy as np
 from capecod.arrays import Floats, Ints
 from capecod.book import Segment
 from capecod.config.settings import Discount
-from capecod.results.rows import Rows
 from capecod.steps.reserves.projection import Paths, timing_for
 
 
-def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Rows) -> None:
+def cash_flows(segment: Segment, paths: Paths, discount: Discount) -> dict[str, Floats] | None:
     """They add up to the unpaid amount, so there are none where an origin's is unknown."""
     if np.isnan(paths.balances[:, -1]).any():
-        return
+        return None
     grid, payments = segment.grid, paths.balances[:, 1:] - paths.balances[:, :-1]
     payments[np.isnan(payments)] = 0
     step = grid.development_months
@@ -26,13 +25,12 @@ def add_cash_flows(segment: Segment, paths: Paths, discount: Discount, rows: Row
         monthly = (1 + np.interp(years, *discount.curve)) ** -years
         factors = (monthly * _within_periods(segment, paths, payments, periods)).sum(axis=1)
     ends = grid.newest_origin + (grid.newest_age + months).astype("timedelta64[M]")
-    rows.add(
-        "cash_flows",
-        valuation=ends.astype("datetime64[D]") - np.timedelta64(1, "D"),
-        payments=amounts,
-        discount_factor=factors,
-        discounted_payments=amounts * factors,
-    )
+    return {
+        "valuation": ends.astype("datetime64[D]") - np.timedelta64(1, "D"),
+        "payments": amounts,
+        "discount_factor": factors,
+        "discounted_payments": amounts * factors,
+    }
 
 
 def _within_periods(segment: Segment, paths: Paths, payments: Floats, periods: Ints) -> Floats:

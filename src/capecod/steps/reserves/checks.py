@@ -168,12 +168,29 @@ def _disagreement(
 
 
 def check_tail(
-    basis: Basis, age: int, tail: float, beyond: float, share: float
+    segment: Segment,
+    basis: Basis,
+    age: int,
+    tail: float,
+    beyond: float,
+    share_beyond: float,
+    **_: float,
 ) -> Iterator[Finding]:
-    if share > LONG_TAIL_SHARE and tail > LONG_TAIL_FACTOR:
+    """Takes a row of `tails`. A tail that is judged has had its look."""
+    is_long = share_beyond > LONG_TAIL_SHARE and tail > LONG_TAIL_FACTOR
+    if is_long and not segment.judgement.of("tail", basis=basis):
         message = (
-            f"{share:.0%} of the reserve, or {money(beyond)}, lies beyond age {age}, where the "
-            f"triangle ends and the {basis} tail factor is {tail:.3f}. Check it against longer "
+            f"{share_beyond:.0%} of the reserve, or {money(beyond)}, lies beyond age {age}, where "
+            f"the triangle ends and the {basis} tail factor is {tail:.3f}. Check it against longer "
             "experience, and supply a benchmark or judge the [[tail]]."
         )
         yield Finding("warning", "long_tail", message, basis, None, beyond)
+
+
+def check_judgement(segment: Segment, ultimate: Floats, indicated: Floats) -> Iterator[Finding]:
+    if (ultimate == indicated).all() and not all(entry.line_wide for entry in segment.entries):
+        message = (
+            "Its judgement moves no ultimate. Check that the selected method uses what is judged: "
+            "the textbook and Clark methods take no exclusion, factor, tail or a priori."
+        )
+        yield Finding("warning", "judgement_without_effect", message)

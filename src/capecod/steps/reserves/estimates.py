@@ -136,19 +136,6 @@ def without_false_recoveries(estimates: Mapping[Basis, BasisEstimates]) -> Basis
     return replace(reported, ultimates=ultimates)
 
 
-def add_estimates(segment: Segment, basis: Basis, estimates: BasisEstimates, rows: Rows) -> None:
-    ultimates = np.array(list(estimates.ultimates.values()))
-    method, origin = np.isfinite(ultimates + estimates.balance).nonzero()
-    rows.add(
-        "estimates",
-        origin=segment.origins[origin],
-        basis=basis,
-        method=np.array(list(estimates.ultimates), object)[method],
-        ultimate=ultimates[method, origin],
-        excess=estimates.excess[origin],
-    )
-
-
 def latest_balances(triangles: Mapping[Basis, Triangle]) -> dict[Basis, Floats]:
     """Each origin's latest balance. One with no balance on any basis has no losses yet."""
     latest = {basis: triangle.latest for basis, triangle in triangles.items()}

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
-from capecod.book import Basis, Segment
+from capecod.book import Segment
 from capecod.compiling import compiled
 from capecod.development.timing import Timing, timing_of
-from capecod.results.rows import Rows
 from capecod.steps.patterns.pattern import Pattern
 
 
@@ -78,10 +77,3 @@ def _to_come(balances: Floats, starts: Ints, ends: Ints) -> float:
         if not math.isnan(balances[i, start]):
             total += balances[i, max(ends[i], start)] - balances[i, start]
     return total
-
-
-def add_projections(segment: Segment, paths: dict[Basis, Paths], rows: Rows) -> None:
-    origin, age = np.nonzero(np.isfinite([each.balances for each in paths.values()]).any(axis=0))
-    balances = {str(basis): each.balances[origin, age] for basis, each in paths.items()}
-    ages = next(iter(paths.values())).ages
-    rows.add("projections", origin=segment.origins[origin], age=ages[age], **balances)

@@ -24,7 +24,8 @@ def totals_of(db: Connection, config: Config) -> pa.Table:
         "select line, parameter, value from parameters where model = 'calendar'"
     ).fetchall():
         scores[lines.index(line), int(name.removeprefix("year_")) - 1] = score
-    measured = correlation_between(scores)
+    # A shock lasts, so it shows in the change from one year's score to the next.
+    measured = correlation_between(np.diff(scores) * (scores[:, 1:] * scores[:, :-1] != 0))
     given = [config.settings_for(Key(line)).ranges.correlation_between for line in lines]
     correlations = [measured if each is None else each for each in given]
     db.register("line_correlations", pa.table({"line": lines, "correlation": correlations}))

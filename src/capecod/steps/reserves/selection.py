@@ -1,4 +1,4 @@
-"""One segment's selected ultimates: a weighted average of its methods and bases, or a judgement."""
+"""One segment's selected ultimates: a weighted average of its methods and bases."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,7 +17,6 @@ from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.basis_errors import BasisErrors, basis_errors
 from capecod.steps.reserves.estimates import (
     BasisEstimates,
-    add_estimates,
     estimate,
     without_false_recoveries,
 )
@@ -60,7 +59,6 @@ def candidates_of(
         estimates["reported"] = without_false_recoveries(estimates)
     chosen = {}
     for basis, found in estimates.items():
-        add_estimates(segment, basis, found, rows)
         chosen[basis] = _choose(segment, basis, found.ultimates, settings.selection.method, rows)
     either = np.array(list(chosen.values()))
     known = np.isfinite(either)
@@ -76,16 +74,15 @@ def candidates_of(
 
 
 def select(found: Candidates, indicated: Candidates, settings: Settings) -> Selected:
-    segment, estimates, chosen = found.segment, found.estimates, found.chosen
+    estimates, chosen = found.estimates, found.chosen
     weights = _weights(found, indicated, settings.selection.paid_weight)
     ultimate = weighted(chosen, weights)
-    if floor := settings.selection.floor:
-        floors = [each.balance for basis, each in estimates.items() if basis in ("paid", floor)]
-        ultimate = np.fmax.reduce([ultimate, *floors])
-    ultimate = segment.judgement.values("ultimate", ultimate)
     disagreement = sum(
         known_sum(np.sqrt(weights[basis]) * (chosen[basis] - ultimate)) ** 2 for basis in chosen
     )
+    if floor := settings.selection.floor:
+        floors = [each.balance for basis, each in estimates.items() if basis in ("paid", floor)]
+        ultimate = np.fmax.reduce([ultimate, *floors])
     return Selected(**vars(found), ultimate=ultimate, weights=weights, disagreement=disagreement)
 
 

@@ -25,7 +25,7 @@ DISAGREEMENT = 3.5  # of the bases
 LARGE_MOVEMENTS = 3.0
 CLAIMS = 2.0  # of the line's claim size, times the payments that are expected
 
-MODEL_ERROR_PER_SHOCK = 2.0  # a year's shock lasts
+MODEL_ERROR_PER_SHOCK = 2.25  # a year's shock lasts
 ONE_BASIS_CV = 0.15  # of the reserve
 ONE_BASIS_TAIL_CV = 0.9  # of the reserve beyond the triangle
 OWN_CLAIMS = 20.0  # of the line's size, after which a segment's own noise tells half of the story
@@ -93,7 +93,7 @@ def predict(
     links = [blended(found.errors, found.weights, each.ends) for each in horizons[:2]]
     links += [found.errors[each.basis].in_total(each.ends) for each in horizons[2:]]
     process, factors, tail = np.array(links).T
-    part = np.minimum(np.abs(selected / (selected[0] or np.inf)), 1)
+    part = _shares_of_whole(selected)
     suggested = [by_premium(segment, patterns[h.basis], line, h).sum() for h in horizons]
     expected = np.maximum(np.abs(selected), suggested)
 
@@ -114,7 +114,7 @@ def predict(
     shared += shocks.shared * (omitted + tail)
 
     # The one-year change is the share of the ultimate's error that the year will bring to light.
-    revealed = (1 - SETTLED_LATER) * _revealed(found, change, links[0])
+    revealed = (1 - min(SETTLED_LATER, 1 - part[2])) * _revealed(found, change, links[0])
     variances = np.array([*parts, sum(parts), shared])
     errors = np.sqrt(np.column_stack((variances, revealed * variances[:, 0])))
     if settings.correlation_within is not None:
@@ -138,18 +138,36 @@ def predict(
     )
 
 
-def booked_at_mean(
-    prediction: Prediction, segment: Segment, paths: Mapping[Basis, Paths]
+def recentred(
+    prediction: Prediction,
+    segment: Segment,
+    paths: Mapping[Basis, Paths],
+    measure: str,
+    raised: Floats,
 ) -> Prediction:
-    """The same once these paths lead to the mean, so that next year's change averages nothing."""
+    """The same distribution, moved so that its `measure` is what these paths lead to.
+
+    What overrides have `raised` the origins by is taken to be as uncertain as a large claim.
+    """
     selected = np.array([paths[h.basis].to_come(h.ends) for h in horizons_of(segment, paths)])
-    selected[-1] = 0
-    # An ultimate that is overridden is taken for the mean, which moves the whole distribution.
-    part = np.minimum(np.abs(selected / (selected[0] or np.inf)), 1)
-    shift = np.append(1, part[1:]) * (selected[0] - prediction.mean[0])
-    shift[-1] = -prediction.mean[-1]
-    mean, median = prediction.mean + shift, prediction.median + shift
-    return replace(prediction, selected=selected, mean=mean, median=median)
+    added = LARGE_CV * np.linalg.norm(raised) * np.sqrt(_shares_of_whole(selected))
+    selected[-1] = 0  # next year's change
+    error = np.hypot(prediction.standard_error, added)
+    excess = mean_above_median(error, prediction.skew)
+    median = selected if measure == "median" else selected - excess
+    return replace(
+        prediction,
+        selected=selected,
+        mean=median + excess,
+        median=median,
+        model_standard_error=np.hypot(prediction.model_standard_error, added),
+        standard_error=error,
+    )
+
+
+def _shares_of_whole(selected: Floats) -> Floats:
+    """Each horizon's amount as a share of the first's, which is the ultimate's."""
+    return np.append(1, np.minimum(np.abs(selected[1:] / (selected[0] or np.inf)), 1))
 
 
 def by_premium(segment: Segment, pattern: Pattern, line: LineFit, horizon: Horizon) -> Floats:
