@@ -8,16 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.credibility import (
+    FLAT_ERROR_SHARE,
+    MIN_K_AND_B_PREDICTIONS,
+    MIN_LOG_EXPOSURE_SD,
+    MIN_SCORED_PERIODS,
+    PLAUSIBLE_VARIANCE_RATIOS,
+    WARM_UP_PERIODS,
+)
 from capecod.compiling import compiled
 from capecod.loss_ratios import fit_variances
 from capecod.loss_ratios.kalman import informative
 from capecod.newton import minimise
 
-WARM_UP = 4  # initial values behind the first prediction scored, as in Boor's table
-FEWEST_SCORED = 3
-FEWEST_PREDICTIONS = 8
-FLAT = 0.01  # a share of the squared error too small to choose by
-LEAST_SPREAD = 0.25  # of log exposure, below which K / U cannot be told from B
 LIMIT = 12.0  # on the logs of B and of K over average exposure
 NEGLIGIBLE_B = 1e-4
 
@@ -69,7 +72,7 @@ def _score(z: float, initial: Floats, final: Floats, sizes: Floats, predicted: F
     total = weight = error = 0.0
     seen = last = 0
     for i in range(len(initial)):
-        if seen >= WARM_UP and sizes[i] > 0:
+        if seen >= WARM_UP_PERIODS and sizes[i] > 0:
             predicted[i] = total / weight
             error += sizes[i] * (predicted[i] - final[i]) ** 2
         if math.isfinite(initial[i]):
@@ -108,10 +111,10 @@ def fit_z(initial: ArrayLike, final: ArrayLike, exposure: ArrayLike | None = Non
     z, least, most, predicted = _best_z(first, last, sizes)
     scored = np.isfinite(predicted)
     count = np.count_nonzero(scored)
-    if count < FEWEST_SCORED:
+    if count < MIN_SCORED_PERIODS:
         return None
     unit = float(sizes[scored].sum() / count)
-    flat = most - least <= FLAT * most + 1e-12 * unit
+    flat = most - least <= FLAT_ERROR_SHARE * most + 1e-12 * unit
     return ZFit(z, least / unit, predicted, flat or not 0 < z < 1)
 
 
@@ -165,15 +168,16 @@ def fit_k_and_b(observed: Sequence[ArrayLike], exposure: Sequence[ArrayLike]) ->
     """
     series = [informative(*each) for each in zip(observed, exposure, strict=True)]
     series = [(ratios, sizes) for ratios, sizes in series if ratios.any()]
-    if sum(np.count_nonzero(sizes) - 1 for _, sizes in series) < FEWEST_PREDICTIONS:
+    if sum(np.count_nonzero(sizes) - 1 for _, sizes in series) < MIN_K_AND_B_PREDICTIONS:
         return None
     ratios, sizes = map(np.concatenate, zip(*series, strict=True))
     edges = np.cumsum([0, *(len(each) for each, _ in series)])
     known = sizes[sizes > 0]
-    unit, varied = float(known.mean()), np.log(known).std() >= LEAST_SPREAD
+    unit, varied = float(known.mean()), np.log(known).std() >= MIN_LOG_EXPOSURE_SD
     point, converged, drift = _search((ratios, sizes / unit, edges), LIMIT if varied else -LIMIT)
     if not math.isfinite(drift):  # every prediction is 0
         return None
     k, b = math.exp(point[0]), math.exp(point[1])
     b = b if b > NEGLIGIBLE_B else 0.0
-    return KFit(k * unit, drift, converged, b, not (1e-3 < k + b < 1e3 and drift > 1e-12))
+    lowest, highest = PLAUSIBLE_VARIANCE_RATIOS
+    return KFit(k * unit, drift, converged, b, not (lowest < k + b < highest and drift > 1e-12))

@@ -6,13 +6,12 @@ from typing import Generic, TypeVar
 
 from numpy.typing import ArrayLike
 
+from capecod.assumptions.benchmarks import MIN_BLEND_FREEDOM
 from capecod.compiling import compiled
 from capecod.development.curves import GrowthCurve, Tabulated
 from capecod.development.fit import CurveFit, fit_curve
 from capecod.triangle import Triangle
 
-# With fewer, a dispersion that is small by chance would give a few cells full credibility.
-FEWEST_DEGREES_OF_FREEDOM = 3
 # The scale is never taken as known better than this CV, so exact data have a finite weight.
 SMALLEST_CV = 1e-6
 
@@ -54,7 +53,7 @@ def blend(
 @compiled
 def own_weight(shape: float, scale: float, variance: float, degrees_of_freedom: int) -> float:
     """Clark's c, which is 0 where the scale's variance is unknown or rests on too few cells."""
-    if math.isnan(variance) or degrees_of_freedom < FEWEST_DEGREES_OF_FREEDOM:
+    if math.isnan(variance) or degrees_of_freedom < MIN_BLEND_FREEDOM:
         return 0.0
     return (shape * max(math.sqrt(variance) / scale, SMALLEST_CV)) ** -2
 

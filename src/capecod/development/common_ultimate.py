@@ -7,14 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.common_ultimate import (
+    CASE_RESERVE_CV,
+    MATURITY_DECAY,
+    MAX_OWN_RATIO_WEIGHT,
+    MAX_PAID_TO_REPORTED,
+    MIN_OWN_RATIO_SHARE,
+    OPEN_SHARE_MARGIN,
+    OPEN_SHARE_MULTIPLE,
+    OPEN_SHARE_YEARS,
+)
 from capecod.compiling import compiled
 from capecod.triangle import Triangle
-
-MATURITY = 0.2  # an origin's weight is cut by this for each year that it falls short of the age
-OWN_WEIGHT = 0.5  # the most that a segment's own ratio gets: it rests on a few open claims
-OPEN_ANYWAY = 0.05  # of an origin's reported losses, beyond twice the share of younger origins
-CASE_CV = 0.05  # of what the oldest case reserves will cost
-LOWEST = 0.7  # of the line's ratio
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,10 @@ class PaidToReported:
         """The ratio of a segment with these mature losses, weighted toward the line's."""
         if not (paid > 0 and reported > 0):
             return self.ratio
-        own = min(max(paid / reported, LOWEST * self.ratio), max(self.ratio, 1.0))
-        return self.ratio + OWN_WEIGHT * reported / (reported + self.volume) * (own - self.ratio)
+        own = min(max(paid / reported, MIN_OWN_RATIO_SHARE * self.ratio), max(self.ratio, 1.0))
+        return self.ratio + MAX_OWN_RATIO_WEIGHT * reported / (reported + self.volume) * (
+            own - self.ratio
+        )
 
 
 def mature_losses(
@@ -40,7 +46,7 @@ def mature_losses(
     paid, reported = ((each.latest, each.latest_column) for each in triangles)
     # An origin with far more still open than those after it has a claim that they do not.
     still_open = 1 - paid[0] / np.where(reported[0] > 0, reported[0], np.nan)
-    most = _most_open(still_open, 2 * 12 // triangles[0].origin_months)
+    most = _most_open(still_open, OPEN_SHARE_YEARS * 12 // triangles[0].origin_months)
     reported = np.where(still_open > most, paid[0] / (1 - most), reported[0]), reported[1]
     return _mature(*paid, *reported, shares[0], shares[1], ages, column)
 
@@ -52,7 +58,9 @@ def _most_open(still_open: Floats, neighbours: int) -> Floats:
     for i in range(len(still_open) - neighbours):
         younger = still_open[i + 1 : i + 1 + neighbours]
         if np.isfinite(younger).any():
-            most[i] = min(2 * max(np.nanmax(younger), 0) + OPEN_ANYWAY, 0.99)
+            most[i] = min(
+                OPEN_SHARE_MULTIPLE * max(np.nanmax(younger), 0) + OPEN_SHARE_MARGIN, 0.99
+            )
     return most
 
 
@@ -71,7 +79,7 @@ def _mature(
     for i in range(len(paid)):
         youngest = min(paid_columns[i], reported_columns[i])
         if youngest >= 0:
-            weight = MATURITY ** (abs(ages[column] - ages[youngest]) / 12)
+            weight = MATURITY_DECAY ** (abs(ages[column] - ages[youngest]) / 12)
             one += weight * paid[i] * paid_shares[column] / paid_shares[paid_columns[i]]
             other += (
                 weight
@@ -93,7 +101,9 @@ def fit_paid_to_reported(
     volume = float(np.quantile(reported, 0.5, weights=say, method="inverted_cdf"))
     weights = say * reported / (reported + volume)
     return PaidToReported(
-        column, float(np.average(np.minimum(paid / reported, 1.2), weights=weights)), volume
+        column,
+        float(np.average(np.minimum(paid / reported, MAX_PAID_TO_REPORTED), weights=weights)),
+        volume,
     )
 
 
@@ -106,7 +116,7 @@ def common_tail(
     """
     case = -math.log(ratio)
     paid_variance = (paid_cv * max(paid, reported + case, 1e-9)) ** 2
-    variance = (reported_cv * reported) ** 2 + bool(reported_cv) * (CASE_CV * case) ** 2
+    variance = (reported_cv * reported) ** 2 + bool(reported_cv) * (CASE_RESERVE_CV * case) ** 2
     weight = variance / (variance + paid_variance) if paid_variance else 1.0
     gap = paid - case - reported
     return max(math.exp(reported + weight * gap), ratio), weight

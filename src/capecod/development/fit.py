@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
+from capecod.assumptions.benchmarks import RUN_OFF_SHARE
 from capecod.development.curves import ALPHAS, GOMPERTZ, Curve, CurveName, Gompertz, GrowthCurve
 from capecod.development.least_squares import minimise_squares
 from capecod.development.likelihood import (
@@ -25,8 +26,6 @@ from capecod.triangle import Triangle
 Criterion = Literal["likelihood", "least_squares"]
 CURVES: tuple[CurveName, ...] = get_args(CurveName)
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
-# A curve this far along by the oldest age has no tail left to get wrong.
-RUN_OFF = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,4 +127,4 @@ def has_run_off(triangle: Triangle, curve: Curve) -> bool:
     if not watched.any():
         return False
     oldest = triangle.ages[triangle.latest_column[watched].max()]
-    return bool(curve.share_emerged(oldest, triangle.origin_months)[0] > RUN_OFF)
+    return bool(curve.share_emerged(oldest, triangle.origin_months)[0] > RUN_OFF_SHARE)

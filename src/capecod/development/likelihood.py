@@ -15,19 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.benchmarks import MIN_PEARSON_SHARE, SCALE_RANGE, SHAPE_RANGE
 from capecod.compiling import compiled
 from capecod.development.curves import GOMPERTZ, hazards
 from capecod.newton import DIFFERENCE, derivatives, minimise
 from capecod.triangle import Triangle, mended
 
-SHAPES = (0.1, 10.0)
 GOMPERTZ_SHAPES = (0.001, 100.0)
-SCALES = (0.01, 2400.0)
 TOLERANCE = 1e-13
 # Curvature per unit of loss. Anything flatter is rounding error: the data do not fix the curve.
 FLAT = 1e-6
-# Below this a Pearson residual measures how thin the curve's tail is, not how noisy the data are.
-SMALLEST_SHARE = 1e-4
 
 
 class Origins(NamedTuple):
@@ -157,11 +154,11 @@ def _objective(point: Floats, given: tuple[Movements, float, float]) -> float:
 @compiled
 def bounds(alpha: float, fixed_shape: float) -> tuple[Floats, Floats]:
     """The lowest and highest points. Unless `fixed_shape` is NaN, a point is log scale alone."""
-    shapes = GOMPERTZ_SHAPES if alpha == GOMPERTZ else SHAPES
+    shapes = GOMPERTZ_SHAPES if alpha == GOMPERTZ else SHAPE_RANGE
     size = 2 if math.isnan(fixed_shape) else 1
     lower, upper = np.empty(size), np.empty(size)
     lower[0], upper[0] = math.log(shapes[0]), math.log(shapes[1])
-    lower[-1], upper[-1] = math.log(SCALES[0]), math.log(SCALES[1])
+    lower[-1], upper[-1] = math.log(SCALE_RANGE[0]), math.log(SCALE_RANGE[1])
     return lower, upper
 
 
@@ -231,6 +228,6 @@ def pearson(origins: Origins, emerged: Floats, parameters: int) -> tuple[float, 
                 if not math.isnan(row[end - 1]):
                     share = emerged[end] - emerged[start]
                     residual = row[end - 1] - balance - level * share
-                    squares += residual**2 / (level * max(share, SMALLEST_SHARE))
+                    squares += residual**2 / (level * max(share, MIN_PEARSON_SHARE))
                     start, balance, freedom = end, row[end - 1], freedom + 1
     return loss_ratio, squares / freedom if freedom > 0 else np.nan, max(freedom, 0)

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.benchmarks import (
+    DISSIMILAR_DEVIATIONS,
+    FULL_POOLING_HISTORY,
+    PRIOR_SPEED_SD,
+    SIMILAR_DEVIATIONS,
+    SPEED_PRIOR_WEIGHT,
+    SPEED_VARIANCE_LOADING,
+)
 from capecod.compiling import compiled
 from capecod.triangle import Triangle
-
-# A speed is in standard deviations of the log of the time that the line's losses take to emerge.
-USUAL_SPREAD, SPREAD_PRIOR = 0.15, 4.0  # of like segments' speeds, and its weight in segments
-LIKE, UNLIKE = 3.0, 5.0  # standard deviations from the line's speed
-ENOUGH_OTHERS = 0.5  # of a segment's own history, which the others need for a full say in it
 
 
 def history_size(triangle: Triangle) -> float:
@@ -27,26 +30,30 @@ def likeness(triangles: Sequence[Triangle], shares: Floats, ages: Ints) -> Float
     moments = np.cumsum(moves * log_age ** np.arange(3)[:, None], axis=1)
     speeds, variances = np.array([_speed(each.cumulative, moments) for each in triangles]).T
     histories = np.array([history_size(each) for each in triangles])
-    weights = np.sqrt(histories) / (USUAL_SPREAD**2 + variances)
+    weights = np.sqrt(histories) / (PRIOR_SPEED_SD**2 + variances)
     if np.count_nonzero(weights) < 2:
         return np.ones(len(triangles))
     centre = float(np.quantile(speeds, 0.5, weights=weights, method="inverted_cdf"))
-    between, like = USUAL_SPREAD**2, np.ones(len(triangles))
+    between, like = PRIOR_SPEED_SD**2, np.ones(len(triangles))
     for _ in range(10):
         distance = np.abs(speeds - centre) / np.sqrt(between + variances)
-        like = np.clip((UNLIKE - distance) / (UNLIKE - LIKE), 0, 1)
+        like = np.clip(
+            (DISSIMILAR_DEVIATIONS - distance) / (DISSIMILAR_DEVIATIONS - SIMILAR_DEVIATIONS), 0, 1
+        )
         centre = float(np.average(speeds, weights=like * weights))
         credibility = like * between / (between + variances)
-        between = (between * (credibility @ distance**2) + SPREAD_PRIOR * USUAL_SPREAD**2) / (
-            credibility.sum() + SPREAD_PRIOR
-        )
+        between = (
+            between * (credibility @ distance**2) + SPEED_PRIOR_WEIGHT * PRIOR_SPEED_SD**2
+        ) / (credibility.sum() + SPEED_PRIOR_WEIGHT)
     return like
 
 
 def pooling(like: Floats, histories: Floats) -> Floats:
     """The weight of the line in each segment's pattern. The rest is the segment on its own."""
     others = like @ histories - like * histories
-    enough = np.divide(others, ENOUGH_OTHERS * histories, out=like * 0 + 1, where=histories > 0)
+    enough = np.divide(
+        others, FULL_POOLING_HISTORY * histories, out=like * 0 + 1, where=histories > 0
+    )
     return like * enough.clip(0, 1)
 
 
@@ -78,6 +85,6 @@ def _speed(cumulative: Floats, moments: Floats) -> tuple[float, float]:
     variance = ((scores - tilt * information) ** 2).sum() / total**2 * (1 + 1 / freedom)
     unit = max(second[-1] / share[-1] - (first[-1] / share[-1]) ** 2, 1e-6)
     # With few origins the variance is itself in doubt.
-    return tilt * math.sqrt(unit), variance * unit * (1 + 2 / freedom) + (
-        USUAL_SPREAD / freedom
+    return tilt * math.sqrt(unit), variance * unit * (1 + SPEED_VARIANCE_LOADING / freedom) + (
+        PRIOR_SPEED_SD / freedom
     ) ** 2

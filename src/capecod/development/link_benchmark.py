@@ -7,22 +7,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.link_ratios import (
+    ADJACENT_AGE_CORRELATION,
+    AGE_NOISE_PRIOR_WEIGHT,
+    BENCHMARK_CURVE_CV,
+    BETWEEN_PRIOR_WEIGHT,
+    CURVE_MISFIT_HURDLE,
+    LINE_DRIFT_SD,
+    LINK_OUTLIER_DEVIATIONS,
+    MAX_FALL_BELOW_CURVE,
+    MEAN_OUTLIER_DEVIATIONS,
+    MIN_FACTOR_SHARE,
+    PRIOR_BETWEEN_CV,
+    PRIOR_NOISE_CV,
+    SEGMENT_CORRELATION_PRIOR_WEIGHT,
+    SEGMENT_DRIFT_SD,
+    SEGMENT_NOISE_PRIOR_WEIGHT,
+    SIZE_POWER_MIN_FREEDOM,
+    SIZE_POWER_RIDGE,
+)
 from capecod.compiling import compiled
 from capecod.development.link_sums import LinkSums, link_sums, mean_balance, surprises
 from capecod.development.position import position
 from capecod.triangle import Triangle
 
 DECAY = 0.8
-# Thin data lean on these. Each is a CV of the growth at an age, or a count of observations.
-USUAL_NOISE, NOISE_PRIOR, SEGMENT_NOISE_PRIOR = 0.25, 6.0, 10.0
-USUAL_SPREAD, SPREAD_PRIOR = 0.25, 2.0
-CURVE_ERROR = 0.4
-OUTLIER = 25.0  # a squared deviation counts for no more than five standard deviations
-SHOWN = 1.0  # times their scatter, which a squared gap must exceed to show that the curve is off
-NEIGHBOURS = 0.7  # the correlation between departures at ages a year apart
-# Standard deviations of the yearly drift: of lines about 0, and of segments about their line.
-LINE_DRIFT, SEGMENT_DRIFT = 0.03, 0.01
-LOWEST = 0.5  # of the benchmark's factor or of 1, so that one odd cell cannot wipe losses out
 TINY = 1e-12
 
 
@@ -85,19 +94,19 @@ def fit_link_benchmark(
     # How far the curve is off at an age shows in how far it is off at the ages around it.
     shown = np.minimum(shown, np.maximum(mean**2, (_smoother(usual, year) @ mean) ** 2))
     misfit = np.maximum(shown, _around(shown, np.isfinite(variance), usual, near))
-    misfit += (CURVE_ERROR * usual) ** 2
+    misfit += (BENCHMARK_CURVE_CV * usual) ** 2
     departure, credibility, remaining = np.zeros(links), np.zeros(links), misfit
     if not supplied:
         apart = np.zeros(links)
         factors, credibility, covariance = weigh(
             1 + usual, 1 + usual + mean, 1 / variance, np.sqrt(misfit), apart, near
         )
-        departure = np.maximum(factors - 1 - usual, -0.9 * (1 + curve.min(axis=0)))
+        departure = np.maximum(factors - 1 - usual, -MAX_FALL_BELOW_CURVE * (1 + curve.min(axis=0)))
         remaining = covariance.diagonal()
 
     estimates, precisions = drift_of(sums, curve + departure, levels[:, None] * noise)
-    precisions = say * precisions / (1 + precisions * SEGMENT_DRIFT**2)
-    common = (precisions * estimates).sum() / (precisions.sum() + LINE_DRIFT**-2)
+    precisions = say * precisions / (1 + precisions * SEGMENT_DRIFT_SD**2)
+    common = (precisions * estimates).sum() / (precisions.sum() + LINE_DRIFT_SD**-2)
     shocks = [
         surprises(t.cumulative, (a[:, None] - t.ages) // 12, growth, level * noise)
         for t, a, growth, level in zip(triangles, as_of_ages, sums.growth, levels, strict=True)
@@ -119,13 +128,15 @@ def fit_link_benchmark(
 
 def nearness(ages: Ints) -> Floats:
     """The correlation between departures at each pair of ages."""
-    return NEIGHBOURS ** (np.abs(ages[:, None] - ages) / 12)
+    return ADJACENT_AGE_CORRELATION ** (np.abs(ages[:, None] - ages) / 12)
 
 
 def noise_level(sums: LinkSums, noise: Floats, expected: Floats | float) -> Floats:
     """A segment's multiple of the line's noise: its own, weighted toward that of its size."""
     own = (sums.squares / noise).sum(axis=-1)
-    return (own + SEGMENT_NOISE_PRIOR * expected) / (sums.freedom.sum(-1) + SEGMENT_NOISE_PRIOR)
+    return (own + SEGMENT_NOISE_PRIOR_WEIGHT * expected) / (
+        sums.freedom.sum(-1) + SEGMENT_NOISE_PRIOR_WEIGHT
+    )
 
 
 def drift_of(sums: LinkSums, growth: Floats, noise: Floats) -> tuple[Floats, Floats]:
@@ -144,13 +155,13 @@ def _fit_noise(
     noise = _by_age(sums, say, levels, usual, year)
     for _ in range(4):
         own = (sums.squares / noise).sum(axis=1) / np.maximum(freedom, TINY)
-        told = (freedom > 5) & (own > 0)
+        told = (freedom > SIZE_POWER_MIN_FREEDOM) & (own > 0)
         expected = sizes**size_power
         if told.any():
             x, y = np.log(sizes[told]), np.log(own[told])
             x0, y0 = x - x.mean(), y - y.mean()
             # Ridged toward 0, which is noise in proportion to volume.
-            size_power = float(np.clip(x0 @ y0 / (x0 @ x0 + 4), 0, 1))
+            size_power = float(np.clip(x0 @ y0 / (x0 @ x0 + SIZE_POWER_RIDGE), 0, 1))
             expected = sizes**size_power * np.exp(y.mean() - size_power * x.mean())
         unit = float(np.median(expected / sizes**size_power))
         levels = noise_level(sums, noise, expected) / unit
@@ -173,9 +184,11 @@ def _by_age(
         elif len(told):
             before = max(int(year[k].nonzero()[0][0]) - 1, told[0])
             prior = noise[before] * min(shape[k] / shape[before], 1.0)
-            noise[k] = (squares[k] + NOISE_PRIOR * prior) / (freedom[k] + NOISE_PRIOR)
+            noise[k] = (squares[k] + AGE_NOISE_PRIOR_WEIGHT * prior) / (
+                freedom[k] + AGE_NOISE_PRIOR_WEIGHT
+            )
         else:
-            noise[k] = (USUAL_NOISE * usual[k]) ** 2 * unit
+            noise[k] = (PRIOR_NOISE_CV * usual[k]) ** 2 * unit
     return np.maximum(noise, TINY**2 * unit)
 
 
@@ -183,24 +196,26 @@ def _fit_spread(
     gaps: Floats, precision: Floats, say: Floats, usual: Floats, shown: Floats, supplied: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The credibility-weighted mean gap at each age, its variance, and the between variance."""
-    between = (USUAL_SPREAD * usual) ** 2 + 0.005**2
+    between = (PRIOR_BETWEEN_CV * usual) ** 2 + 0.005**2
     weights = say[:, None] * precision / (1 + precision * between) + 1e-300
     mean = np.quantile(gaps, 0.5, axis=0, weights=weights, method="inverted_cdf")
     for _ in range(20):
         weights = precision / (1 + precision * between)
         total = say @ weights
-        reach = 2 * np.sqrt(OUTLIER / (weights + 1e-300))
+        reach = np.sqrt(MEAN_OUTLIER_DEVIATIONS**2 / (weights + 1e-300))
         mean = say @ (weights * gaps.clip(mean - reach, mean + reach)) / np.maximum(total, TINY)
-        deviations = np.minimum((gaps - (0 if supplied else mean)) ** 2 * weights, OUTLIER)
+        deviations = np.minimum(
+            (gaps - (0 if supplied else mean)) ** 2 * weights, LINK_OUTLIER_DEVIATIONS**2
+        )
         # A segment tells as much of the spread as its credibility.
         told = say[:, None] * weights * between
         fitted = 0 if supplied else (told * weights).sum(axis=0) / np.maximum(total, TINY)
         prior = (
-            USUAL_SPREAD
+            PRIOR_BETWEEN_CV
             * np.maximum(usual, np.abs(usual + np.clip(mean, -(shown**0.5), shown**0.5)))
         ) ** 2
-        between = (between * (told * deviations).sum(axis=0) + SPREAD_PRIOR * prior) / (
-            told.sum(axis=0) - fitted + SPREAD_PRIOR
+        between = (between * (told * deviations).sum(axis=0) + BETWEEN_PRIOR_WEIGHT * prior) / (
+            told.sum(axis=0) - fitted + BETWEEN_PRIOR_WEIGHT
         )
     return mean, np.divide(1, total, out=np.full(len(total), np.inf), where=total > 0), between
 
@@ -221,8 +236,12 @@ def _shown_misfit(
     # The links' own scatter about the curve, which for one odd link is the whole squared gap.
     scatter = sums.squares / np.maximum(sums.freedom * sums.weight, TINY)
     scatter = (shares**2 * (scatter + gaps**2 / (1 + sums.freedom))).sum(axis=0) * (gap > 0)
-    over_year = (smoother @ gap) ** 2 - smoother**2 @ np.maximum(noise, SHOWN * scatter)
-    return np.maximum(over_year, gap**2 - OUTLIER * noise - SHOWN * scatter).clip(0)
+    over_year = (smoother @ gap) ** 2 - smoother**2 @ np.maximum(
+        noise, CURVE_MISFIT_HURDLE * scatter
+    )
+    return np.maximum(
+        over_year, gap**2 - LINK_OUTLIER_DEVIATIONS**2 * noise - CURVE_MISFIT_HURDLE * scatter
+    ).clip(0)
 
 
 def _around(values: Floats, seen: Floats, usual: Floats, near: Floats) -> Floats:
@@ -237,7 +256,9 @@ def _correlation(shocks: Floats) -> float:
     z = shocks / np.maximum(scale, TINY)[:, None]
     count = np.count_nonzero(z, axis=0)
     products = (z.sum(axis=0) ** 2 - (z**2).sum(axis=0)).sum()
-    return float(np.clip(products / ((count * (count - 1)).sum() + 50), 0, 1))
+    return float(
+        np.clip(products / ((count * (count - 1)).sum() + SEGMENT_CORRELATION_PRIOR_WEIGHT), 0, 1)
+    )
 
 
 @compiled
@@ -264,7 +285,7 @@ def weigh(
     blended, covariance = np.empty(count), np.empty((count, count))
     for i in range(count):
         credibility[i] *= remaining[i, i]
-        lowest = LOWEST * min(max(prior[i], TINY), 1.0)
+        lowest = MIN_FACTOR_SHARE * min(max(prior[i], TINY), 1.0)
         blended[i] = max(prior[i] + spread[i] * departure[i], lowest)
     for i in range(count):
         for j in range(count):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.link_ratios import MAX_DRIFT_YEARS, SEGMENT_DRIFT_SD, UNSEEN_LINK_YEARS
 from capecod.compiling import compiled
 from capecod.development.link_benchmark import (
-    SEGMENT_DRIFT,
     TINY,
     LinkBenchmark,
     drift_of,
@@ -17,8 +17,6 @@ from capecod.development.link_benchmark import (
 )
 from capecod.development.link_sums import link_sums, mean_balance
 from capecod.triangle import Triangle
-
-FURTHEST_DRIFT = 10.0  # years
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,7 @@ def _drifted(blended: Floats, centre: Floats, drift: float, as_of_ages: Ints) ->
     factors = np.empty((len(as_of_ages), len(blended)))
     for i, age in enumerate(as_of_ages):
         for k, factor in enumerate(blended):
-            later = min(max(centre[k] - age / 12, -FURTHEST_DRIFT), FURTHEST_DRIFT)
+            later = min(max(centre[k] - age / 12, -MAX_DRIFT_YEARS), MAX_DRIFT_YEARS)
             factors[i, k] = factor ** np.exp(drift * later) if drift else factor
     return factors
 
@@ -110,7 +108,7 @@ def blend_links(
     if line.drift is not None:
         own_drift, evidence = drift_of(sums, blended - 1, noise)
         drift = line.drift + float(
-            evidence / (evidence + SEGMENT_DRIFT**-2) * (own_drift - line.drift)
+            evidence / (evidence + SEGMENT_DRIFT_SD**-2) * (own_drift - line.drift)
         )
     seen = sums.weight > 0
     return LinkRatios(
@@ -121,5 +119,5 @@ def blend_links(
         covariance=covariance,
         noise=noise,
         drift=drift,
-        centre=np.where(seen, sums.centre, starts / 12 + 2),
+        centre=np.where(seen, sums.centre, starts / 12 + UNSEEN_LINK_YEARS),
     )

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.assumptions.link_ratios import MIN_LINK_VOLUME
+from capecod.assumptions.ranges import CALENDAR_YEARS
 from capecod.compiling import compiled
 from capecod.development.position import position
 from capecod.triangle import Triangle
-
-# A small balance still varies as if it were this share of the average at its age.
-LEAST_VOLUME = 0.25
 
 
 class LinkSums(NamedTuple):
@@ -79,7 +78,7 @@ def _add_up(
                 n += 1
         if not weighted > 0:
             continue
-        growth, least, spread = growth / weighted, LEAST_VOLUME * total / n, 0.0
+        growth, least, spread = growth / weighted, MIN_LINK_VOLUME * total / n, 0.0
         for i in range(n):
             spread += (w[i] / weighted) ** 2 * max(b[i], least)
         sums[0, k], sums[1, k], sums[4, k] = growth, 1 / spread, centre / weighted
@@ -98,7 +97,7 @@ def _add_up(
 @compiled
 def surprises(cumulative: Floats, years_ago: Ints, growth: Floats, noise: Floats) -> Floats:
     """Actual less expected movements in each of the last years, in standard deviations."""
-    errors, variances = np.zeros(10), np.zeros(10)
+    errors, variances = np.zeros(CALENDAR_YEARS), np.zeros(CALENDAR_YEARS)
     for i in range(len(cumulative)):
         for k in range(min(cumulative.shape[1] - 1, len(growth))):
             before, after, year = cumulative[i, k], cumulative[i, k + 1], years_ago[i, k + 1]

@@ -6,8 +6,9 @@ Both smooth the triangle's raw shares. A Weibull gives the tail, and any step th
 import numpy as np
 
 from capecod.arrays import Floats
+from capecod.assumptions.benchmarks import MIN_PEARSON_SHARE
 from capecod.development.curves import Curve, Tabulated
-from capecod.development.likelihood import SMALLEST_SHARE, Origins
+from capecod.development.likelihood import Origins
 
 MOST_INTERVALS = 12
 PENALTIES = np.logspace(-6, 3, 19)
@@ -28,7 +29,7 @@ def smooth_shares(origins: Origins, weibull: Curve, spline: bool) -> tuple[Tabul
     if not np.isfinite(raw).all():
         return None
     if spline:
-        precision = volume / np.maximum(np.diff(guide), SMALLEST_SHARE * guide[-1])
+        precision = volume / np.maximum(np.diff(guide), MIN_PEARSON_SHARE * guide[-1])
         shares, parameters = _spline(ages, raw, precision)
     else:
         shares, parameters = _isotonic(raw, volume)
@@ -36,7 +37,7 @@ def smooth_shares(origins: Origins, weibull: Curve, spline: bool) -> tuple[Tabul
         return None
     shares = shares / shares[-1] * guide[-1]
     # A share of 0 cannot develop a balance, so the Weibull leads up to the first that is not.
-    kept = shares > SMALLEST_SHARE * guide[-1]
+    kept = shares > MIN_PEARSON_SHARE * guide[-1]
     curve = Tabulated.through(ages[1:][kept], shares[kept], weibull, origins.origin_months)
     return curve, parameters - 1  # one is the level, which is counted apart
 

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.benchmarks import CANDIDATE_ALPHAS, MIN_ALPHA_SEGMENTS, MIN_COHORT_SEGMENTS
 from capecod.compiling import compiled
 from capecod.development.blend import blend, blended_scale, own_weight
 from capecod.development.curves import GrowthCurve, hazards
@@ -22,11 +23,6 @@ from capecod.development.likelihood import (
 from capecod.triangle import Triangle
 
 Split = Literal["k_fold", "leave_one_out", "time_split"]
-# At an alpha of 1, scale^shape has no mean, and the Burr has a tail that no held-out origin tests.
-CANDIDATES = (2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 100.0, 1000.0)
-# Fewer cannot show a spread, and each would be too large a part of its own benchmark.
-FEWEST_SEGMENTS = 8
-SMALLEST_COHORT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +51,7 @@ def cross_validate_alpha(
         raise ValueError("folds must be at least 2")
     if isinstance(benchmarks, GrowthCurve):
         benchmarks = [benchmarks] * len(triangles)
-    alphas, scored = np.array(CANDIDATES), []
+    alphas, scored = np.array(CANDIDATE_ALPHAS), []
     for triangle, curve in zip(triangles, benchmarks, strict=True):
         origins = origins_of(triangle)
         fold = _folds(origins.weights, split == "time_split", folds if split == "k_fold" else 0)
@@ -63,7 +59,7 @@ def cross_validate_alpha(
         if math.isfinite(errors.sum()):
             scored.append(errors)
     errors = np.array([math.fsum(each[k] for each in scored) for k in range(len(alphas))])
-    alpha = alphas[errors.argmin()] if len(scored) >= FEWEST_SEGMENTS else math.nan
+    alpha = alphas[errors.argmin()] if len(scored) >= MIN_ALPHA_SEGMENTS else math.nan
     return Spread(float(alpha), len(scored), alphas, errors - errors.min())
 
 
@@ -78,7 +74,7 @@ def find_cohorts(triangles: Sequence[Triangle], benchmark: GrowthCurve, cohorts:
     measured = np.array([blended.weight > 0 for blended in blends], dtype=bool)
     scales = np.log([blended.curve.scale for blended in blends])
     ordered = np.sort(scales[measured])
-    for count in range(min(cohorts, len(ordered) // SMALLEST_COHORT), 1, -1):
+    for count in range(min(cohorts, len(ordered) // MIN_COHORT_SEGMENTS), 1, -1):
         cuts = _cuts(ordered, count)
         if cuts is not None:
             return measured * (1 + ordered[cuts].searchsorted(scales, "right"))
@@ -93,10 +89,10 @@ def _cuts(ordered: Floats, count: int) -> Ints | None:
     gains = np.full((count + 1, size + 1), -np.inf)
     starts = np.zeros((count + 1, size + 1), np.int64)
     gains[0, 0] = 0
-    for end in range(SMALLEST_COHORT, size + 1):
+    for end in range(MIN_COHORT_SEGMENTS, size + 1):
         if end < size and ordered[end - 1] == ordered[end]:
             continue
-        start = np.arange(end - SMALLEST_COHORT + 1)
+        start = np.arange(end - MIN_COHORT_SEGMENTS + 1)
         options = gains[:-1, start] + (sums[end] - sums[start]) ** 2 / (end - start)
         gains[1:, end], starts[1:, end] = options.max(axis=1), options.argmax(axis=1)
     if np.isinf(gains[-1, -1]):

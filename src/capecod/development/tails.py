@@ -9,24 +9,36 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.tails import (
+    DECAY_RATE_RANGE,
+    DECAY_YEARS,
+    DEFAULT_TAIL_DECAY,
+    EXACT_FIT_CV,
+    EXTRAPOLATION_CV,
+    LAST_YEAR_MISFIT_CV,
+    MAX_RELATIVE_TAIL,
+    MAX_TAIL_CV,
+    MAX_TAIL_ERROR,
+    MAX_TAIL_FACTOR,
+    MIN_DECAY_FACTOR,
+    MIN_DECAY_SHARE,
+    MIN_RELATIVE_TAIL,
+    MISFIT_CV_PER_YEAR,
+    PRIOR_DECAY_LOG_SCALE,
+    PRIOR_DECAY_RATE,
+    RELATIVE_TAIL_MONTHS,
+    SLOWING_PENALTY,
+    SLOWING_POWERS,
+    SMALL_TAIL_GROWTH,
+    STUDENT_T_FREEDOM,
+)
 from capecod.compiling import compiled
 
 # A law of decay is a level, a yearly rate at the last age, and a power by which that rate slows.
 LEVELS = np.exp(np.linspace(-8, 2, 101))  # last year's growth, in units of what was seen then
-RATES = np.geomspace(0.15, 4, 20)
-POWERS = np.arange(-2.0, 4.0)
-SLOWEST = 0.5  # of the rate at the last age, on average over the tail
-USUAL_RATE, RATE_SPREAD = 0.68, 0.42  # the median of the prior, and the scale of its log
-SLOWING_PENALTY = 0.3  # off the log prior for each unit of power
-FREEDOM = 2.5  # of Student's t: precise factors overrule the prior, and one odd factor does not
-YEARS = 10  # of factors that show the decay
-LAST_YEAR_CV, CV_PER_YEAR = 0.025, 0.018  # the law's misfit, which grows with the distance
-EXTRAPOLATION_CV = 0.1  # the least error of a tail by a law, or by a curve that fits as is usual
-EXACT_FIT = 0.01  # the parameter CV below which a curve fits too well for that to hold
-SMALL_TAIL = 0.04  # growth below this is averaged plainly, as its log means little
-LONGEST_GROWTH = math.log(20)
-LATE_MONTHS = 36
-SHORTEST, LONGEST = 0.25, 2.0  # a segment's tail growth, in multiples of its line's
+RATES = np.geomspace(*DECAY_RATE_RANGE, 20)
+POWERS = np.array(SLOWING_POWERS)
+LONGEST_GROWTH = math.log(MAX_TAIL_FACTOR)
 TINY = 1e-12
 
 
@@ -64,18 +76,18 @@ def fit_tail(
     midpoints = (years[1:] + years[:-1]) / 2
     # Whole years back from the last factor, so that any grain gives the same evidence.
     year_of = (column - 1 - np.arange(column)) // per_year
-    used = np.isfinite(variances) & (year_of < YEARS) & (2 * ages[:column] >= months)
+    used = np.isfinite(variances) & (year_of < DECAY_YEARS) & (2 * ages[:column] >= months)
     if not used.any() or column == len(by_curve):
-        return Tail(column, tuple(by_curve[column:].tolist()), 1.0)
+        return Tail(column, tuple(by_curve[column:].tolist()), MAX_TAIL_CV)
     sums = (year_of == np.unique(year_of[used])[:, None]) & used  # years down, ages across
-    seen = sums @ np.log(factors.clip(0.1))
+    seen = sums @ np.log(factors.clip(MIN_DECAY_FACTOR))
     noise = sums @ np.where(used, variances / factors.clip(1) ** 2, 0)
     expected = sums @ by_curve[:column]
     by_decay, last_year, decay_cv, error = _decay(seen, noise, sums, midpoints)
 
     tails = by_decay.sum() + TINY, by_curve[column:].sum() + TINY
     misfit = math.log((expected[0] + TINY) / (last_year + TINY))
-    trust = min(curve_cv / EXACT_FIT, 1.0)
+    trust = min(curve_cv / EXACT_FIT_CV, 1.0)
     curve_variance = curve_cv**2 + trust**2 * (EXTRAPOLATION_CV**2 + misfit**2)
     decay_variance = decay_cv**2 + EXTRAPOLATION_CV**2
     weight = decay_variance / (decay_variance + curve_variance)
@@ -86,8 +98,8 @@ def fit_tail(
     return Tail(
         column,
         tuple(growth.tolist()),
-        math.sqrt(min(decay_variance + apart, 1.0)),
-        min(error, 1.0),
+        math.sqrt(min(decay_variance + apart, MAX_TAIL_CV)),
+        min(error, MAX_TAIL_ERROR),
         by_decay=math.exp(tails[0]),
         by_curve=math.exp(tails[1]) if math.isfinite(curve_cv) else math.nan,
     )
@@ -100,30 +112,30 @@ def _decay(
     column = sums.shape[1]
     rates, powers = (each.ravel()[:, None] for each in np.meshgrid(RATES, POWERS))
     times = midpoints / midpoints[column - 1]
-    since = np.maximum(midpoints - midpoints[column - 1], -YEARS - 1)
+    since = np.maximum(midpoints - midpoints[column - 1], -DECAY_YEARS - 1)
     bend = np.log(times) - (times - 1)  # leaves the rate at the last age as it is
     # Laws down and ages across. However much the decay slows, it does not stop.
     laws = np.exp(-rates * since - powers * bend)
-    laws[:, column:] = np.minimum(laws, np.exp(-rates * since * SLOWEST))[:, column:]
+    laws[:, column:] = np.minimum(laws, np.exp(-rates * since * MIN_DECAY_SHARE))[:, column:]
     laws /= (laws[:, :column] @ sums[0])[:, None]
     levels = LEVELS * (max(seen[0], 0) + math.sqrt(noise[0]) + TINY)
     means = levels[:, None, None] * (laws[:, :column] @ sums.T)  # levels, laws, years
-    misfit = LAST_YEAR_CV + CV_PER_YEAR * np.arange(len(seen))
+    misfit = LAST_YEAR_MISFIT_CV + MISFIT_CV_PER_YEAR * np.arange(len(seen))
     variances = noise + (misfit * np.maximum(means, seen)) ** 2 + TINY**2
-    surprises = np.log1p((seen - means) ** 2 / variances / FREEDOM)
-    log_posterior = -((FREEDOM + 1) * surprises + np.log(variances)).sum(axis=2) / 2
+    surprises = np.log1p((seen - means) ** 2 / variances / STUDENT_T_FREEDOM)
+    log_posterior = -((STUDENT_T_FREEDOM + 1) * surprises + np.log(variances)).sum(axis=2) / 2
     likelihood = np.exp(log_posterior - log_posterior.max())
-    distance = np.log(rates[:, 0] / USUAL_RATE) / RATE_SPREAD
-    log_posterior -= (FREEDOM + 1) / 2 * np.log1p(distance**2 / FREEDOM)
+    distance = np.log(rates[:, 0] / PRIOR_DECAY_RATE) / PRIOR_DECAY_LOG_SCALE
+    log_posterior -= (STUDENT_T_FREEDOM + 1) / 2 * np.log1p(distance**2 / STUDENT_T_FREEDOM)
     log_posterior -= SLOWING_PENALTY * powers[:, 0].clip(0)
     posterior = np.exp(log_posterior - log_posterior.max())
     posterior /= posterior.sum()
     tails = laws[:, column:].sum(axis=1)
     # A geometric mean, since a mean would be ruled by the few laws that hardly decay at all.
-    logs = np.log(levels[:, None] * tails + SMALL_TAIL)
+    logs = np.log(levels[:, None] * tails + SMALL_TAIL_GROWTH)
     centre = float((posterior * logs).sum())
     shape = posterior.sum(axis=0) / tails @ laws[:, column:]
-    growth = shape * min(max(math.exp(centre) - SMALL_TAIL, 0), LONGEST_GROWTH)
+    growth = shape * min(max(math.exp(centre) - SMALL_TAIL_GROWTH, 0), LONGEST_GROWTH)
     spread = math.sqrt((posterior * (logs - centre) ** 2).sum())
     misses = np.minimum(levels[:, None] * tails, LONGEST_GROWTH) - growth.sum()
     error = math.sqrt((likelihood * misses**2).sum() / likelihood.sum())
@@ -132,11 +144,13 @@ def _decay(
 
 def relative_growth(own: Floats, line: Floats, ages: Ints) -> float:
     """How a segment's last factors compare with its line's, which its tail follows."""
-    late = ages[: len(own)].searchsorted(ages[len(own)] - LATE_MONTHS)
+    late = ages[: len(own)].searchsorted(ages[len(own)] - RELATIVE_TAIL_MONTHS)
     expected = float(np.log(line[late:]).sum())
     if not expected > 0:
         return 1.0
-    return min(max(float(np.log(own[late:]).sum()) / expected, SHORTEST), LONGEST)
+    return min(
+        max(float(np.log(own[late:]).sum()) / expected, MIN_RELATIVE_TAIL), MAX_RELATIVE_TAIL
+    )
 
 
 @compiled
@@ -153,5 +167,7 @@ def with_tail(shares: Floats, column: int, tail: float) -> Floats:
         elif abs(old) > 1e-6:
             scaled[k] = 1 + (tail - 1) * (share - shares[column]) / old
         else:  # no tail to copy, so what is left halves each period
-            scaled[k] = 1 + (tail - 1) * (1 - 0.5 ** (k - column)) / (1 - 0.5**steps)
+            scaled[k] = 1 + (tail - 1) * (1 - DEFAULT_TAIL_DECAY ** (k - column)) / (
+                1 - DEFAULT_TAIL_DECAY**steps
+            )
     return scaled / scaled[-1]

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.seasons import DELAY_SHAPE_RANGE
 from capecod.compiling import compiled
 
 # Of iterative scaling. A smooth pattern has settled by then, and a noisy one is not yet chased.
 ROUNDS = 60
 # Times that the scaling starts again, from the gamma curve nearest to what it has found.
 RESTARTS = 2
-# The gamma's shape is kept within these, and fitted to months with at least this share.
-SHAPES, MATERIAL = (0.1, 3.0), 1e-6
+# The gamma's shape is fitted to the months with at least this share.
+MATERIAL = 1e-6
 # The share of ultimate that stands for no movement, so that every month keeps some weight.
 NEGLIGIBLE = 1e-12
 
@@ -82,7 +83,7 @@ def _gamma_shape(delays: Floats, density: Floats) -> float:
     delays, density = delays[material], density[material]
     terms, weights = np.array([np.ones(len(delays)), delays, np.log(delays)]), density**0.25
     *_, power = np.linalg.lstsq((terms * weights).T, np.log(density) * weights)[0]
-    return float(np.clip(1 + power, *SHAPES))
+    return float(np.clip(1 + power, *DELAY_SHAPE_RANGE))
 
 
 @compiled

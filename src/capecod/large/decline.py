@@ -9,11 +9,13 @@ import math
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.large_movements import (
+    EXPECTED_GROWTH_SHARE,
+    GROWTH_MARGIN,
+    MAX_GROWTH_MULTIPLE,
+    ORIGINS_FOR_PATTERN,
+)
 from capecod.compiling import compiled
-
-TIMES_EARLIER = 1.5  # the most that growth may be, in multiples of that of the year before
-SHARE_OF_YEAR = 0.1  # of a year's losses, which a movement may be beyond that
-AGREEING = 4  # origins that move alike at one age show a pattern, however odd
 
 
 @compiled
@@ -41,14 +43,16 @@ def against_earlier_ages(
         last_year = growth[:k][ages[:k] >= ages[k] - 12]
         if np.isfinite(last_year).any():
             earlier = np.nanmean(last_year)
-            allowed = TIMES_EARLIER * np.nanmax(np.abs(last_year))
-            if len(rows) >= AGREEING:
-                allowed = max(allowed, np.sort(np.abs(moves) / (before + 1e-300))[-AGREEING])
+            allowed = MAX_GROWTH_MULTIPLE * np.nanmax(np.abs(last_year))
+            if len(rows) >= ORIGINS_FOR_PATTERN:
+                allowed = max(
+                    allowed, np.sort(np.abs(moves) / (before + 1e-300))[-ORIGINS_FOR_PATTERN]
+                )
             typical = _typical(cumulative[:, k - 1] - removed)
             for at, i in enumerate(rows):
-                residual[i, k] = moves[at] - before[at] * earlier / 2
+                residual[i, k] = moves[at] - before[at] * earlier * EXPECTED_GROWTH_SHARE
                 threshold[i, k] = max(before[at], typical) * allowed
-                threshold[i, k] += SHARE_OF_YEAR * max(before[at], typical * 12 / origin_months)
+                threshold[i, k] += GROWTH_MARGIN * max(before[at], typical * 12 / origin_months)
                 large = residual[i, k] * (1 - ordinary_share(abs(residual[i, k]) / threshold[i, k]))
                 moves[at] -= large
                 removed[i] += large

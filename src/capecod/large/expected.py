@@ -10,19 +10,27 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.large_movements import (
+    ADJACENT_AGE_WEIGHT,
+    MAX_ORIGIN_INFLUENCE,
+    MAX_THRESHOLD_DIVISOR,
+    MIN_CELL_CLAIMS,
+    MIN_DISPERSION_FREEDOM,
+    MIN_LAST_AGE_DECAY,
+    MIN_LEVEL_CV,
+    MIN_LEVEL_CV_GIVEN_PAID,
+    NEAR_THRESHOLD_SHARE,
+    NEIGHBOUR_DECAY,
+    SMALL_SAMPLE_LOADING,
+    SMALL_TRIANGLE_DEVIATIONS,
+    THRESHOLD_CLAIMS,
+    THRESHOLD_DEVIATIONS,
+    THRESHOLD_SHARE_OF_YEAR,
+)
 from capecod.compiling import compiled
 from capecod.large.decline import against_earlier_ages, ordinary_share
 from capecod.triangle import Triangle
 
-# A movement is large beyond the sum of these three, from what was expected.
-DEVIATIONS = 2.5  # standard deviations
-CLAIMS = 3.0  # times the dispersion, which is the size of a typical claim
-SHARE_OF_YEAR = 0.02  # of a year's losses
-LEVEL_CV = 0.2  # the least by which an origin's level may stray from its neighbours'
-LEVEL_DECAY = 0.75  # the weight of a neighbour, for each year that it lies away
-NEAR, MOST_LOWERED = 0.6, 3.0  # shares of the threshold
-ONE_ORIGIN = 3.0  # times its share of the origins, by which one may raise the dispersion
-FEWEST_DEGREES_OF_FREEDOM = 3
 OPENING_ROUNDS, ROUNDS = 3, 9
 TINY = 1e-12
 
@@ -74,8 +82,14 @@ def _fit(
     freedom = weights.sum() - (weights.sum(axis=1) > 0).sum() - (weights.sum(axis=0) > 0).sum()
     freedom = min(freedom + 1, np.count_nonzero(moves) - 2)
     rough, rough_threshold = against_earlier_ages(cumulative, ages, origin_months)
-    if freedom < FEWEST_DEGREES_OF_FREEDOM:
-        return rough, rough_threshold / 2, rough_threshold, level, level_variance
+    if freedom < MIN_DISPERSION_FREEDOM:
+        return (
+            rough,
+            rough_threshold / SMALL_TRIANGLE_DEVIATIONS,
+            rough_threshold,
+            level,
+            level_variance,
+        )
     for i in range(origins):
         for k in range(columns):
             weights[i, k] *= ordinary_share(abs(rough[i, k]) / rough_threshold[i, k]) ** 2
@@ -83,7 +97,7 @@ def _fit(
     # So that a claim is as large on any grain, a threshold is that of a yearly cell.
     per_year = 12 / origin_months
     cells_per_year = per_year * 12 / (ages[1] - ages[0])
-    caution = 1 + 2 * FEWEST_DEGREES_OF_FREEDOM / freedom
+    caution = 1 + SMALL_SAMPLE_LOADING / freedom
 
     level = np.abs(moves).sum(axis=1) + TINY
     for each in range(ROUNDS):
@@ -102,7 +116,7 @@ def _fit(
                 w, x, span = weights[i, k], moves[i, k], spans[i, k]
                 # The age's rate by the other origins. With few, the ages beside it stand in.
                 peers = max(exposed[k] - w * span * level[i], 0.0)
-                faint = 0.01 * level[i] + TINY
+                faint = ADJACENT_AGE_WEIGHT * level[i] + TINY
                 near = near_activity[k]
                 other_rate = (moved[k] - w * x + faint * near_rate[k]) / (peers + faint)
                 other_activity = max(active[k] - w * abs(x) + faint * near, 0) / (peers + faint)
@@ -124,15 +138,24 @@ def _fit(
                 size = max(other_level, usual[i])
                 process = size * other_activity * span
                 fitting = span**2 * (other_rate**2 / others + size**2 * rate_variance)
-                error[i, k] = math.sqrt(dispersion * (process + dispersion / 4) + fitting) + TINY
+                error[i, k] = (
+                    math.sqrt(dispersion * (process + MIN_CELL_CLAIMS * dispersion) + fitting)
+                    + TINY
+                )
                 yearly = dispersion * min(process * cells_per_year, size * per_year) + fitting
-                threshold[i, k] = SHARE_OF_YEAR * size * per_year + TINY
-                threshold[i, k] += caution * (DEVIATIONS * math.sqrt(yearly) + CLAIMS * dispersion)
+                threshold[i, k] = THRESHOLD_SHARE_OF_YEAR * size * per_year + TINY
+                threshold[i, k] += caution * (
+                    THRESHOLD_DEVIATIONS * math.sqrt(yearly) + THRESHOLD_CLAIMS * dispersion
+                )
                 worst = max(worst, abs(residual[i, k]) / error[i, k])
         for i in range(origins):
             # Several rises near the threshold are taken for one claim, reserved or paid in parts.
-            rises = np.clip(residual[i] / threshold[i] - NEAR, 0, 1 - NEAR)
-            threshold[i] /= min(1 + (rises.sum() - rises.max()) / (1 - NEAR), MOST_LOWERED)
+            rises = np.clip(
+                residual[i] / threshold[i] - NEAR_THRESHOLD_SHARE, 0, 1 - NEAR_THRESHOLD_SHARE
+            )
+            threshold[i] /= min(
+                1 + (rises.sum() - rises.max()) / (1 - NEAR_THRESHOLD_SHARE), MAX_THRESHOLD_DIVISOR
+            )
             for k in range(columns):
                 if not error[i, k]:
                     continue
@@ -181,7 +204,7 @@ def _nearest(rate: Floats, activity: Floats, exposed: Floats) -> tuple[Floats, F
         near_rate[k] = rate[before]
         near_activity[k] = max(activity[before], activity[after] if after != k else 0.0)
         if at > 1 and after == k:  # the last age carries on any decay
-            decay = min(max(activity[before] / activity[seen[at - 2]], 0.5), 1.0)
+            decay = min(max(activity[before] / activity[seen[at - 2]], MIN_LAST_AGE_DECAY), 1.0)
             near_rate[k], near_activity[k] = near_rate[k] * decay, near_activity[k] * decay**2
     return near_rate, near_activity
 
@@ -242,7 +265,7 @@ def _dispersion(
     if not expected.sum() > 0:
         return 0.0
     without_one = (squares.sum() - squares) / (expected.sum() - expected + TINY)
-    most = without_one.min() * (1 + ONE_ORIGIN / len(moves))
+    most = without_one.min() * (1 + MAX_ORIGIN_INFLUENCE / len(moves))
     return min(squares.sum() / expected.sum(), most)
 
 
@@ -252,7 +275,7 @@ def _prior_levels(
 ) -> tuple[Floats, Floats]:
     """Each origin's level by its exposure and its neighbours' ratio to theirs, and the variance."""
     count = len(own)
-    decay = LEVEL_DECAY ** (np.arange(count) / per_year)
+    decay = NEIGHBOUR_DECAY ** (np.arange(count) / per_year)
     prior, squares, total = np.full(count, np.nan), 0.0, TINY
     for i in range(count):
         losses = used = 0.0
@@ -264,5 +287,5 @@ def _prior_levels(
         if prior[i] > 0:
             squares += precision[i] * (own[i] - prior[i]) ** 2
             total += precision[i] * prior[i] ** 2
-    floor = np.where(exposure_cv2 > 0, exposure_cv2 + (LEVEL_CV / 2) ** 2, LEVEL_CV**2)
+    floor = np.where(exposure_cv2 > 0, exposure_cv2 + MIN_LEVEL_CV_GIVEN_PAID**2, MIN_LEVEL_CV**2)
     return prior, prior**2 * (squares / total + floor)

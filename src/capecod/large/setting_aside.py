@@ -9,15 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from capecod.arrays import Floats
+from capecod.assumptions.large_movements import (
+    EVEN_LOAD_ORIGINS,
+    HALF_CREDIBILITY_ORIGINS,
+    MIN_EXPOSURE_SHARE,
+    MIN_LARGE_LOAD,
+    MIN_SHARE_EMERGED,
+    SETTLEMENT_DEVIATIONS,
+)
 from capecod.compiling import compiled
 from capecod.large.decline import ordinary_share
 from capecod.large.expected import Expected, expected_movements
 from capecod.triangle import Basis, Triangle
-
-FOLLOWING = 2.0  # standard errors, beyond which a movement pays or reverses an open large one
-RECURRING = 2.0  # origins with large movements, beyond two, that give their ages half the weight
-YOUNGEST_SHARE = 0.25  # the least share emerged that a large movement is set against
-LOWEST_LOAD = -0.25  # for large recoveries
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +86,7 @@ def _split(cell: Floats, pending: float) -> tuple[float, float]:
     residual, error, threshold = cell
     settled = 0.0
     if residual * pending > 0:
-        x = min(max(abs(residual) / (FOLLOWING * error) - 1, 0.0), 1.0)
+        x = min(max(abs(residual) / (SETTLEMENT_DEVIATIONS * error) - 1, 0.0), 1.0)
         settled = np.sign(residual) * min(abs(residual), abs(pending)) * x**2 * (3 - 2 * x)
     rest = residual - settled
     return settled, rest * (1 - ordinary_share(abs(rest) / threshold))
@@ -162,18 +165,18 @@ def _load_by_age(rest: Triangle, large: Floats) -> Floats:
     if not (others.any() and amounts.any()):
         return np.zeros(len(rest.ages))
     even = amounts.sum() / others.sum()
-    further = np.abs(amounts).sum() ** 2 / (amounts @ amounts) - 2
-    credibility = further**2 / (further**2 + RECURRING**2) if further > 0 else 0.0
+    further = np.abs(amounts).sum() ** 2 / (amounts @ amounts) - EVEN_LOAD_ORIGINS
+    credibility = further**2 / (further**2 + HALF_CREDIBILITY_ORIGINS**2) if further > 0 else 0.0
 
     linked = rest.known[:, 1:] & rest.known[:, :-1]
     before, after = (np.where(linked, x, 0).sum(axis=0) for x in _pairs(rest.cumulative))
     factors = np.divide(after, before, out=np.ones(len(after)), where=(before > 0) & (after > 0))
     shares = np.append(1 / factors[::-1].cumprod()[::-1], 1.0)
     moves = np.diff(large, prepend=0)
-    exposed = (others / shares[rest.latest_column].clip(YOUNGEST_SHARE)) @ np.isfinite(moves)
-    rates = np.nansum(moves, axis=0) / np.maximum(exposed, exposed.max() / 2)
-    by_age = rates.cumsum() / shares.clip(YOUNGEST_SHARE)
-    return np.maximum(even + credibility * (by_age - even), LOWEST_LOAD)
+    exposed = (others / shares[rest.latest_column].clip(MIN_SHARE_EMERGED)) @ np.isfinite(moves)
+    rates = np.nansum(moves, axis=0) / np.maximum(exposed, MIN_EXPOSURE_SHARE * exposed.max())
+    by_age = rates.cumsum() / shares.clip(MIN_SHARE_EMERGED)
+    return np.maximum(even + credibility * (by_age - even), MIN_LARGE_LOAD)
 
 
 def _pairs(cells: Floats) -> tuple[Floats, Floats]:

@@ -9,20 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.assumptions.loss_ratios import (
+    BAG_SHARE,
+    MIN_FILTER_PREDICTIONS,
+    OUTLIER_DEVIANCE,
+    SIZE_POWER_EVIDENCE,
+)
 from capecod.compiling import compiled
 from capecod.loss_ratios.kalman import TINY, Variances, informative, lowest_level, mean_weight
 from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
 from capecod.newton import minimise
 
-FEWEST_PREDICTIONS = 4
-OUTLIER = 16.0  # a deviance of four standard deviations
 # A point is the log of the total variance at average weight, and the logit of drift's share of it.
 LOWER, UPPER = np.array([-25.0, -16.0]), np.array([25.0, 16.0])
 STARTING_LOGITS = (-6.0, -2.0, 2.0)
 # In units of log-likelihood, in which one standard error costs 0.5.
 TOLERANCE, BAG_TOLERANCE, FLAT = 1e-7, 0.05, 0.5
 SIZE_POWERS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
-SIZE_EVIDENCE = 5.0  # the gain in log-likelihood that admits a size power
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ def draw_bags(
     known = informative(observed, used_premium)[1] > 0
     count = int(known.sum())
     kept = np.zeros((bags, len(known)), bool)
-    kept[:, known] = generator.random((bags, count)).argsort(axis=1) < round(2 * count / 3)
+    kept[:, known] = generator.random((bags, count)).argsort(axis=1) < round(BAG_SHARE * count)
     return kept
 
 
@@ -115,7 +118,7 @@ def sample_of(
         np.cumsum([len(column[0]) for column in columns]),
         float(variances.power),
         variances.drift_power,
-        OUTLIER,
+        OUTLIER_DEVIANCE,
     )
     return sample, used, sizes
 
@@ -156,7 +159,7 @@ def _fit(sample: Sample, sizes: Floats, by_size: bool) -> _Best:
         if not trial.log_likelihood > best.log_likelihood + 100 * TOLERANCE:
             break
         best = trial
-    return best if best.log_likelihood > plain.log_likelihood + SIZE_EVIDENCE else plain
+    return best if best.log_likelihood > plain.log_likelihood + SIZE_POWER_EVIDENCE else plain
 
 
 def fit_variances(
@@ -175,7 +178,7 @@ def fit_variances(
     outliers count for less. Returns None if fewer than four periods follow an earlier one.
     """
     sample, used, sizes = sample_of(observed, used_premium, Variances(0, 1, power, multiplicative))
-    if predictions_in(sample) < FEWEST_PREDICTIONS:
+    if predictions_in(sample) < MIN_FILTER_PREDICTIONS:
         return None
     best = _fit(sample, sizes, by_size)
     if not np.isfinite(best.log_likelihood):

@@ -7,14 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.assumptions.loss_ratios import CLAIMS_BEFORE_FIRST, MIN_FILTER_PREDICTIONS
 from capecod.compiling import compiled
-from capecod.loss_ratios.fit import (
-    BAG_TOLERANCE,
-    FEWEST_PREDICTIONS,
-    VarianceFit,
-    predictions_in,
-    sample_of,
-)
+from capecod.loss_ratios.fit import BAG_TOLERANCE, VarianceFit, predictions_in, sample_of
 from capecod.loss_ratios.kalman import TINY, Smoothed, Variances, informative, mean_weight
 from capecod.loss_ratios.likelihood import Sample
 from capecod.newton import minimise
@@ -37,7 +32,7 @@ def _cost(point: Floats, sample: Sample) -> float:
                 if sample.kept[t]:
                     level, spread = frequency, noise / exposure
                 continue
-            expected = level if level > 0 else spread / noise / 2  # as if half a claim so far
+            expected = level if level > 0 else spread / noise * CLAIMS_BEFORE_FIRST
             spread += drift * expected**sample.drift_power
             if exposure == 0:
                 continue
@@ -73,7 +68,7 @@ def fit_frequency(
     if any((ratios < 0).any() for ratios, _ in series):
         raise ValueError("A claim frequency cannot be negative.")
     sample, used, _ = sample_of(frequency, exposure, Variances(0, 1, 1.0, multiplicative))
-    if predictions_in(sample) < FEWEST_PREDICTIONS:
+    if predictions_in(sample) < MIN_FILTER_PREDICTIONS:
         return None
     # A count of zero has a probability, so it needs no floor.
     sample = sample._replace(observed=np.concatenate([series[index][0] for index in used]))

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.assumptions.loss_ratios import MIN_LEVEL_SHARE
 from capecod.compiling import compiled
 
-FLOOR = 0.05  # of the average loss ratio: the lowest level at which a variance is evaluated
 TINY = 1e-9
 
 
@@ -103,7 +103,7 @@ def lowest_level(observed: Floats, weights: Floats) -> float:
     losses = 0.0
     for t, ratio in enumerate(observed):
         losses += max(ratio, 0.0) * weights[t]
-    return FLOOR * losses / weights.sum()
+    return MIN_LEVEL_SHARE * losses / weights.sum()
 
 
 @compiled
@@ -207,7 +207,7 @@ def smooth_loss_ratios(
     mean, between = prior or (0.0, np.inf)
     if not between > 0:
         raise ValueError(f"The prior's between variance must be positive, not {between}.")
-    floor = max(lowest_level(ratios, weights), FLOOR * mean, TINY)
+    floor = max(lowest_level(ratios, weights), MIN_LEVEL_SHARE * mean, TINY)
     rows, drifts, noises = (
         weights[None],
         np.array([variances.drift], float),

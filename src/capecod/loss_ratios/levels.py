@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
-from capecod.loss_ratios.kalman import FLOOR, TINY, Prior, Variances, forward, informative
+from capecod.assumptions.loss_ratios import LEVEL_OUTLIER_DEVIATIONS, MIN_LEVEL_SHARE
+from capecod.loss_ratios.kalman import TINY, Prior, Variances, forward, informative
 from capecod.loss_ratios.validation import draw_folds, error_of, smooth_all
 
-REACH = 5.0  # standard deviations from the median, beyond which a level is pulled in
 MAX_ROUNDS = 200
 # The between variances tried, over the squared mean: standard deviations from 200% to 0.8%.
 SPREADS = 2.0 ** np.arange(2, -15, -1)
@@ -58,7 +58,9 @@ def fit_levels(
     if len(series) < 2:
         return None
     all_ratios, all_weights = map(np.concatenate, zip(*series, strict=True))
-    floor = max(FLOOR * float(np.average(np.maximum(all_ratios, 0), weights=all_weights)), TINY)
+    floor = max(
+        MIN_LEVEL_SHARE * float(np.average(np.maximum(all_ratios, 0), weights=all_weights)), TINY
+    )
     model = float(variances.drift), float(variances.noise), variances.drift_power, floor, np.nan
     filtered = [
         forward(ratios, weights / variances.for_size(weights), *model) for ratios, weights in series
@@ -71,7 +73,7 @@ def fit_levels(
     for _ in range(MAX_ROUNDS):
         scale = max(mean, floor) ** variances.power
         sampling = spreads * scale
-        reach = REACH * np.sqrt(between + sampling)
+        reach = LEVEL_OUTLIER_DEVIATIONS * np.sqrt(between + sampling)
         pulled_in = np.clip(levels, median - reach, median + reach)
         estimate = _buhlmann_straub(pulled_in, sampling, lags * scale)
         least = float(1 / (1 / sampling).sum())
@@ -100,14 +102,14 @@ def cross_validate_levels(
     ratios, weights = map(np.concatenate, zip(*series, strict=True))
     edges = np.cumsum([0, *(len(y) for y, _ in series)])
     centre, power = formula.prior.mean, variances.power
-    floor, scale = FLOOR * centre, centre**power
+    floor, scale = MIN_LEVEL_SHARE * centre, centre**power
     model = float(variances.drift), float(variances.noise), variances.drift_power, floor
 
     def priors(shown: Floats) -> list[Prior]:
         """Each between variance, with the mean that it gives the ending levels."""
         paths = np.array(smooth_all(ratios, shown, edges, model, 0.0, np.inf))[:, edges[1:] - 1]
         levels, spreads = paths[:, np.isfinite(paths).all(axis=0)]
-        reach = REACH * np.sqrt(formula.prior.between + spreads * scale)
+        reach = LEVEL_OUTLIER_DEVIATIONS * np.sqrt(formula.prior.between + spreads * scale)
         levels = np.clip(levels, centre - reach, centre + reach)
         return [
             Prior(max(float(np.average(levels, weights=1 / (each + spreads * scale))), floor), each)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.assumptions.loss_ratios import MIN_FILTER_PREDICTIONS, PREDICTOR_PENALTIES
 from capecod.compiling import compiled
 from capecod.loss_ratios import fit
 from capecod.loss_ratios.kalman import TINY, Variances, lowest_level, mean_weight
@@ -18,8 +19,6 @@ from capecod.loss_ratios.likelihood import Sample, diffuse_log_likelihood
 from capecod.loss_ratios.validation import draw_folds, error_of, smooth_all
 from capecod.newton import minimise
 
-# From no effect to speak of, down to a standard deviation of 1 in each standardised coefficient.
-PENALTIES = (1e6, 1e4, 3e3, 1e3, 300.0, 100.0, 30.0, 10.0, 1.0)
 LARGEST_COEFFICIENT, LARGEST_LOG_EFFECT = 10.0, 20.0
 TOLERANCE, FOLD_TOLERANCE = 1e-6, 1e-2
 
@@ -89,12 +88,15 @@ def _cross_validate(
     sample: Sample, design: Floats, plain: Variances, start: Floats, generator: np.random.Generator
 ) -> float:
     """The penalty under which the smoother best predicts hidden periods."""
-    floor, errors = lowest_level(sample.observed, sample.weights), np.zeros(len(PENALTIES))
+    floor, errors = (
+        lowest_level(sample.observed, sample.weights),
+        np.zeros(len(PREDICTOR_PENALTIES)),
+    )
     for hidden in draw_folds(sample.weights, sample.edges, generator):
         shown = sample._replace(weights=sample.weights * ~hidden, kept=sample.kept & ~hidden)
         precision = 1 / (plain.drift + plain.noise / sample.weights[hidden])
         point = start.copy()
-        for index, penalty in enumerate(PENALTIES):
+        for index, penalty in enumerate(PREDICTOR_PENALTIES):
             point[1] = np.clip(point[1], -4, 4)  # beyond which the likelihood has no slope
             point = _search(shown, design, penalty, point, FOLD_TOLERANCE)[0]
             effect = np.exp((design * point[2:]).sum(axis=1))
@@ -104,7 +106,7 @@ def _cross_validate(
             errors[index] += error_of(
                 sample.observed[hidden], predicted[hidden], precision, sample.power, floor
             )
-    return PENALTIES[int(errors.argmin())]
+    return PREDICTOR_PENALTIES[int(errors.argmin())]
 
 
 def _standardise(
@@ -154,7 +156,7 @@ def fit_coefficients(
         return None
     design, back = _standardise([tables[index] for index in used], sample, indicators)
     count = design.shape[1]
-    if not count or fit.predictions_in(sample) < fit.FEWEST_PREDICTIONS + count:
+    if not count or fit.predictions_in(sample) < MIN_FILTER_PREDICTIONS + count:
         return None
 
     unit = mean_weight(sample.weights)

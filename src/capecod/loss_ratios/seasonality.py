@@ -4,13 +4,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from capecod.arrays import Floats, Ints
-
-# A steady book's F-ratio stays below this quantile, and below it there is no season at all.
-SIGNIFICANCE = 0.975
-# With ratios from so many years, each season's highest and lowest are brought in to the next.
-YEARS_TO_WINSORISE = 4
-# No index is lower, so that a dead season still expects some losses.
-LEAST_INDEX = 0.02
+from capecod.assumptions.seasons import MIN_SEASONAL_INDEX, SEASON_SIGNIFICANCE, YEARS_TO_WINSORISE
 
 
 def seasonal_indices(losses: Floats, exposure: Floats) -> Floats | None:
@@ -65,11 +59,11 @@ def _shrunk_means(ratios: Floats, weights: Floats) -> Floats:
     # Dixon and Tukey's variance of a Winsorised mean.
     within = (weights * (ratios - means) ** 2).sum() * free / kept**2 / left
     # The second term is rounding, which would pass for a season in data with no noise.
-    chance = within * fdtri(seasons - 1, kept * left, SIGNIFICANCE) + 1e-12 * volume.sum()
+    chance = within * fdtri(seasons - 1, kept * left, SEASON_SIGNIFICANCE) + 1e-12 * volume.sum()
     if between <= chance or means.mean() <= 0:
         return np.ones(seasons)
     credibility = 1 - (chance / between) ** 2
-    return np.maximum(1 + credibility * (means / means.mean() - 1), LEAST_INDEX)
+    return np.maximum(1 + credibility * (means / means.mean() - 1), MIN_SEASONAL_INDEX)
 
 
 def _winsorised(ratios: Floats, weights: Floats, years: Ints, trimmed: Ints) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.assumptions.loss_ratios import OUTLIER_DEVIANCE
 from capecod.compiling import compiled
-from capecod.loss_ratios.fit import OUTLIER
 from capecod.loss_ratios.kalman import smoothed_paths
 
 FOLDS, REPEATS = 5, 2
@@ -60,5 +60,5 @@ def error_of(
         return (y**exponent - x**exponent) / exponent if exponent else np.log(y / x)
 
     deviance = 2 * precision * (y * integral(1 - power) - integral(2 - power))
-    beyond = np.log(np.maximum(deviance / OUTLIER, 1))
-    return float(np.nansum(np.minimum(deviance, OUTLIER) + OUTLIER * beyond))
+    beyond = np.log(np.maximum(deviance / OUTLIER_DEVIANCE, 1))
+    return float(np.nansum(np.minimum(deviance, OUTLIER_DEVIANCE) + OUTLIER_DEVIANCE * beyond))

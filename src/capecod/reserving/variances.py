@@ -3,12 +3,8 @@
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.ranges import BASES_CORRELATION, PAID_VARIANCE_MULTIPLE
 from capecod.compiling import compiled
-
-BASES_CORRELATION = 0.3  # of the errors of a paid and a reported projection
-# Paid errors run on from age to age, which links taken one by one do not show.
-PAID_VARIANCE_MULTIPLE = 2.0
-
 
 # A pattern's shares and, accumulated from the first age to each of the others, the process
 # variance per unit of ultimate and the covariances of the log of the product of the factors.

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from capecod.arrays import Floats
+from capecod.assumptions.seasons import MIN_SEASONAL_INDEX, PREMIUM_SEASON_RANGE, UNEVEN_EMERGENCE
 from capecod.book import Segment
 from capecod.config.settings import Settings
-from capecod.loss_ratios.seasonality import LEAST_INDEX, seasonal_indices
+from capecod.loss_ratios.seasonality import seasonal_indices
 from capecod.results.rows import Rows
 from capecod.season import Season, calendar_months, even
 from capecod.steps.smoothing.seasonal_history import (
@@ -23,8 +24,6 @@ from capecod.steps.smoothing.seasonal_history import (
     season_months,
 )
 
-# Losses emerge unevenly if some part of the year has this much more or less than its share.
-UNEVEN = 0.1
 ADVICE = (
     "Give the losses their accident dates, or set seasons.profile: [1, 1, 1, 1] says that there "
     "is no season."
@@ -73,7 +72,7 @@ def with_season(segment: Segment, line: LineSeason, settings: Settings, rows: Ro
     width, profile = segment.grid.origin_months, settings.seasons.profile
     if profile:
         relativities = np.repeat(profile, 12 // len(profile)) / np.mean(profile)
-        relativities = np.maximum(relativities, LEAST_INDEX)
+        relativities = np.maximum(relativities, MIN_SEASONAL_INDEX)
     elif settings.kalman.seasonality and width <= 3:
         relativities = even()  # the filter fits them
     else:
@@ -124,7 +123,7 @@ def _premium_season(segment: Segment, season: Season) -> Floats:
     if not whole > 0 or math.isclose(steady, losses):
         return even()
     nearness = (segment.premium[-1] / whole - steady) / (losses - steady)
-    shared = float(np.interp(nearness, [0.25, 0.75], [0, 1]))
+    shared = float(np.interp(nearness, PREMIUM_SEASON_RANGE, [0, 1]))
     months, follows = calendar_months(segment.origins[-1:], width)[0], even()
     average = np.average(season.relativities[months], weights=season.premium[months])
     follows[months] += shared * (season.relativities[months] / average - 1)
@@ -163,7 +162,7 @@ def _note_uneven_emergence(segment: Segment, rows: Rows) -> None:
         return
     # A season between origins, as opposed to within them, is already allowed for.
     by_origin = np.roll(indices, grid.newest_age // step).reshape(-1, grid.origin_months // step)
-    if (reach := np.abs(by_origin[0] / by_origin[0].mean() - 1).max()) > UNEVEN:
+    if (reach := np.abs(by_origin[0] / by_origin[0].mean() - 1).max()) > UNEVEN_EMERGENCE:
         message = (
             f"Origin {grid.label(segment.origins[-1])} is part earned, and the segment's losses "
             f"emerge up to {reach:.0%} faster or slower in some parts of the period. If accidents "

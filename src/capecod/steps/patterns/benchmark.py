@@ -9,6 +9,8 @@ from itertools import compress
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.benchmarks import DEFAULT_ALPHA, MEMBER_WEIGHT, MIN_ALPHA_SEGMENTS
+from capecod.assumptions.tails import DEFAULT_TRUNCATION_AGE, MIN_TAIL_MONTHS, SUPPLIED_TAIL_CV
 from capecod.book import BASES, Basis, Segment
 from capecod.config.development import BenchmarkSettings, GivenBenchmark
 from capecod.config.settings import Settings
@@ -23,7 +25,6 @@ from capecod.development import (
 from capecod.development.common_ultimate import PaidToReported, fit_paid_to_reported, mature_losses
 from capecod.development.curves import Curve
 from capecod.development.likeness import history_size, likeness, pooling
-from capecod.development.spread import FEWEST_SEGMENTS
 from capecod.development.tails import Tail, fit_tail
 from capecod.judgement import Entry, Pair
 from capecod.results.rows import Rows
@@ -34,11 +35,7 @@ from capecod.steps.patterns.line_curve import fit_line_curve, is_identified, tai
 from capecod.steps.patterns.line_risk import LineRisk, fit_line_risk
 from capecod.steps.patterns.links import factors_of, fit_line_links, shares_by
 
-TRUNCATION_AGE = 240
-SHORTEST_TAIL = 120
 LEAST_SAY = 1e-6  # of an unlike segment, which may be all that the line has on a basis
-SUPPLIED_TAIL_CV = 0.5
-DEFAULT_ALPHA = 10.0
 
 
 @dataclass(frozen=True)
@@ -205,7 +202,7 @@ def _fit_basis(
     truncation_age, given = int(ages[-1]), settings.benchmark
     line, fit = _centre(segments, basis, say, given, truncation_age, rows)
     line = _with_cohorts(line, segments, basis, given, rows)
-    line = _with_alpha(line, list(compress(segments, say > 0.5)), basis, given, rows)
+    line = _with_alpha(line, list(compress(segments, say > MEMBER_WEIGHT)), basis, given, rows)
     rows.parameters("benchmark", basis, True, **vars(line.curve), truncation_age=truncation_age)
     excess = fit_excess(segments, basis, line.curve, truncation_age, settings.large_losses, rows)
 
@@ -236,18 +233,23 @@ def _fit_basis(
         size_power=links.size_power,
         correlation=links.correlation,
     )
-    return replace(line, excess=excess, links=links, tail=tail, lone=bool((say > 0.5).sum() < 2))
+    return replace(
+        line, excess=excess, links=links, tail=tail, lone=bool((say > MEMBER_WEIGHT).sum() < 2)
+    )
 
 
 def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:
     grid, wanted = segments[0].grid, settings.development.truncation_age
     oldest = max(int(segment.ages[0]) for segment in segments)
-    earliest, usual = max(oldest, grid.origin_months), max(TRUNCATION_AGE, oldest + SHORTEST_TAIL)
+    earliest, usual = (
+        max(oldest, grid.origin_months),
+        max(DEFAULT_TRUNCATION_AGE, oldest + MIN_TAIL_MONTHS),
+    )
     for given in (settings.benchmark.paid, settings.benchmark.reported):
         if given and given.ages:
             has_tail = given.factors[-1] > 1
             earliest = max(earliest, given.ages[-1] + has_tail)
-            usual = max(usual, given.ages[-1] + has_tail * SHORTEST_TAIL)
+            usual = max(usual, given.ages[-1] + has_tail * MIN_TAIL_MONTHS)
     through = wanted or usual
     age = int(grid.ages(max(through, earliest))[-1])
     if through < earliest:
@@ -317,7 +319,7 @@ def _with_alpha(
     if not isinstance(settings.alpha, str):
         return line
     alpha = math.nan
-    if len(segments) >= FEWEST_SEGMENTS:
+    if len(segments) >= MIN_ALPHA_SEGMENTS:
         triangles = [segment.triangles[basis] for segment in segments]
         curves = [line.curve_for(segment) for segment in segments]
         alpha = cross_validate_alpha(triangles, curves, settings.alpha, settings.folds).alpha
@@ -328,7 +330,7 @@ def _with_alpha(
         rows.finding(
             "info",
             "alpha_assumed",
-            f"Cross-validation needs {FEWEST_SEGMENTS} segments whose {basis} losses show their "
+            f"Cross-validation needs {MIN_ALPHA_SEGMENTS} segments whose {basis} losses show their "
             f"speed, and the line has fewer. benchmark.alpha is taken as {line.alpha:g}.",
             basis,
         )

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from capecod.arrays import Flags, Floats, generator, known_sum
+from capecod.assumptions.tails import LONG_TAIL_FACTOR
 from capecod.book import Basis, Segment
 from capecod.config.settings import RunSettings
 from capecod.development import (
@@ -22,7 +23,6 @@ from capecod.development import (
 from capecod.results.rows import Rows
 from capecod.steps.patterns.curve_rows import curve_parameters
 
-LONG_TAIL = 1.25
 PERCENTILES = np.array([0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5])
 TOTAL = np.array(["NaT"], "datetime64[M]")  # the origin of a row for all origins
 
@@ -212,7 +212,7 @@ def _note_long_tail(fit: CurveFit, through: int, method: str, basis: Basis, rows
     """A curve with no formula has no parameter error to give a wild tail away."""
     oldest = fit.triangle.ages[fit.triangle.latest_column.max()]
     seen, whole = fit.curve.share_emerged([oldest, through], fit.triangle.origin_months)
-    if whole / seen > LONG_TAIL:
+    if whole / seen > LONG_TAIL_FACTOR:
         rows.finding(
             "warning",
             "tail_extrapolated",

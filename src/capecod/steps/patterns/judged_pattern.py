@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.tails import DEFAULT_TAIL_DECAY
 from capecod.development import LinkRatios
 from capecod.errors import ConfigError
 from capecod.judgement import Entry
@@ -27,7 +28,7 @@ def judged_factors(entries: Sequence[Entry], shares: Floats, ages: Ints) -> Floa
             continue
         # A tail is spread over the ages as the fitted one moves, or else halves each period.
         moves = np.abs(np.log(factors_of(shares)[column:]))
-        moves = moves if moves.sum() > 1e-6 else 0.5 ** np.arange(len(moves))
+        moves = moves if moves.sum() > 1e-6 else DEFAULT_TAIL_DECAY ** np.arange(len(moves))
         judged[column:] = entry.value ** (moves / moves.sum())
     return judged
 

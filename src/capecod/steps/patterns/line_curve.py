@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.benchmarks import DEFAULT_PAID_SCALE, DEFAULT_REPORTED_SCALE, DEFAULT_SHAPE
+from capecod.assumptions.tails import MAX_SCALE_CV
 from capecod.book import Basis, Segment
 from capecod.development import CurveFit, GrowthCurve, chain_ladder, fit_curve
 from capecod.development.fit import has_run_off
@@ -14,8 +16,10 @@ from capecod.results.rows import Rows
 from capecod.steps.patterns.curve_rows import curve_parameters, note_netting
 from capecod.triangle import stack
 
-DEFAULT_CURVES = {"paid": GrowthCurve(1.0, 24.0), "reported": GrowthCurve(1.0, 12.0)}
-UNIDENTIFIED = 0.5  # the CV of a curve's scale beyond which it says nothing of the tail
+DEFAULT_CURVES = {
+    "paid": GrowthCurve(DEFAULT_SHAPE, DEFAULT_PAID_SCALE),
+    "reported": GrowthCurve(DEFAULT_SHAPE, DEFAULT_REPORTED_SCALE),
+}
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,7 @@ def _other_ultimates(segment: Segment, basis: Basis) -> Floats:
 
 def is_identified(fit: CurveFit | None) -> bool:
     """Whether the data fix a curve well enough to extrapolate it."""
-    return fit is not None and not math.sqrt(fit.covariance[1, 1]) > UNIDENTIFIED * fit.curve.scale
+    return fit is not None and not math.sqrt(fit.covariance[1, 1]) > MAX_SCALE_CV * fit.curve.scale
 
 
 def tail_cv(fit: CurveFit | None, ends: Ints) -> float:

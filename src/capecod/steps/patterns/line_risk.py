@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from capecod.assumptions.ranges import CLAIM_SIZE_QUANTILE
 from capecod.book import Segment
 from capecod.development import LinkBenchmark, fit_curve
 from capecod.development.link_benchmark import noise_level
 from capecod.development.link_sums import link_sums, mean_balance
 from capecod.reserving.calendar import Shocks, diagonal_sums, fit_shocks
 from capecod.triangle import Basis
-
-CLAIM_QUANTILE = 0.8  # of the segments' dispersions, since most have yet to meet a large claim
 
 
 @dataclass(frozen=True)
@@ -32,5 +31,5 @@ def fit_line_risk(segments: Sequence[Segment], basis: Basis, links: LinkBenchmar
         level = noise_level(own, noise, max(mean_balance(triangle), 1e-12) ** links.size_power)
         years_ago = (segment.ages[:, None] - triangle.ages) // 12
         sums.append(diagonal_sums(triangle.cumulative, years_ago, own.growth, level * noise))
-    claim_size = float(np.quantile(dispersions, CLAIM_QUANTILE)) if dispersions else 0.0
+    claim_size = float(np.quantile(dispersions, CLAIM_SIZE_QUANTILE)) if dispersions else 0.0
     return LineRisk(claim_size, fit_shocks(sums))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from capecod.arrays import Floats, Ints, Months
+from capecod.assumptions.loss_ratios import MIN_RSSM_ORIGINS
 from capecod.book import BASES, Basis, Grid
 from capecod.config.model import Config
 from capecod.config.rssm import Rssm
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from capecod.rssm import Fit
     from capecod.rssm.encoding import WalkEncoding
 
-FEWEST_ORIGINS = 4
 MOST_REPEATS, REPEATED_ROWS = 3, 1500  # a large book's held-out error is steady without repeats
 
 
@@ -113,9 +113,9 @@ def _fit_basis(
     segments = in_order(experience)
     known = [_known(each) for each in segments]
     with_losses = {origin for origins, ratios, _ in known for origin in origins[ratios > 0]}
-    if len(with_losses) < FEWEST_ORIGINS:
+    if len(with_losses) < MIN_RSSM_ORIGINS:
         message = (
-            f"Method rssm needs {FEWEST_ORIGINS} origins with losses and used premium, and the "
+            f"Method rssm needs {MIN_RSSM_ORIGINS} origins with losses and used premium, and the "
             f"book has {len(with_losses)}. The other methods stand."
         )
         rows.finding("warning", "rssm_too_few_periods", message, basis)

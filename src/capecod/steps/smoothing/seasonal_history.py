@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
+from capecod.assumptions.seasons import MAX_PREMIUM_GROWTH, MIN_PREMIUM_WEIGHT
 from capecod.book import Basis, Grid, Segment
 from capecod.development.timing import timing_of
 from capecod.season import calendar_months, even
 
-# Premium that more than doubles or halves in a year has stepped, and is not growing smoothly.
-MOST_GROWTH = math.log(2)
-# No month's premium weight is lower, so that no part of an origin is wholly unearned.
-LEAST_WEIGHT = 0.01
+MAX_LOG_GROWTH = math.log(MAX_PREMIUM_GROWTH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +75,7 @@ def premium_weights(segment: Segment) -> Floats:
     earned = np.bincount(months, _monthly_premium(segment)[chosen].ravel(), 12)
     average = np.bincount(months, np.repeat(segment.premium[chosen] / width, width), 12)
     weights = np.divide(earned, average, out=even(), where=average > 0)
-    return np.maximum(weights, LEAST_WEIGHT).round(12)
+    return np.maximum(weights, MIN_PREMIUM_WEIGHT).round(12)
 
 
 def growth_of(segment: Segment) -> float:
@@ -86,7 +84,7 @@ def growth_of(segment: Segment) -> float:
     whole = np.where(segment.premium > 0, segment.premium, np.nan)[segment.ages >= width]
     rises = np.log(whole[12 // width :] / whole[: -12 // width])
     rises = rises[np.isfinite(rises)]
-    return float(np.clip(np.median(rises), -MOST_GROWTH, MOST_GROWTH)) if len(rises) else 0.0
+    return float(np.clip(np.median(rises), -MAX_LOG_GROWTH, MAX_LOG_GROWTH)) if len(rises) else 0.0
 
 
 def emergence(segment: Segment) -> Floats:

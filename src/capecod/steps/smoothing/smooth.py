@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from capecod.arrays import Floats, known_sum
+from capecod.assumptions.loss_ratios import LARGE_PREDICTOR_EFFECT
 from capecod.book import BASES, Basis
 from capecod.config.kalman import Kalman
 from capecod.config.settings import RunSettings, Settings
@@ -25,8 +26,6 @@ from capecod.steps.smoothing.kalman_filter import (
     average,
 )
 from capecod.steps.smoothing.kalman_variables import PREDICTOR
-
-LARGE_EFFECT = 10.0  # from a segment's lowest to its highest
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,7 +225,7 @@ def _note_lacking(experience: Experience, fitted: set[str], basis: Basis, rows: 
 
 
 def _note_large_effect(effect: Floats, basis: Basis, rows: Rows) -> None:
-    if (reach := effect.max() / effect.min()) > LARGE_EFFECT:
+    if (reach := effect.max() / effect.min()) > LARGE_PREDICTOR_EFFECT:
         message = (
             f"The predictive variables make one origin's loss ratio {reach:,.0f} times another's. "
             "Check their values, or raise kalman.penalty."
