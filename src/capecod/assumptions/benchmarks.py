@@ -100,7 +100,8 @@ PRIOR_SPEED_SD: Annotated[
 ] = 0.15
 
 SPEED_PRIOR_WEIGHT: Annotated[
-    float, Assumption("That prior counts for this many fully credible segments.", JUDGEMENT)
+    float,
+    Assumption("The prior on speeds counts for this many fully credible segments.", JUDGEMENT),
 ] = 4.0
 
 SPEED_VARIANCE_LOADING: Annotated[
@@ -121,7 +122,8 @@ SIMILAR_DEVIATIONS: Annotated[
 ] = 3.0
 
 DISSIMILAR_DEVIATIONS: Annotated[
-    float, Assumption("A segment beyond this many is not pooled at all.", JUDGEMENT)
+    float,
+    Assumption("A segment beyond this many standard deviations is not pooled at all.", JUDGEMENT),
 ] = 5.0
 
 FULL_POOLING_HISTORY: Annotated[

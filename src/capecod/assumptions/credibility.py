@@ -14,7 +14,7 @@ WARM_UP_PERIODS: Annotated[
 ] = 4
 
 MIN_SCORED_PERIODS: Annotated[
-    int, Assumption("It needs this many periods to be scored.", JUDGEMENT)
+    int, Assumption("The best-fitting Z needs this many periods to be scored.", JUDGEMENT)
 ] = 3
 
 FLAT_ERROR_SHARE: Annotated[

@@ -14,7 +14,7 @@ THRESHOLD_DEVIATIONS: Annotated[
 ] = 2.5
 
 THRESHOLD_CLAIMS: Annotated[
-    float, Assumption("It also includes this multiple of the dispersion.", JUDGEMENT)
+    float, Assumption("The threshold also includes this multiple of the dispersion.", JUDGEMENT)
 ] = 3.0
 
 SMALL_SAMPLE_LOADING: Annotated[
@@ -39,7 +39,7 @@ NEAR_THRESHOLD_SHARE: Annotated[
 ] = 0.6
 
 MAX_THRESHOLD_DIVISOR: Annotated[
-    float, Assumption("They divide the threshold by at most this.", JUDGEMENT)
+    float, Assumption("Several such rises divide the threshold by at most this.", JUDGEMENT)
 ] = 3.0
 
 MIN_LEVEL_CV: Annotated[

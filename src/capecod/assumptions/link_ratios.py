@@ -71,7 +71,10 @@ PRIOR_BETWEEN_CV: Annotated[
 ] = 0.25
 
 BETWEEN_PRIOR_WEIGHT: Annotated[
-    float, Assumption("That prior counts for this many fully credible segments.", JUDGEMENT)
+    float,
+    Assumption(
+        "The between variance's prior counts for this many fully credible segments.", JUDGEMENT
+    ),
 ] = 2.0
 
 BENCHMARK_CURVE_CV: Annotated[

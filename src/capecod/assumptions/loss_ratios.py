@@ -70,7 +70,9 @@ MIN_CYCLE_SEGMENTS: Annotated[
     int, Assumption("A line's common cycle needs this many segments.", JUDGEMENT)
 ] = 3
 
-MIN_CYCLE_PERIODS: Annotated[int, Assumption("It also needs this many origins.", JUDGEMENT)] = 4
+MIN_CYCLE_PERIODS: Annotated[
+    int, Assumption("A line's common cycle needs this many origins.", JUDGEMENT)
+] = 4
 
 MAX_CYCLE_RATIO: Annotated[
     float,

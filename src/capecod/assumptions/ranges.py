@@ -63,7 +63,7 @@ PRIOR_SHOCK_CORRELATION: Annotated[
 ] = 0.75
 
 SHOCK_CORRELATION_PRIOR_WEIGHT: Annotated[
-    float, Assumption("That prior has this precision.", JUDGEMENT)
+    float, Assumption("The prior correlation of shocks has this precision.", JUDGEMENT)
 ] = 4.0
 
 PRIOR_LINE_CORRELATION: Annotated[
@@ -71,7 +71,10 @@ PRIOR_LINE_CORRELATION: Annotated[
 ] = 0.4
 
 LINE_CORRELATION_PRIOR_WEIGHT: Annotated[
-    float, Assumption("That prior counts for this many years of one pair of lines.", JUDGEMENT)
+    float,
+    Assumption(
+        "The prior correlation of lines counts for this many years of one pair of lines.", JUDGEMENT
+    ),
 ] = 10.0
 
 MAX_LINE_CORRELATION: Annotated[
@@ -92,22 +95,22 @@ TUKEY_H: Annotated[
     Assumption("The distribution's h is this. Its variance is finite below a half.", JUDGEMENT),
 ] = 0.2
 
-BASE_SKEW: Annotated[float, Assumption("Its g starts from this.", JUDGEMENT)] = 0.04
+BASE_SKEW: Annotated[float, Assumption("The skew g starts from this.", JUDGEMENT)] = 0.04
 
 SKEW_PER_SIGMA: Annotated[
     float,
     Assumption(
-        "Its g gains this multiple of the sigma of the lognormal with the same CV.", JUDGEMENT
+        "The skew g gains this multiple of the sigma of the lognormal with the same CV.", JUDGEMENT
     ),
 ] = 0.5
 
 TAIL_SKEW: Annotated[
     float,
     Assumption(
-        "Its g also gains this multiple of the share of the variance that lies beyond the "
+        "The skew g also gains this multiple of the share of the variance that lies beyond the "
         "triangle.",
         JUDGEMENT,
     ),
 ] = 0.55
 
-MAX_SKEW: Annotated[float, Assumption("Its g is at most this.", JUDGEMENT)] = 1.2
+MAX_SKEW: Annotated[float, Assumption("The skew g is at most this.", JUDGEMENT)] = 1.2

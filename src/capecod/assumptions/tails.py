@@ -21,7 +21,7 @@ PRIOR_DECAY_RATE: Annotated[
 ] = 0.68
 
 PRIOR_DECAY_LOG_SCALE: Annotated[
-    float, Assumption("The log of that rate has this prior scale.", JUDGEMENT)
+    float, Assumption("The log of the rate of decay has this prior scale.", JUDGEMENT)
 ] = 0.42
 
 DECAY_RATE_RANGE: Annotated[
@@ -65,7 +65,7 @@ LAST_YEAR_MISFIT_CV: Annotated[
 ] = 0.025
 
 MISFIT_CV_PER_YEAR: Annotated[
-    float, Assumption("That CV rises by this for each year further back.", JUDGEMENT)
+    float, Assumption("A law's CV rises by this for each year further back.", JUDGEMENT)
 ] = 0.018
 
 MIN_DECAY_FACTOR: Annotated[
@@ -128,9 +128,13 @@ RELATIVE_TAIL_MONTHS: Annotated[
     ),
 ] = 36
 
-MIN_RELATIVE_TAIL: Annotated[float, Assumption("That ratio is at least this.", JUDGEMENT)] = 0.25
+MIN_RELATIVE_TAIL: Annotated[
+    float, Assumption("A segment's tail growth is at least this multiple of its line's.", JUDGEMENT)
+] = 0.25
 
-MAX_RELATIVE_TAIL: Annotated[float, Assumption("That ratio is at most this.", JUDGEMENT)] = 2.0
+MAX_RELATIVE_TAIL: Annotated[
+    float, Assumption("A segment's tail growth is at most this multiple of its line's.", JUDGEMENT)
+] = 2.0
 
 DEFAULT_TAIL_DECAY: Annotated[
     float,

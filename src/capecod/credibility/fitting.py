@@ -68,7 +68,10 @@ def fit_k(observed: Sequence[ArrayLike], exposure: Sequence[ArrayLike]) -> KFit 
 
 @compiled
 def _score(z: float, initial: Floats, final: Floats, sizes: Floats, predicted: Floats) -> float:
-    """The squared error of a steady Z. Fills in the predictions that it scores."""
+    """The squared error of a steady Z. Fills in the predictions that it scores.
+
+    The arrays are (periods,).
+    """
     total = weight = error = 0.0
     seen = last = 0
     for i in range(len(initial)):

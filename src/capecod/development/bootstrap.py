@@ -68,13 +68,13 @@ def odp_bootstrap(
 def _residuals(movements: Floats, fitted: Floats) -> tuple[Floats, float]:
     """Pearson residuals, adjusted for leverage and centred, and the scale. There may be none."""
     origins, ages = cells = np.nonzero(fitted)
-    spread = np.sqrt(np.abs(fitted[cells]))
-    pearson = (movements[cells] - fitted[cells]) / spread
+    root_mean = np.sqrt(np.abs(fitted[cells]))
+    pearson = (movements[cells] - fitted[cells]) / root_mean
     design = np.hstack([each[:, None] == np.unique(each) for each in (origins, ages)])
     parameters = np.linalg.matrix_rank(design.astype(float)) if len(pearson) else 0
     if len(pearson) <= parameters:
         return np.empty(0), np.nan
-    axes = np.linalg.svd(design * spread[:, None], full_matrices=False)[0][:, :parameters]
+    axes = np.linalg.svd(design * root_mean[:, None], full_matrices=False)[0][:, :parameters]
     freedom = 1 - (axes**2).sum(axis=1)
     free = freedom > 1e-9  # a corner is fitted exactly
     residuals = pearson[free] / np.sqrt(freedom[free])

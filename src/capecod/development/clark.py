@@ -13,8 +13,9 @@ from capecod.development.fit import CurveFit
 from capecod.development.position import position
 
 NUDGE = 1e-5
-# The fit, then its shape and its scale nudged up and down.
+# Multiples of the shape and the scale, for central differences.
 NUDGES = ((1.0, 1.0), (1 + NUDGE, 1.0), (1 - NUDGE, 1.0), (1.0, 1 + NUDGE), (1.0, 1 - NUDGE))
+FITTED, SHAPE_UP, SHAPE_DOWN, SCALE_UP, SCALE_DOWN = range(len(NUDGES))
 QUADRATURE_POINTS = 9
 
 
@@ -64,11 +65,11 @@ def clark_reserve(
         reserves, level_variances, fit.dispersion, fit.covariance, curve.shape, curve.scale
     )
     return ClarkReserve(
-        ultimates=latest + reserves[0, :-1],
-        reserves=reserves[0, :-1],
+        ultimates=latest + reserves[FITTED, :-1],
+        reserves=reserves[FITTED, :-1],
         process_standard_errors=process[:-1],
         parameter_standard_errors=parameter[:-1],
-        reserve=float(reserves[0, -1]),
+        reserve=float(reserves[FITTED, -1]),
         process_standard_error=float(process[-1]),
         parameter_standard_error=float(parameter[-1]),
     )
@@ -94,8 +95,9 @@ def expected_shares(fit: CurveFit, ages: ArrayLike) -> Floats:
     return np.average(-np.expm1(-np.array(hazard)), 0, np.outer(weights, weights).ravel())
 
 
-# In these kernels a row is one of NUDGES, and a column is an origin. The last column is the
-# truncation age among shares, and the total among reserves. Variances are per unit of dispersion.
+# In these kernels `shares` and `reserves` are (nudges, origins + 1). The last column is the
+# truncation age among shares, and the total among reserves. Variances are (origins + 1,), and per
+# unit of dispersion.
 
 
 @compiled
@@ -115,7 +117,7 @@ def _ldf_reserves(shares: Floats, latest: Floats, earned: Floats) -> tuple[Float
             for k, row in enumerate(shares):
                 reserves[k, i] = balance * (row[-1] * earned[i] - row[i]) / row[i]
                 reserves[k, -1] += reserves[k, i]
-            variances[i] = reserves[0, i] ** 2 / balance
+            variances[i] = reserves[FITTED, i] ** 2 / balance
             variances[-1] += variances[i]
     return reserves, variances
 
@@ -133,7 +135,7 @@ def _cape_cod_reserves(
         for i, amount in enumerate(premium):
             reserves[k, i] = losses / used * amount * (row[-1] * earned[i] - row[i])
             reserves[k, -1] += reserves[k, i] if amount > 0 else 0.0
-    return reserves, reserves[0] ** 2 / losses
+    return reserves, reserves[FITTED] ** 2 / losses
 
 
 @compiled
@@ -147,11 +149,15 @@ def _standard_errors(
 ) -> tuple[Floats, Floats]:
     process, parameter = np.empty(len(level_variances)), np.empty(len(level_variances))
     for i, level_variance in enumerate(level_variances):
-        a = (reserves[1, i] - reserves[2, i]) / (2 * NUDGE * shape)
-        b = (reserves[3, i] - reserves[4, i]) / (2 * NUDGE * scale)
+        by_shape = (reserves[SHAPE_UP, i] - reserves[SHAPE_DOWN, i]) / (2 * NUDGE * shape)
+        by_scale = (reserves[SCALE_UP, i] - reserves[SCALE_DOWN, i]) / (2 * NUDGE * scale)
         of_curve = (
-            a * a * covariance[0, 0] + 2 * a * b * covariance[0, 1] + b * b * covariance[1, 1]
+            by_shape * by_shape * covariance[0, 0]
+            + 2 * by_shape * by_scale * covariance[0, 1]
+            + by_scale * by_scale * covariance[1, 1]
         )
-        process[i] = math.sqrt(dispersion * (0.0 if reserves[0, i] < 0 else reserves[0, i]))
+        process[i] = math.sqrt(
+            dispersion * (0.0 if reserves[FITTED, i] < 0 else reserves[FITTED, i])
+        )
         parameter[i] = math.sqrt(dispersion * level_variance + of_curve)
     return process, parameter

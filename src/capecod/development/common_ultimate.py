@@ -44,24 +44,24 @@ def mature_losses(
 ) -> tuple[float, float]:
     """Paid and reported losses developed to a column, chiefly those of the origins nearest it."""
     paid, reported = ((each.latest, each.latest_column) for each in triangles)
-    # An origin with far more still open than those after it has a claim that they do not.
-    still_open = 1 - paid[0] / np.where(reported[0] > 0, reported[0], np.nan)
-    most = _most_open(still_open, OPEN_SHARE_YEARS * 12 // triangles[0].origin_months)
-    reported = np.where(still_open > most, paid[0] / (1 - most), reported[0]), reported[1]
+    # An origin with a far larger unpaid share than younger ones holds an unusual claim, so cap it.
+    open_share = 1 - paid[0] / np.where(reported[0] > 0, reported[0], np.nan)
+    limit = _max_open_share(open_share, OPEN_SHARE_YEARS * 12 // triangles[0].origin_months)
+    reported = np.where(open_share > limit, paid[0] / (1 - limit), reported[0]), reported[1]
     return _mature(*paid, *reported, shares[0], shares[1], ages, column)
 
 
 @compiled
-def _most_open(still_open: Floats, neighbours: int) -> Floats:
-    """The largest share of each origin's reported losses that counts as open."""
-    most = np.full(len(still_open), np.nan)
-    for i in range(len(still_open) - neighbours):
-        younger = still_open[i + 1 : i + 1 + neighbours]
+def _max_open_share(open_share: Floats, neighbours: int) -> Floats:
+    """(origins,): the cap on the unpaid share of reported losses, or NaN for none."""
+    limit = np.full(len(open_share), np.nan)
+    for i in range(len(open_share) - neighbours):
+        younger = open_share[i + 1 : i + 1 + neighbours]
         if np.isfinite(younger).any():
-            most[i] = min(
+            limit[i] = min(
                 OPEN_SHARE_MULTIPLE * max(np.nanmax(younger), 0) + OPEN_SHARE_MARGIN, 0.99
             )
-    return most
+    return limit
 
 
 @compiled
@@ -75,31 +75,36 @@ def _mature(
     ages: Ints,
     column: int,
 ) -> tuple[float, float]:
-    one = other = 0.0
+    """The latest balances and their columns are (origins,), and the shares and ages (ages,)."""
+    paid_total = reported_total = 0.0
     for i in range(len(paid)):
         youngest = min(paid_columns[i], reported_columns[i])
         if youngest >= 0:
             weight = MATURITY_DECAY ** (abs(ages[column] - ages[youngest]) / 12)
-            one += weight * paid[i] * paid_shares[column] / paid_shares[paid_columns[i]]
-            other += (
+            paid_total += weight * paid[i] * paid_shares[column] / paid_shares[paid_columns[i]]
+            reported_total += (
                 weight
                 * reported[i]
                 * reported_shares[column]
                 / reported_shares[reported_columns[i]]
             )
-    return one, other
+    return paid_total, reported_total
 
 
 def fit_paid_to_reported(
-    losses: Sequence[tuple[float, float]], say: Floats, column: int
+    losses: Sequence[tuple[float, float]], segment_weights: Floats, column: int
 ) -> PaidToReported | None:
     """From each segment's `mature_losses`. Large segments count for more, but not in proportion."""
-    kept = [(*pair, weight) for pair, weight in zip(losses, say, strict=True) if min(pair) > 0]
-    paid, reported, say = np.reshape(kept, (-1, 3)).T
+    kept = [
+        (*pair, weight)
+        for pair, weight in zip(losses, segment_weights, strict=True)
+        if min(pair) > 0
+    ]
+    paid, reported, segment_weights = np.reshape(kept, (-1, 3)).T
     if not len(paid):
         return None
-    volume = float(np.quantile(reported, 0.5, weights=say, method="inverted_cdf"))
-    weights = say * reported / (reported + volume)
+    volume = float(np.quantile(reported, 0.5, weights=segment_weights, method="inverted_cdf"))
+    weights = segment_weights * reported / (reported + volume)
     return PaidToReported(
         column,
         float(np.average(np.minimum(paid / reported, MAX_PAID_TO_REPORTED), weights=weights)),
@@ -110,9 +115,10 @@ def fit_paid_to_reported(
 def common_tail(
     paid: float, reported: float, paid_cv: float, reported_cv: float, ratio: float
 ) -> tuple[float, float]:
-    """The reported tail factor that reconciles two tails' logs, and the paid one's weight in it.
+    """The reported tail factor that reconciles the two bases, and the paid tail's weight in it.
 
-    The paid one is this over `ratio`. A tail with a CV of 0 stands.
+    `paid` and `reported` are the logs of the tail factors, and `ratio` is paid over reported
+    losses. The reconciled paid factor is the result over `ratio`. A tail with a CV of 0 is kept.
     """
     case = -math.log(ratio)
     paid_variance = (paid_cv * max(paid, reported + case, 1e-9)) ** 2

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from capecod.arrays import Floats
 from capecod.compiling import compiled
+from capecod.development.accident_date import months_since_average_accident
 
 CurveName = Literal["weibull", "loglogistic", "gompertz", "spline", "isotonic"]
 # Kernels know a curve by its alpha. No Burr has an alpha of 0, so that stands for the Gompertz.
@@ -96,12 +97,15 @@ def _hazards_of(curve: Curve, ages: ArrayLike, origin_months: int) -> Floats:
 
 @compiled
 def hazards(ages: Floats, origin_months: int, shape: float, scale: float, alpha: float) -> Floats:
-    """−log(1 − share emerged), which keeps its precision at both ends of the curve."""
+    """−log(1 − share emerged), which keeps its precision at both ends of the curve.
+
+    `ages` and the result are (ages,).
+    """
     result = np.zeros(len(ages))
     for i, age in enumerate(ages):
         if age <= 0:
             continue
-        since_average_accident = max(age - origin_months / 2, age / 2)
+        since_average_accident = months_since_average_accident(age, origin_months)
         if alpha == GOMPERTZ:
             result[i] = _gompertz_hazard(min(since_average_accident / scale, 1e100), shape)
         else:

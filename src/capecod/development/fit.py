@@ -122,9 +122,9 @@ def _tail(triangle: Triangle, origins: Origins, likeliest: Optimum) -> GrowthCur
 
 
 def has_run_off(triangle: Triangle, curve: Curve) -> bool:
-    """Whether losses were seen to stop: such a fit has no optimum, yet it is the right answer."""
-    watched = (triangle.known.sum(axis=1) > 1) & (triangle.latest > 0)
-    if not watched.any():
+    """Whether losses have stopped moving. Such a fit has no optimum, yet its curve is right."""
+    has_history = (triangle.known.sum(axis=1) > 1) & (triangle.latest > 0)
+    if not has_history.any():
         return False
-    oldest = triangle.ages[triangle.latest_column[watched].max()]
+    oldest = triangle.ages[triangle.latest_column[has_history].max()]
     return bool(curve.share_emerged(oldest, triangle.origin_months)[0] > RUN_OFF_SHARE)

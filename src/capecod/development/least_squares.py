@@ -64,7 +64,7 @@ def minimise_squares(origins: Origins, alpha: float, fixed_shape: float) -> Opti
 def _sandwich(point: Floats, cells: Cells) -> Floats:
     """The point's covariance if each movement's variance is its mean, as the reserve assumes.
 
-    Constant variance would do for the fit, but gives a thin tail as much noise as the first year.
+    The usual least-squares covariance would give a thin tail as much noise as the first year.
     """
     nudges = DIFFERENCE * np.eye(len(point))
     slopes = np.array([_means(point + d, cells) - _means(point - d, cells) for d in nudges])

@@ -30,12 +30,12 @@ FLAT = 1e-6
 class Origins(NamedTuple):
     """A triangle as the kernels take it."""
 
-    cumulative: Floats
-    ages: Floats  # from age 0
+    cumulative: Floats  # (origins, ages)
+    ages: Floats  # (ages + 1,), from age 0
     origin_months: int
     cape_cod: bool
-    columns: Ints  # of each origin's latest age
-    weights: Floats  # L or P. An origin is fitted if this is positive
+    columns: Ints  # (origins,): the place of each one's latest age in `ages`
+    weights: Floats  # (origins,): L or P, and positive for an origin that is fitted
 
 
 class Movements(NamedTuple):
@@ -44,10 +44,10 @@ class Movements(NamedTuple):
     ages: Floats
     origin_months: int
     cape_cod: bool
-    starts: Ints
-    ends: Ints
-    shares: Floats  # of the total, that moved from each start column to its end column
-    weights: Floats  # L or P, summed by latest column, as shares of their total
+    starts: Ints  # (pairs of ages,)
+    ends: Ints  # (pairs of ages,)
+    shares: Floats  # (pairs of ages,): of the total, that moved between each pair
+    weights: Floats  # (ages + 1,): L or P, summed by latest column, as shares of their total
     total: float
     netted: bool
 
@@ -111,8 +111,8 @@ def summed_movements(origins: Origins) -> Movements:
 def _net_off_falls(sums: Floats) -> bool:
     """Net each negative sum against the movement before it, and say whether there was any.
 
-    A rising curve cannot follow a fall, and the likelihood would grow without bound as the
-    curve's step there shrank to nothing.
+    `sums` is (end column, start column), and is changed in place. A rising curve cannot follow a
+    fall, and the likelihood would grow without bound as the curve's step there shrank to nothing.
     """
     netted = False
     for end in range(len(sums) - 1, 0, -1):

@@ -8,14 +8,13 @@ from capecod.arrays import Floats, Ints
 from capecod.assumptions.link_ratios import MAX_DRIFT_YEARS, SEGMENT_DRIFT_SD, UNSEEN_LINK_YEARS
 from capecod.compiling import compiled
 from capecod.development.link_benchmark import (
-    TINY,
     LinkBenchmark,
+    age_correlations,
     drift_of,
-    nearness,
-    noise_level,
-    weigh,
+    update_factors,
 )
-from capecod.development.link_sums import link_sums, mean_balance
+from capecod.development.link_noise import noise_level
+from capecod.development.link_sums import TINY, link_sums, mean_balance
 from capecod.triangle import Triangle
 
 
@@ -37,14 +36,14 @@ class LinkRatios:
         return _drifted(self.blended, self.centre, self.drift, np.asarray(as_of_ages))
 
     def through(self, count: int) -> "LinkRatios":
-        """The first of them."""
+        """The first `count` links."""
         if count >= len(self.blended):
             return self
         vectors = {name: x[:count] for name, x in vars(self).items() if np.ndim(x) == 1}
         return replace(self, covariance=self.covariance[:count, :count], **vectors)
 
     def extended(self, factors: Floats, benchmark: Floats, cv: float) -> "LinkRatios":
-        """As many as these factors, of which the further ones come from a tail with this CV."""
+        """Lengthened to these `factors`, of which the added ones come from a tail with this CV."""
         count, more = len(self.blended), len(factors) - len(self.blended)
         if not more:
             return self
@@ -66,6 +65,7 @@ class LinkRatios:
 
 @compiled
 def _drifted(blended: Floats, centre: Floats, drift: float, as_of_ages: Ints) -> Floats:
+    """(origins, links), from `blended` and `centre` (links,) and `as_of_ages` (origins,)."""
     factors = np.empty((len(as_of_ages), len(blended)))
     for i, age in enumerate(as_of_ages):
         for k, factor in enumerate(blended):
@@ -91,24 +91,26 @@ def blend_links(
     links = len(line.noise)
     starts = (triangle.ages if ages is None else ages)[:links]
     sums = link_sums(triangle, line.decay, as_of_ages, links)
-    departure, thin = np.array(line.departure), 1 - np.array(line.credibility)
+    departure, curve_weight = np.array(line.departure), 1 - np.array(line.credibility)
     benchmark = curve[:links] + departure
-    prior = benchmark if own_curve is None else benchmark + thin * (own_curve - curve)[:links]
+    prior = (
+        benchmark if own_curve is None else benchmark + curve_weight * (own_curve - curve)[:links]
+    )
     noise = np.array(line.noise)
     noise = noise * noise_level(sums, noise, max(mean_balance(triangle), TINY) ** line.size_power)
-    blended, credibility, covariance = weigh(
+    blended, credibility, covariance = update_factors(
         prior,
         1 + sums.growth,
         sums.weight / noise,
         np.sqrt(line.between),
         np.sqrt(line.variance),
-        nearness(starts),
+        age_correlations(starts),
     )
     drift = 0.0
     if line.drift is not None:
-        own_drift, evidence = drift_of(sums, blended - 1, noise)
+        own_drift, precision = drift_of(sums, blended - 1, noise)
         drift = line.drift + float(
-            evidence / (evidence + SEGMENT_DRIFT_SD**-2) * (own_drift - line.drift)
+            precision / (precision + SEGMENT_DRIFT_SD**-2) * (own_drift - line.drift)
         )
     seen = sums.weight > 0
     return LinkRatios(

@@ -63,6 +63,10 @@ def _errors(
     variances: Floats,
     volumes: Floats,
 ) -> Floats:
+    """(2, origins + 1): the process and the parameter standard errors, with the total last.
+
+    `factors`, `variances` and `volumes` are (links,), and the rest (origins,).
+    """
     origins = len(latest)
     process, parameter, projected = np.zeros(origins + 1), np.zeros(origins + 1), latest.copy()
     for k in range(max(columns.max(), 0)):

@@ -36,25 +36,29 @@ def _errors(
     variances: Floats,
     volumes: Floats,
 ) -> Floats:
-    """A new link ratio moves its own origin in full, and younger ones through the factor."""
+    """A new link ratio moves its own origin in full, and younger ones through the factor.
+
+    `factors`, `variances` and `volumes` are (links,), and the rest (origins,). The result is
+    (origins + 1,), with the total last.
+    """
     origins = len(latest)
     squares, projected = np.zeros(origins + 1), latest.copy()
     for k in range(max(starts.max(), 0)):
         relative = variances[k] / factors[k] ** 2
-        new_volume, passing, younger, process = 0.0, 0.0, 0.0, 0.0
+        new_volume, developing, younger, process = 0.0, 0.0, 0.0, 0.0
         for i in range(origins):
             if 0 <= starts[i] <= k < ends[i] and ultimates[i] != 0:
                 own = ultimates[i] ** 2 / projected[i] if projected[i] > 0 else math.nan
                 squares[i] += relative * (own + ultimates[i] ** 2 / volumes[k])
                 new_volume += max(projected[i], 0.0)
-                passing, process = passing + ultimates[i], process + own
+                developing, process = developing + ultimates[i], process + own
                 projected[i] *= factors[k]
         weight = new_volume / (volumes[k] + new_volume)
         for i in range(origins):
             if starts[i] >= 0 and ends[i] <= k and ultimates[i] != 0:
                 squares[i] += relative * weight * ultimates[i] ** 2 / volumes[k]
                 younger += ultimates[i]
-        if passing or younger:
-            shared = passing**2 + 2 * passing * younger + weight * younger**2
+        if developing or younger:
+            shared = developing**2 + 2 * developing * younger + weight * younger**2
             squares[-1] += relative * (process + shared / volumes[k])
     return np.sqrt(squares)

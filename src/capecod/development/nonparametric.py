@@ -19,40 +19,48 @@ def smooth_shares(origins: Origins, weibull: Curve, spline: bool) -> tuple[Tabul
     fitted = origins.weights > 0
     last = origins.columns[fitted].max()
     ages = origins.ages[: last + 1]
-    guide = weibull.share_emerged(ages, origins.origin_months)
+    weibull_shares = weibull.share_emerged(ages, origins.origin_months)
     cumulative = np.column_stack((np.zeros(fitted.sum()), origins.cumulative[fitted, :last]))
     levels = origins.weights[fitted]
     if not origins.cape_cod:
-        levels = levels / guide[origins.columns[fitted]]
-    raw = _raw_shares(cumulative, levels, guide, origins.cape_cod)
+        levels = levels / weibull_shares[origins.columns[fitted]]
+    raw = _raw_shares(cumulative, levels, weibull_shares, origins.cape_cod)
     volume = levels @ (origins.columns[fitted, None] > np.arange(last))
     if not np.isfinite(raw).all():
         return None
     if spline:
-        precision = volume / np.maximum(np.diff(guide), MIN_PEARSON_SHARE * guide[-1])
+        precision = volume / np.maximum(
+            np.diff(weibull_shares), MIN_PEARSON_SHARE * weibull_shares[-1]
+        )
         shares, parameters = _spline(ages, raw, precision)
     else:
         shares, parameters = _isotonic(raw, volume)
     if not shares[-1] > 0:
         return None
-    shares = shares / shares[-1] * guide[-1]
+    shares = shares / shares[-1] * weibull_shares[-1]
     # A share of 0 cannot develop a balance, so the Weibull leads up to the first that is not.
-    kept = shares > MIN_PEARSON_SHARE * guide[-1]
+    kept = shares > MIN_PEARSON_SHARE * weibull_shares[-1]
     curve = Tabulated.through(ages[1:][kept], shares[kept], weibull, origins.origin_months)
     return curve, parameters - 1  # one is the level, which is counted apart
 
 
-def _raw_shares(cumulative: Floats, levels: Floats, guide: Floats, cape_cod: bool) -> Floats:
+def _raw_shares(
+    cumulative: Floats, levels: Floats, weibull_shares: Floats, cape_cod: bool
+) -> Floats:
     """The pattern with a parameter for each age, in any unit: additive, or chain ladder."""
     pairs = ~np.isnan(np.diff(cumulative))
     before = np.where(pairs, cumulative[:, :-1], 0.0).sum(axis=0)
     after = np.where(pairs, cumulative[:, 1:], 0.0).sum(axis=0)
     if not cape_cod:
-        ratios = np.divide(before, after, out=guide[:-1] / guide[1:], where=after > 0)
+        ratios = np.divide(
+            before, after, out=weibull_shares[:-1] / weibull_shares[1:], where=after > 0
+        )
         return np.append(np.maximum(ratios[:0:-1], 0).cumprod()[::-1], 1.0)
-    latest = np.where(np.isnan(cumulative), 0, np.arange(len(guide))).max(axis=1)
-    loss_ratio = cumulative[np.arange(len(latest)), latest].sum() / (levels @ guide[latest])
-    exposure, steps = levels @ pairs, loss_ratio * np.diff(guide)
+    latest = np.where(np.isnan(cumulative), 0, np.arange(len(weibull_shares))).max(axis=1)
+    loss_ratio = cumulative[np.arange(len(latest)), latest].sum() / (
+        levels @ weibull_shares[latest]
+    )
+    exposure, steps = levels @ pairs, loss_ratio * np.diff(weibull_shares)
     return np.divide(after - before, exposure, out=steps, where=exposure > 0).cumsum()
 
 

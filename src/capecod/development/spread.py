@@ -144,7 +144,10 @@ def _speed(origins: Origins, shape: float) -> tuple[float, float, float]:
 def _held_out_errors(
     origins: Origins, fold: Ints, shape: float, scale: float, alphas: Floats
 ) -> Floats:
-    """One triangle's scaled deviance at each alpha, up to a constant. NaN if it has none."""
+    """One triangle's scaled deviance at each alpha, up to a constant. NaN if it has none.
+
+    `fold` is (origins,), and the result is (alphas,).
+    """
     _, weight, dispersion = _speed(origins, shape)
     errors, scored = np.zeros(len(alphas)), False
     for number in range(fold.max() + 1 if weight else 0):

@@ -33,12 +33,14 @@ from capecod.assumptions.tails import (
     STUDENT_T_FREEDOM,
 )
 from capecod.compiling import compiled
+from capecod.development.accident_date import months_since_average_accident
 
-# A law of decay is a level, a yearly rate at the last age, and a power by which that rate slows.
-LEVELS = np.exp(np.linspace(-8, 2, 101))  # last year's growth, in units of what was seen then
+# The grid of decay laws. A law is a level, a yearly rate of decay at the last age, and a power by
+# which that rate slows.
+LEVELS = np.exp(np.linspace(-8, 2, 101))  # last year's growth, as a multiple of that observed
 RATES = np.geomspace(*DECAY_RATE_RANGE, 20)
 POWERS = np.array(SLOWING_POWERS)
-LONGEST_GROWTH = math.log(MAX_TAIL_FACTOR)
+MAX_TAIL_GROWTH = math.log(MAX_TAIL_FACTOR)
 TINY = 1e-12
 
 
@@ -48,10 +50,10 @@ class Tail:
 
     column: int
     growth: tuple[float, ...]  # from each age to the next
-    cv: float  # of their sum, as it is weighed against other evidence
-    error: float = 0.0  # of their sum, if nothing were known of the usual decay
+    cv: float  # of the total growth, which weights the tail against other evidence
+    error: float = 0.0  # the standard error of the total growth, without the prior on decay
     by_decay: float = math.nan  # the tail factor by the last factors alone
-    by_curve: float = math.nan  # and by the curve alone, unless the data leave it open
+    by_curve: float = math.nan  # by the curve alone; NaN if the data do not fix the curve
 
     def after(self, shares: Floats, scale: float = 1.0) -> Floats:
         """These shares up to the column, and this tail from there."""
@@ -68,37 +70,37 @@ def fit_tail(
     """The tail from the end of these factors, of origins that are `months` long.
 
     A factor that was not seen has an infinite variance. `curve` holds a curve's shares at all the
-    ages, and `curve_cv` is the error that its parameters give its tail: infinite if they are open.
+    ages, and `curve_cv` is the error that its parameters give its tail: infinite if not fitted.
     """
     column, per_year = len(factors), 12 // int(ages[1] - ages[0])
     by_curve = np.log(curve[1:] / curve[:-1])
-    years = (np.maximum(ages - months / 2, ages / 2)) / 12
+    years = months_since_average_accident(ages, months) / 12
     midpoints = (years[1:] + years[:-1]) / 2
     # Whole years back from the last factor, so that any grain gives the same evidence.
     year_of = (column - 1 - np.arange(column)) // per_year
     used = np.isfinite(variances) & (year_of < DECAY_YEARS) & (2 * ages[:column] >= months)
     if not used.any() or column == len(by_curve):
         return Tail(column, tuple(by_curve[column:].tolist()), MAX_TAIL_CV)
-    sums = (year_of == np.unique(year_of[used])[:, None]) & used  # years down, ages across
-    seen = sums @ np.log(factors.clip(MIN_DECAY_FACTOR))
-    noise = sums @ np.where(used, variances / factors.clip(1) ** 2, 0)
-    expected = sums @ by_curve[:column]
-    by_decay, last_year, decay_cv, error = _decay(seen, noise, sums, midpoints)
+    in_year = (year_of == np.unique(year_of[used])[:, None]) & used  # (years, factors)
+    observed = in_year @ np.log(factors.clip(MIN_DECAY_FACTOR))
+    noise = in_year @ np.where(used, variances / factors.clip(1) ** 2, 0)
+    expected = in_year @ by_curve[:column]
+    by_decay, last_year, decay_cv, error = _decay(observed, noise, in_year, midpoints)
 
     tails = by_decay.sum() + TINY, by_curve[column:].sum() + TINY
     misfit = math.log((expected[0] + TINY) / (last_year + TINY))
-    trust = min(curve_cv / EXACT_FIT_CV, 1.0)
-    curve_variance = curve_cv**2 + trust**2 * (EXTRAPOLATION_CV**2 + misfit**2)
+    inexactness = min(curve_cv / EXACT_FIT_CV, 1.0)
+    curve_variance = curve_cv**2 + inexactness**2 * (EXTRAPOLATION_CV**2 + misfit**2)
     decay_variance = decay_cv**2 + EXTRAPOLATION_CV**2
     weight = decay_variance / (decay_variance + curve_variance)
     growth = (1 - weight) * by_decay / tails[0] + weight * by_curve[column:] / tails[1]
     growth *= tails[0] ** (1 - weight) * tails[1] ** weight
-    # Both rest on the same factors, so their agreement makes neither surer.
-    apart = weight * (1 - weight) * math.log(tails[0] / tails[1]) ** 2
+    # The two tails rest on the same factors, so averaging them does not reduce the variance.
+    disagreement = weight * (1 - weight) * math.log(tails[0] / tails[1]) ** 2
     return Tail(
         column,
         tuple(growth.tolist()),
-        math.sqrt(min(decay_variance + apart, MAX_TAIL_CV)),
+        math.sqrt(min(decay_variance + disagreement, MAX_TAIL_CV)),
         min(error, MAX_TAIL_ERROR),
         by_decay=math.exp(tails[0]),
         by_curve=math.exp(tails[1]) if math.isfinite(curve_cv) else math.nan,
@@ -106,24 +108,32 @@ def fit_tail(
 
 
 def _decay(
-    seen: Floats, noise: Floats, sums: Floats, midpoints: Floats
+    observed: Floats, noise: Floats, in_year: Floats, midpoints: Floats
 ) -> tuple[Floats, float, float, float]:
-    """Growth at each age of the tail and in the last year, its CV, and its error with no prior."""
-    column = sums.shape[1]
+    """Average the decay laws over their posterior.
+
+    `observed` growth and its variance `noise` are (years,), the last year first. `in_year` is
+    (years, factors), and marks each year's factors. `midpoints` is (ages - 1,), in years since the
+    average accident.
+
+    Returns the growth at each age of the tail, the fitted growth of the last year, the tail's CV,
+    and its standard error without the prior.
+    """
+    column = in_year.shape[1]
     rates, powers = (each.ravel()[:, None] for each in np.meshgrid(RATES, POWERS))
     times = midpoints / midpoints[column - 1]
     since = np.maximum(midpoints - midpoints[column - 1], -DECAY_YEARS - 1)
-    bend = np.log(times) - (times - 1)  # leaves the rate at the last age as it is
-    # Laws down and ages across. However much the decay slows, it does not stop.
-    laws = np.exp(-rates * since - powers * bend)
+    slowing = np.log(times) - (times - 1)  # leaves the rate at the last age as it is
+    # (laws, ages - 1). The cap keeps a law that slows from ceasing to decay.
+    laws = np.exp(-rates * since - powers * slowing)
     laws[:, column:] = np.minimum(laws, np.exp(-rates * since * MIN_DECAY_SHARE))[:, column:]
-    laws /= (laws[:, :column] @ sums[0])[:, None]
-    levels = LEVELS * (max(seen[0], 0) + math.sqrt(noise[0]) + TINY)
-    means = levels[:, None, None] * (laws[:, :column] @ sums.T)  # levels, laws, years
-    misfit = LAST_YEAR_MISFIT_CV + MISFIT_CV_PER_YEAR * np.arange(len(seen))
-    variances = noise + (misfit * np.maximum(means, seen)) ** 2 + TINY**2
-    surprises = np.log1p((seen - means) ** 2 / variances / STUDENT_T_FREEDOM)
-    log_posterior = -((STUDENT_T_FREEDOM + 1) * surprises + np.log(variances)).sum(axis=2) / 2
+    laws /= (laws[:, :column] @ in_year[0])[:, None]
+    levels = LEVELS * (max(observed[0], 0) + math.sqrt(noise[0]) + TINY)
+    means = levels[:, None, None] * (laws[:, :column] @ in_year.T)  # levels, laws, years
+    misfit = LAST_YEAR_MISFIT_CV + MISFIT_CV_PER_YEAR * np.arange(len(observed))
+    variances = noise + (misfit * np.maximum(means, observed)) ** 2 + TINY**2
+    log_errors = np.log1p((observed - means) ** 2 / variances / STUDENT_T_FREEDOM)
+    log_posterior = -((STUDENT_T_FREEDOM + 1) * log_errors + np.log(variances)).sum(axis=2) / 2
     likelihood = np.exp(log_posterior - log_posterior.max())
     distance = np.log(rates[:, 0] / PRIOR_DECAY_RATE) / PRIOR_DECAY_LOG_SCALE
     log_posterior -= (STUDENT_T_FREEDOM + 1) / 2 * np.log1p(distance**2 / STUDENT_T_FREEDOM)
@@ -135,11 +145,11 @@ def _decay(
     logs = np.log(levels[:, None] * tails + SMALL_TAIL_GROWTH)
     centre = float((posterior * logs).sum())
     shape = posterior.sum(axis=0) / tails @ laws[:, column:]
-    growth = shape * min(max(math.exp(centre) - SMALL_TAIL_GROWTH, 0), LONGEST_GROWTH)
-    spread = math.sqrt((posterior * (logs - centre) ** 2).sum())
-    misses = np.minimum(levels[:, None] * tails, LONGEST_GROWTH) - growth.sum()
-    error = math.sqrt((likelihood * misses**2).sum() / likelihood.sum())
-    return growth, float(levels @ posterior.sum(axis=1)), spread, error
+    growth = shape * min(max(math.exp(centre) - SMALL_TAIL_GROWTH, 0), MAX_TAIL_GROWTH)
+    cv = math.sqrt((posterior * (logs - centre) ** 2).sum())
+    differences = np.minimum(levels[:, None] * tails, MAX_TAIL_GROWTH) - growth.sum()
+    error = math.sqrt((likelihood * differences**2).sum() / likelihood.sum())
+    return growth, float(levels @ posterior.sum(axis=1)), cv, error
 
 
 def relative_growth(own: Floats, line: Floats, ages: Ints) -> float:

@@ -45,6 +45,7 @@ def chain_ladder(triangle: Triangle, as_of_ages: Ints | None = None) -> ChainLad
 def _ladder(
     cumulative: Floats, ages: Ints, origin_months: int, origins: Position
 ) -> tuple[Floats, Flags, Floats, Floats]:
+    """The fields of `ChainLadder`, two by link and two by origin, from (origins, ages) cells."""
     links, last = len(ages) - 1, 0
     factors, assumed = np.ones(links), np.zeros(links, np.bool_)
     for row in cumulative:

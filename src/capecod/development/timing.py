@@ -13,7 +13,7 @@ from capecod.arrays import Floats, Ints
 from capecod.assumptions.seasons import DELAY_SHAPE_RANGE
 from capecod.compiling import compiled
 
-# Of iterative scaling. A smooth pattern has settled by then, and a noisy one is not yet chased.
+# Rounds of iterative scaling: enough to fit a smooth pattern, and too few to overfit a noisy one.
 ROUNDS = 60
 # Times that the scaling starts again, from the gamma curve nearest to what it has found.
 RESTARTS = 2
@@ -66,7 +66,8 @@ def timing_of(ages: Ints, shares: Floats, accidents: Floats) -> Timing:
     ages, accidents = ages.astype(np.int64), accidents / accidents.sum()
     increments = np.diff(shares, prepend=0.0)
     sizes = np.maximum(np.abs(increments), NEGLIGIBLE)
-    # An accident has half of its own month left, and moves in that after a third of a month.
+    # On average an accident has half of its own month left, and a movement within that month
+    # comes a third of a month after it.
     middle, length = np.arange(float(ages[-1])), np.ones(ages[-1])
     middle[0], length[0] = 1 / 3, 1 / 2
     # Scaling finds the rate of decay for itself, so a start needs only the gamma's power.
@@ -88,7 +89,11 @@ def _gamma_shape(delays: Floats, density: Floats) -> float:
 
 @compiled
 def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) -> Floats:
-    """Generalised iterative scaling (Darroch and Ratcliff), toward the increments."""
+    """Generalised iterative scaling (Darroch and Ratcliff), toward the increments.
+
+    `start` and the result are (last age,), `increments` is (ages,) and `accidents` is (origin
+    months,).
+    """
     months, width = ages[-1], len(accidents)
     period = np.searchsorted(ages, np.arange(months), side="right")
     # reach[delay, k] is the share of accidents that the delay takes to period[delay] + k.
@@ -97,15 +102,15 @@ def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) ->
         for month in range(min(width, months - delay)):
             reach[delay, period[delay + month] - period[delay]] += accidents[month]
     spans = period[np.minimum(np.arange(months) + width, months) - 1] - period + 1
-    # A period that few accidents can reach counts as much as any other, or it would be fitted last.
-    most, pull = np.zeros(len(ages)), np.zeros((months, width))
+    # Scale each period's reach to a largest of 1, or one that few accidents reach converges slowly.
+    largest, influence = np.zeros(len(ages)), np.zeros((months, width))
     for delay in range(months):
         for k in range(spans[delay]):
-            most[period[delay] + k] = max(most[period[delay] + k], reach[delay, k])
+            largest[period[delay] + k] = max(largest[period[delay] + k], reach[delay, k])
     for delay in range(months):
         for k in range(spans[delay]):
-            pull[delay, k] = reach[delay, k] / most[period[delay] + k]
-    seen = pull.sum(axis=1)
+            influence[delay, k] = reach[delay, k] / largest[period[delay] + k]
+    total_influence = influence.sum(axis=1)
 
     delays = start.copy()
     for _ in range(ROUNDS):
@@ -117,6 +122,8 @@ def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) ->
         for delay in range(months):
             step = 0.0
             for k in range(spans[delay]):
-                step += pull[delay, k] * misfit[period[delay] + k]
-            delays[delay] = max(delays[delay] * math.exp(step / seen[delay]), NEGLIGIBLE**2)
+                step += influence[delay, k] * misfit[period[delay] + k]
+            delays[delay] = max(
+                delays[delay] * math.exp(step / total_influence[delay]), NEGLIGIBLE**2
+            )
     return delays

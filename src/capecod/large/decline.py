@@ -1,6 +1,6 @@
-"""A second test of a movement: factors decline with age, so one far above the last year's is odd.
+"""A second test for large movements: growth declines with age, so a sharp rise in it is unusual.
 
-It needs no other origin at the same age. So it finds claims that would vouch for each other, and
+It needs no other origin at the same age. So it finds two claims that would mask each other, and
 it serves alone where a triangle is too small to measure its own dispersion.
 """
 
@@ -31,7 +31,7 @@ def ordinary_share(size: float) -> float:
 def against_earlier_ages(
     cumulative: Floats, ages: Ints, origin_months: int
 ) -> tuple[Floats, Floats]:
-    """Each cell's residual and threshold, origins down and ages across."""
+    """Each cell's residual and threshold. They and `cumulative` are (origins, ages)."""
     residual, threshold = np.zeros(cumulative.shape), np.full(cumulative.shape, np.inf)
     growth, removed = np.full(len(ages), np.nan), np.zeros(len(cumulative))
     for k in range(1, len(ages)):

@@ -1,7 +1,13 @@
-"""What each movement of a triangle would be by the others, and how far from that is large.
+"""Each movement's expected value given the other cells, and the threshold for a large residual.
 
 A movement is its origin's level times its age's rate, with a variance in proportion to its size.
-Each cell is left out of its own level and rate, so that a large one cannot vouch for itself.
+Each cell is left out of its own level and rate, so that a large one cannot mask itself.
+
+An age's rate is its movement per unit of level, and its activity is the same in absolute amounts.
+
+    (origins, ages)   moves, spans, weights, residual, error, threshold
+    (origins,)        level, own, precision, prior, exposure, exposure_cv2 (its squared CV)
+    (ages,)           rate, activity, moved, active, exposed
 """
 
 import math
@@ -31,18 +37,18 @@ from capecod.compiling import compiled
 from capecod.large.decline import against_earlier_ages, ordinary_share
 from capecod.triangle import Triangle
 
-OPENING_ROUNDS, ROUNDS = 3, 9
+TRIMMING_ROUNDS, ROUNDS = 3, 9
 TINY = 1e-12
 
 
 class Expected(NamedTuple):
-    """Origins down and ages across. A cell that cannot be tested has a residual of 0."""
+    """Arrays are (origins, ages) unless noted. A cell that cannot be tested has a residual of 0."""
 
     residual: Floats  # the movement into the cell, less its expected value
     standard_error: Floats
-    threshold: Floats  # infinite where the triangle is too small to tell
-    level: Floats  # by origin: its ordinary losses by the oldest age
-    level_variance: Floats
+    threshold: Floats  # infinite where the triangle is too small to test
+    level: Floats  # (origins,): its ordinary losses by the oldest age
+    level_variance: Floats  # (origins,)
 
 
 def expected_movements(
@@ -74,6 +80,7 @@ def _movements(cumulative: Floats, ages: Ints) -> tuple[Floats, Floats]:
 def _fit(
     cumulative: Floats, ages: Ints, origin_months: int, exposure: Floats, exposure_cv2: Floats
 ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The fields of `Expected`, by iteratively reweighting the cells to leave out large ones."""
     moves, spans = _movements(cumulative, ages)
     origins, columns = moves.shape
     residual, error = np.zeros(moves.shape), np.zeros(moves.shape)
@@ -81,70 +88,82 @@ def _fit(
     level, level_variance = np.full(origins, np.nan), np.zeros(origins)
     freedom = weights.sum() - (weights.sum(axis=1) > 0).sum() - (weights.sum(axis=0) > 0).sum()
     freedom = min(freedom + 1, np.count_nonzero(moves) - 2)
-    rough, rough_threshold = against_earlier_ages(cumulative, ages, origin_months)
+    decline_residual, decline_threshold = against_earlier_ages(cumulative, ages, origin_months)
     if freedom < MIN_DISPERSION_FREEDOM:
         return (
-            rough,
-            rough_threshold / SMALL_TRIANGLE_DEVIATIONS,
-            rough_threshold,
+            decline_residual,
+            decline_threshold / SMALL_TRIANGLE_DEVIATIONS,
+            decline_threshold,
             level,
             level_variance,
         )
     for i in range(origins):
         for k in range(columns):
-            weights[i, k] *= ordinary_share(abs(rough[i, k]) / rough_threshold[i, k]) ** 2
+            weights[i, k] *= (
+                ordinary_share(abs(decline_residual[i, k]) / decline_threshold[i, k]) ** 2
+            )
     first_weights = weights.copy()
-    # So that a claim is as large on any grain, a threshold is that of a yearly cell.
+    # Thresholds are those of a yearly cell, so that the same claim is large on any grain.
     per_year = 12 / origin_months
     cells_per_year = per_year * 12 / (ages[1] - ages[0])
-    caution = 1 + SMALL_SAMPLE_LOADING / freedom
+    loading = 1 + SMALL_SAMPLE_LOADING / freedom
 
     level = np.abs(moves).sum(axis=1) + TINY
-    for each in range(ROUNDS):
-        level, rate, activity = _balance(moves, spans, weights, level)
+    for iteration in range(ROUNDS):
+        level, rate, activity = _levels_and_rates(moves, spans, weights, level)
         dispersion = _dispersion(moves, spans, weights, level, rate, activity)
-        own, precision, telling = _own_levels(moves, spans, weights, level, rate, activity)
+        own, precision, coefficients = _own_levels(moves, spans, weights, level, rate, activity)
         prior, prior_variance = _prior_levels(own, precision, exposure, exposure_cv2, per_year)
         moved, active, exposed = _by_age(moves, spans, weights, level)
-        near_rate, near_activity = _nearest(rate, activity, exposed)
-        usual, worst = np.where(prior > 0, prior, 0.0), TINY
-        noise = np.maximum(dispersion * np.maximum(level, usual), TINY)  # per unit of activity
+        near_rate, near_activity = _adjacent_ages(rate, activity, exposed)
+        prior_level, worst = np.where(prior > 0, prior, 0.0), TINY
+        noise = np.maximum(
+            dispersion * np.maximum(level, prior_level), TINY
+        )  # per unit of activity
         for i in range(origins):
             for k in range(columns):
                 if not spans[i, k]:
                     continue
-                w, x, span = weights[i, k], moves[i, k], spans[i, k]
+                w, movement, span = weights[i, k], moves[i, k], spans[i, k]
                 # The age's rate by the other origins. With few, the ages beside it stand in.
                 peers = max(exposed[k] - w * span * level[i], 0.0)
-                faint = ADJACENT_AGE_WEIGHT * level[i] + TINY
+                adjacent_weight = ADJACENT_AGE_WEIGHT * level[i] + TINY
                 near = near_activity[k]
-                other_rate = (moved[k] - w * x + faint * near_rate[k]) / (peers + faint)
-                other_activity = max(active[k] - w * abs(x) + faint * near, 0) / (peers + faint)
+                other_rate = (moved[k] - w * movement + adjacent_weight * near_rate[k]) / (
+                    peers + adjacent_weight
+                )
+                other_activity = max(active[k] - w * abs(movement) + adjacent_weight * near, 0) / (
+                    peers + adjacent_weight
+                )
                 rate_variance = dispersion * other_activity / (peers + level[i] + TINY)
-                rate_variance += (near * faint / (peers + faint)) ** 2
+                rate_variance += (near * adjacent_weight / (peers + adjacent_weight)) ** 2
                 # The origin's level by its other ages and its neighbours.
-                others = max(precision[i] - telling[i, k] * span * rate[k], 0.0) / noise[i]
+                other_precision = (
+                    max(precision[i] - coefficients[i, k] * span * rate[k], 0.0) / noise[i]
+                )
                 total = (
-                    (own[i] * precision[i] - telling[i, k] * x) / noise[i] if others > 0 else 0.0
+                    (own[i] * precision[i] - coefficients[i, k] * movement) / noise[i]
+                    if other_precision > 0
+                    else 0.0
                 )
                 if prior[i] > 0:
-                    others += 1 / prior_variance[i]
+                    other_precision += 1 / prior_variance[i]
                     total += prior[i] / prior_variance[i]
-                if not others > 0:
+                if not other_precision > 0:
                     residual[i, k], error[i, k], threshold[i, k] = 0.0, 0.0, np.inf
                     continue
-                other_level = max(total / others, 0.0)
-                residual[i, k] = x - other_level * other_rate * span
-                size = max(other_level, usual[i])
+                other_level = max(total / other_precision, 0.0)
+                residual[i, k] = movement - other_level * other_rate * span
+                size = max(other_level, prior_level[i])
                 process = size * other_activity * span
-                fitting = span**2 * (other_rate**2 / others + size**2 * rate_variance)
+                parameter = span**2 * (other_rate**2 / other_precision + size**2 * rate_variance)
                 error[i, k] = (
-                    math.sqrt(dispersion * (process + MIN_CELL_CLAIMS * dispersion) + fitting)
+                    math.sqrt(dispersion * (process + MIN_CELL_CLAIMS * dispersion) + parameter)
                     + TINY
                 )
-                yearly = dispersion * min(process * cells_per_year, size * per_year) + fitting
+                yearly = dispersion * min(process * cells_per_year, size * per_year) + parameter
                 threshold[i, k] = THRESHOLD_SHARE_OF_YEAR * size * per_year + TINY
-                threshold[i, k] += caution * (
+                threshold[i, k] += loading * (
                     THRESHOLD_DEVIATIONS * math.sqrt(yearly) + THRESHOLD_CLAIMS * dispersion
                 )
                 worst = max(worst, abs(residual[i, k]) / error[i, k])
@@ -161,17 +180,19 @@ def _fit(
                     continue
                 # A large movement swells the dispersion that it is judged by. So the first rounds
                 # leave out the worst cells whatever they are, and the rest let them back in.
-                if each < OPENING_ROUNDS:
+                if iteration < TRIMMING_ROUNDS:
                     rank = abs(residual[i, k]) / error[i, k] / worst
                     weights[i, k] = first_weights[i, k] * (1 - rank**2) / (1 + (3 * rank) ** 4)
                 else:
                     weights[i, k] = ordinary_share(abs(residual[i, k]) / threshold[i, k]) ** 2
         for i in range(origins):
-            evidence = precision[i] / noise[i]
-            leaning = 1 / prior_variance[i] if prior[i] > 0 else 0.0
-            level_variance[i] = 1 / (evidence + leaning)
-            if evidence + leaning > 0:
-                level[i] = (evidence * own[i] + leaning * usual[i]) * level_variance[i]
+            own_precision = precision[i] / noise[i]
+            prior_precision = 1 / prior_variance[i] if prior[i] > 0 else 0.0
+            level_variance[i] = 1 / (own_precision + prior_precision)
+            if own_precision + prior_precision > 0:
+                level[i] = (
+                    own_precision * own[i] + prior_precision * prior_level[i]
+                ) * level_variance[i]
         level = np.maximum(level, 0)
     return residual, error, threshold, level, level_variance
 
@@ -192,7 +213,7 @@ def _by_age(
 
 
 @compiled
-def _nearest(rate: Floats, activity: Floats, exposed: Floats) -> tuple[Floats, Floats]:
+def _adjacent_ages(rate: Floats, activity: Floats, exposed: Floats) -> tuple[Floats, Floats]:
     """For each age, the rate of the nearest earlier one with data, and the most activity nearby."""
     seen = np.flatnonzero(exposed > 0)
     near_rate, near_activity = np.zeros(len(rate)), np.zeros(len(rate))
@@ -203,14 +224,14 @@ def _nearest(rate: Floats, activity: Floats, exposed: Floats) -> tuple[Floats, F
         )
         near_rate[k] = rate[before]
         near_activity[k] = max(activity[before], activity[after] if after != k else 0.0)
-        if at > 1 and after == k:  # the last age carries on any decay
+        if at > 1 and after == k:  # the last age has no later neighbour, so extrapolate
             decay = min(max(activity[before] / activity[seen[at - 2]], MIN_LAST_AGE_DECAY), 1.0)
             near_rate[k], near_activity[k] = near_rate[k] * decay, near_activity[k] * decay**2
     return near_rate, near_activity
 
 
 @compiled
-def _balance(
+def _levels_and_rates(
     moves: Floats, spans: Floats, weights: Floats, level: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Levels by origin, and by age the movement and the absolute movement per unit of level."""
@@ -232,17 +253,17 @@ def _own_levels(
 ) -> tuple[Floats, Floats, Floats]:
     """Each origin's level by least squares, its precision over the noise, and each cell's weight.
 
-    A cell that is alone at its age sets that age's rate, and so tells nothing of its level.
+    A cell that is alone at its age sets that age's rate, so it gets no weight in the level.
     """
     exposed = _by_age(moves, spans, weights, level)[2]
-    own, precision, telling = np.zeros(len(moves)), np.zeros(len(moves)), np.zeros(moves.shape)
+    own, precision, coefficients = np.zeros(len(moves)), np.zeros(len(moves)), np.zeros(moves.shape)
     for i in range(len(moves)):
         for k in range(len(rate)):
             peers = max(1 - weights[i, k] * spans[i, k] * level[i] / (exposed[k] + TINY), 0.0)
-            telling[i, k] = weights[i, k] * peers * rate[k] / activity[k]
-            own[i] += telling[i, k] * moves[i, k]
-            precision[i] += telling[i, k] * spans[i, k] * rate[k]
-    return own / (precision + TINY), precision, telling
+            coefficients[i, k] = weights[i, k] * peers * rate[k] / activity[k]
+            own[i] += coefficients[i, k] * moves[i, k]
+            precision[i] += coefficients[i, k] * spans[i, k] * rate[k]
+    return own / (precision + TINY), precision, coefficients
 
 
 @compiled
@@ -251,7 +272,8 @@ def _dispersion(
 ) -> float:
     """Squared residuals over expected absolute movements, net of what the fit absorbs.
 
-    A claim that moves again and again would hide in it, so no one origin may raise it by much.
+    One claim that moves repeatedly would inflate it and so escape the test. Hence the limit on how
+    far any one origin may raise it.
     """
     exposed = _by_age(moves, spans, weights, level)[2]
     squares, expected = np.zeros(len(moves)), np.zeros(len(moves))

@@ -1,6 +1,7 @@
 """Follow large movements along each origin, take them out, and spread their cost back.
 
-Arrays have origins down and ages across. Amounts set aside are cumulative, as balances are.
+Cells are (origins, ages), and one origin's are (ages,). Amounts set aside are cumulative, as
+balances are.
 """
 
 from collections.abc import Mapping
@@ -22,6 +23,9 @@ from capecod.large.decline import ordinary_share
 from capecod.large.expected import Expected, expected_movements
 from capecod.triangle import Basis, Triangle
 
+# The rows of one origin's test results, which are (3, ages). They are the first of `Expected`.
+RESIDUAL, STANDARD_ERROR, THRESHOLD = range(3)
+
 
 @dataclass(frozen=True, eq=False)
 class SetAside:
@@ -35,7 +39,7 @@ class SetAside:
 
 
 def expectations(triangles: Mapping[Basis, Triangle], premium: Floats) -> dict[Basis, Expected]:
-    """Payments are clear of a claim that is still open, so they set the level for reported."""
+    """Test paid losses first. They exclude open claims, so they set the levels for reported."""
     exposure, variance, found = premium if (premium > 0).any() else np.ones(len(premium)), None, {}
     for basis in sorted(triangles):
         found[basis] = fit = expected_movements(triangles[basis], exposure, variance)
@@ -54,7 +58,10 @@ def set_aside(triangles: Mapping[Basis, Triangle], premium: Floats) -> SetAside 
     cells = {basis: triangle.cumulative for basis, triangle in triangles.items()}
     large = {basis: amounts * 0 for basis, amounts in cells.items()}
     for row in rows:
-        fits = {basis: np.array([each[row] for each in fit[:3]]) for basis, fit in expected.items()}
+        fits = {
+            basis: np.array([each[row] for each in fit[: THRESHOLD + 1]])
+            for basis, fit in expected.items()
+        }
         if len(fits) == 1:
             [(basis, fit)] = fits.items()
             large[basis][row] += _on_one_basis(fit).cumsum()
@@ -63,7 +70,7 @@ def set_aside(triangles: Mapping[Basis, Triangle], premium: Floats) -> SetAside 
             paid, reported = _on_both_bases(fits["paid"], fits["reported"], case)
             large["paid"][row] += paid
             large["reported"][row] += reported
-    # However it was released, what is set aside is a part of the balance.
+    # Cap at the balance, in case a claim was released in steps too small to detect.
     large = {basis: np.minimum(each, cells[basis].clip(0)) for basis, each in large.items()}
     if not any(np.nan_to_num(amounts).any() for amounts in large.values()):
         return None
@@ -82,8 +89,8 @@ def _on_one_basis(fit: Floats) -> Floats:
 
 @compiled
 def _split(cell: Floats, pending: float) -> tuple[float, float]:
-    """The part of a residual that settles what is pending, and the part that is large anew."""
-    residual, error, threshold = cell
+    """Split a residual into the part that pays or reverses `pending`, and a new large amount."""
+    residual, error, threshold = cell[RESIDUAL], cell[STANDARD_ERROR], cell[THRESHOLD]
     settled = 0.0
     if residual * pending > 0:
         x = min(max(abs(residual) / (SETTLEMENT_DEVIATIONS * error) - 1, 0.0), 1.0)
@@ -100,26 +107,26 @@ def _on_both_bases(paid_fit: Floats, reported_fit: Floats, case: Floats) -> tupl
     have stood out. Without such a claim it is only the timing of ordinary ones, and stays.
     """
     count = len(case)
-    paid, reported, unexplained = np.zeros(count), np.zeros(count), reported_fit[0].copy()
+    paid, reported, unexplained = np.zeros(count), np.zeros(count), reported_fit[RESIDUAL].copy()
     for k in range(count):
         reversed_, new = _split(reported_fit[:, k], -reported.sum())
         settled, payment = _split(paid_fit[:, k], reported.sum() + reversed_ + new - paid.sum())
         if new < 0:
-            earlier = take(unexplained[:k], -new)
+            earlier = take_from_largest(unexplained[:k], -new)
             reported[:k] += earlier
             unexplained[:k] -= earlier
             recovered = min(settled + payment, 0.0)  # both bases fall
             new = max(new, recovered - earlier.sum())
         reported[k] = reversed_ + new
         unexplained[k] -= reported[k]
-        if payment > 0 and np.isfinite(reported_fit[2]).any():
-            earlier = take(unexplained[: k + 1], payment)
+        if payment > 0 and np.isfinite(reported_fit[THRESHOLD]).any():
+            earlier = take_from_largest(unexplained[: k + 1], payment)
             reported[: k + 1] += earlier
             unexplained[: k + 1] -= earlier
             payment = earlier.sum()
         elif payment > 0:  # the reported losses are too few to test
             reported[k] += payment
-        # What is open is a part of the case reserves, however it comes to be paid.
+        # The unpaid large amount cannot exceed the case reserves, so any more counts as paid.
         whole, so_far = reported.sum(), paid.sum() + settled + max(payment, 0.0)
         least = whole - max(case[k], 0.0) if not np.isnan(case[k]) else -np.inf
         paid[k] = min(max(so_far, least, min(whole, 0.0)), whole) - paid.sum()
@@ -127,7 +134,7 @@ def _on_both_bases(paid_fit: Floats, reported_fit: Floats, case: Floats) -> tupl
 
 
 @compiled
-def take(available: Floats, amount: float) -> Floats:
+def take_from_largest(available: Floats, amount: float) -> Floats:
     """Up to this amount from the positive values, by cutting the highest down to a common one."""
     highest, cut = np.sort(np.maximum(available, 0))[::-1], 0.0
     for count in range(1, len(highest) + 1):
@@ -140,7 +147,7 @@ def _spread_back(triangles: Mapping[Basis, Triangle], large: Mapping[Basis, Floa
         basis: replace(each, cumulative=each.cumulative - large[basis])
         for basis, each in triangles.items()
     }
-    # Reported losses lead, unless only the payments have a history.
+    # The load comes from the basis with more known cells, and from reported losses in a tie.
     lead = max(sorted(rest, reverse=True), key=lambda basis: rest[basis].known.sum())
     load = _load_by_age(rest[lead], large[lead])
     to_date, spread = np.zeros((2, len(large[lead])))
@@ -165,8 +172,12 @@ def _load_by_age(rest: Triangle, large: Floats) -> Floats:
     if not (others.any() and amounts.any()):
         return np.zeros(len(rest.ages))
     even = amounts.sum() / others.sum()
-    further = np.abs(amounts).sum() ** 2 / (amounts @ amounts) - EVEN_LOAD_ORIGINS
-    credibility = further**2 / (further**2 + HALF_CREDIBILITY_ORIGINS**2) if further > 0 else 0.0
+    extra_origins = np.abs(amounts).sum() ** 2 / (amounts @ amounts) - EVEN_LOAD_ORIGINS
+    credibility = (
+        extra_origins**2 / (extra_origins**2 + HALF_CREDIBILITY_ORIGINS**2)
+        if extra_origins > 0
+        else 0.0
+    )
 
     linked = rest.known[:, 1:] & rest.known[:, :-1]
     before, after = (np.where(linked, x, 0).sum(axis=0) for x in _pairs(rest.cumulative))
@@ -189,7 +200,7 @@ def history_of(amount: float, balances: Floats, fit: Expected, row: int) -> Floa
     It lies first in the movements that stand out, and then in all of them alike.
     """
     latest = balances[np.isfinite(balances)][-1]
-    marked = take(
+    marked = take_from_largest(
         np.where(fit.residual[row] > fit.standard_error[row], fit.residual[row], 0), amount
     )
     rest = balances - marked.cumsum()

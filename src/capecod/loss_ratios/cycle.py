@@ -13,10 +13,12 @@ from capecod.loss_ratios.kalman import Variances, smooth_loss_ratios
 
 
 def common_cycle(observed: Floats, used_premium: Floats) -> Floats | None:
-    """An index by period, from segments down and periods across. None if none stands out.
+    """An index by period, or None if the segments share no movement beyond noise.
 
     It averages the segments' ratios to their own Cape Cod ratios, and is smoothed as a random walk
     whose noise is measured by how much the segments disagree.
+
+    Both arguments are (segments, periods), and the result is (periods,).
     """
     losses = np.maximum(np.nan_to_num(observed), 0) * used_premium
     totals = losses.sum(axis=1, keepdims=True)

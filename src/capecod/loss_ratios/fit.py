@@ -151,7 +151,7 @@ def _maximise(sample: Sample, sizes: Floats, size_power: float, starts: list[Flo
 
 
 def _fit(sample: Sample, sizes: Floats, by_size: bool) -> _Best:
-    """Maximise with one R for all, then let R grow with size if the data insist."""
+    """Maximise with one R for all, then let R grow with size if that fits clearly better."""
     starts = [np.array([-3.0, logit]) for logit in STARTING_LOGITS]
     plain = best = _maximise(sample, sizes, 0.0, starts)
     for size_power in SIZE_POWERS if by_size else ():

@@ -175,5 +175,5 @@ def smooth_with_start(
         [start] = _starts(float(drift), float(noise), float(phi), sample._replace(kept=kept))
         each = replace(variances, drift=drift, noise=noise * size, size_power=0.0)
         paths.append(smooth_loss_ratios(ratios, weights * kept, each, start=start).loss_ratio)
-    pull = diffuse.loss_ratio - plain.loss_ratio
-    return replace(diffuse, loss_ratio=np.mean(paths, axis=0) + pull)
+    prior_effect = diffuse.loss_ratio - plain.loss_ratio
+    return replace(diffuse, loss_ratio=np.mean(paths, axis=0) + prior_effect)

@@ -25,24 +25,24 @@ def _cost(point: Floats, sample: Sample) -> float:
     """Minus the log-likelihood a period, of counts with mean w X and variance w f times that."""
     drift, noise, total = math.exp(point[0]), 1 + math.exp(point[1]), 0.0
     for series in range(len(sample.edges) - 1):
-        level, spread = np.nan, 0.0
+        level, state_variance = np.nan, 0.0
         for t in range(sample.edges[series], sample.edges[series + 1]):
             exposure, frequency = sample.weights[t], sample.observed[t]
             if np.isnan(level):
                 if sample.kept[t]:
-                    level, spread = frequency, noise / exposure
+                    level, state_variance = frequency, noise / exposure
                 continue
-            expected = level if level > 0 else spread / noise * CLAIMS_BEFORE_FIRST
-            spread += drift * expected**sample.drift_power
+            expected = level if level > 0 else state_variance / noise * CLAIMS_BEFORE_FIRST
+            state_variance += drift * expected**sample.drift_power
             if exposure == 0:
                 continue
-            count, ratio = frequency * exposure, noise + exposure * spread
+            count, ratio = frequency * exposure, noise + exposure * state_variance
             size = expected * exposure / (ratio - 1)
             total += math.lgamma(count + size) - math.lgamma(size) - math.lgamma(count + 1)
             total += count * math.log1p(-1 / ratio) - size * math.log(ratio)
             if sample.kept[t]:
-                gain = exposure * spread / ratio
-                level, spread = level + gain * (frequency - level), gain * noise / exposure
+                gain = exposure * state_variance / ratio
+                level, state_variance = level + gain * (frequency - level), gain * noise / exposure
     return -total / len(sample.observed)
 
 

@@ -50,7 +50,7 @@ class Variances:
 
 
 class Prior(NamedTuple):
-    """What a pool says of a segment's ending level: its mean and the between variance."""
+    """The pool's prior for a segment's ending level: its mean and the between variance."""
 
     mean: float
     between: float
@@ -119,23 +119,25 @@ def forward(
     """Filter: X(t|t), P(t|t) and what drift added to P on the way into each period.
 
     A `start` of NaN is diffuse, and leaves the level NaN until the first period with weight.
+
+    `observed`, `weights` and the results are (periods,).
     """
     count = len(observed)
-    levels, spreads, steps = np.empty(count), np.empty(count), np.zeros(count)
-    level, spread = start, 0.0
+    levels, state_variances, steps = np.empty(count), np.empty(count), np.zeros(count)
+    level, state_variance = start, 0.0
     for t in range(count):
         if t > 0 and not np.isnan(level):
             steps[t] = drift * max(level, floor) ** drift_power
-            spread += steps[t]
+            state_variance += steps[t]
         if weights[t] > 0:
-            own = noise / weights[t]
+            noise_variance = noise / weights[t]
             if np.isnan(level):
-                level, spread = observed[t], own
+                level, state_variance = observed[t], noise_variance
             else:
-                gain = spread / (spread + own)
-                level, spread = level + gain * (observed[t] - level), gain * own
-        levels[t], spreads[t] = level, spread
-    return levels, spreads, steps
+                gain = state_variance / (state_variance + noise_variance)
+                level, state_variance = level + gain * (observed[t] - level), gain * noise_variance
+        levels[t], state_variances[t] = level, state_variance
+    return levels, state_variances, steps
 
 
 @compiled
@@ -148,30 +150,34 @@ def smoothed_paths(
     floor: float,
     start: float,
     prior_mean: float,
-    prior_spread: float,
+    prior_variance: float,
 ) -> tuple[Floats, Floats, Floats]:
-    """X(t|T), P(t|T) and credibility, for each row of weights with its own Q and R."""
-    paths, spreads = np.empty(weights.shape), np.empty(weights.shape)
+    """X(t|T), P(t|T) and credibility, for each row of weights with its own Q and R.
+
+    `observed` is (periods,), `drifts` and `noises` are (rows,), and `weights` and the results are
+    (rows, periods).
+    """
+    paths, state_variances = np.empty(weights.shape), np.empty(weights.shape)
     credibility = np.empty(weights.shape)
     last = len(observed) - 1
     for row in range(len(weights)):
         levels, filtered, steps = forward(
             observed, weights[row], drifts[row], noises[row], drift_power, floor, start
         )
-        complement = filtered[last] / (filtered[last] + prior_spread)
+        complement = filtered[last] / (filtered[last] + prior_variance)
         level = levels[last] + complement * (prior_mean - levels[last])
-        spread = filtered[last] / (1 + filtered[last] / prior_spread)
+        state_variance = filtered[last] / (1 + filtered[last] / prior_variance)
         for t in range(last, -1, -1):
             if np.isnan(levels[t]):
-                spread += drifts[row] * max(level, floor) ** drift_power
+                state_variance += drifts[row] * max(level, floor) ** drift_power
             elif t < last:
-                ahead = filtered[t] + steps[t + 1]
-                pull = filtered[t] / ahead if ahead > 0 else 0.0
-                level = levels[t] + pull * (level - levels[t])
-                spread = pull * steps[t + 1] + pull**2 * spread
-            paths[row, t], spreads[row, t] = level, spread
-            credibility[row, t] = min(spread * weights[row, t] / noises[row], 1.0)
-    return paths, spreads, credibility
+                predicted = filtered[t] + steps[t + 1]
+                smoother_gain = filtered[t] / predicted if predicted > 0 else 0.0
+                level = levels[t] + smoother_gain * (level - levels[t])
+                state_variance = smoother_gain * steps[t + 1] + smoother_gain**2 * state_variance
+            paths[row, t], state_variances[row, t] = level, state_variance
+            credibility[row, t] = min(state_variance * weights[row, t] / noises[row], 1.0)
+    return paths, state_variances, credibility
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,7 +224,7 @@ def smooth_loss_ratios(
         drifts, noises = np.concatenate((drifts, bags.drift)), np.concatenate((noises, bags.noise))
         if not (len(rows) == len(drifts) == len(noises) and rows.any(axis=1).all()):
             raise ValueError("Each bag needs a drift, a noise and a period with used premium.")
-    paths, spreads, credibility = smoothed_paths(
+    paths, state_variances, credibility = smoothed_paths(
         ratios,
         rows,
         drifts,
@@ -230,7 +236,10 @@ def smooth_loss_ratios(
         between / max(mean, TINY) ** variances.power,
     )
     level = _over_bags(paths)
-    variance = spreads[0] * np.maximum(paths[0], floor) ** variances.power + (level - paths[0]) ** 2
+    variance = (
+        state_variances[0] * np.maximum(paths[0], floor) ** variances.power
+        + (level - paths[0]) ** 2
+    )
     return Smoothed(level, variance, _over_bags(credibility))
 
 

@@ -13,7 +13,7 @@ from capecod.loss_ratios.validation import draw_folds, error_of, smooth_all
 
 MAX_ROUNDS = 200
 # The between variances tried, over the squared mean: standard deviations from 200% to 0.8%.
-SPREADS = 2.0 ** np.arange(2, -15, -1)
+CANDIDATE_VARIANCES = 2.0 ** np.arange(2, -15, -1)
 
 
 @dataclass(frozen=True)
@@ -24,22 +24,28 @@ class LevelFit:
     floored: bool
 
 
-def _ending(levels: Floats, spreads: Floats, steps: Floats) -> tuple[float, float, float]:
-    """A filtered series' last level, its variance, and the drift that it has yet to follow.
+def _ending(levels: Floats, state_variances: Floats, steps: Floats) -> tuple[float, float, float]:
+    """A filtered series' last level, its variance, and its lag behind the drift.
 
-    The last is the covariance of the true level with what the estimate misses of it: all of the
-    variance but the part left over from the first period.
+    The lag is the covariance of the true level with the estimate's error: all of the variance but
+    the part left over from the first period.
     """
     first = int(np.isnan(levels).sum())
-    remembered = np.prod(spreads[first + 1 :] / (spreads[first:-1] + steps[first + 1 :]))
-    return levels[-1], spreads[-1], spreads[-1] - spreads[first] * remembered
+    first_weight = np.prod(
+        state_variances[first + 1 :] / (state_variances[first:-1] + steps[first + 1 :])
+    )
+    return (
+        levels[-1],
+        state_variances[-1],
+        state_variances[-1] - state_variances[first] * first_weight,
+    )
 
 
 def _buhlmann_straub(levels: Floats, sampling: Floats, lag: Floats) -> float:
     """The unbiased between variance, where a level's variance is between + sampling − 2 lag."""
     precision = 1 / sampling
     scatter = (precision * (levels - np.average(levels, weights=precision)) ** 2).sum()
-    # Summing the others' precision directly survives one dominant segment.
+    # Sum the others' precision directly: a subtraction would cancel if one segment dominates.
     before, after = np.cumsum(precision[:-1]), np.cumsum(precision[:0:-1])[::-1]
     leverage = precision * (np.append(0, before) + np.append(after, 0)) / precision.sum()
     return float((scatter - (leverage * (sampling - 2 * lag)).sum()) / leverage.sum())
@@ -65,16 +71,16 @@ def fit_levels(
     filtered = [
         forward(ratios, weights / variances.for_size(weights), *model) for ratios, weights in series
     ]
-    levels, spreads, lags = np.array([_ending(*each) for each in filtered]).T
+    levels, state_variances, lags = np.array([_ending(*each) for each in filtered]).T
 
-    # Grow the between variance from nothing, so that a wild level cannot vouch for itself.
-    median = float(np.quantile(levels, 0.5, weights=1 / spreads, method="inverted_cdf"))
+    # Start the between variance at 0, so that an outlier cannot inflate it and escape the cap.
+    median = float(np.quantile(levels, 0.5, weights=1 / state_variances, method="inverted_cdf"))
     mean, between, floored = median, 0.0, True
     for _ in range(MAX_ROUNDS):
         scale = max(mean, floor) ** variances.power
-        sampling = spreads * scale
-        reach = LEVEL_OUTLIER_DEVIATIONS * np.sqrt(between + sampling)
-        pulled_in = np.clip(levels, median - reach, median + reach)
+        sampling = state_variances * scale
+        limit = LEVEL_OUTLIER_DEVIATIONS * np.sqrt(between + sampling)
+        pulled_in = np.clip(levels, median - limit, median + limit)
         estimate = _buhlmann_straub(pulled_in, sampling, lags * scale)
         least = float(1 / (1 / sampling).sum())
         previous, between, floored = between, max(estimate, least), estimate < least
@@ -108,15 +114,18 @@ def cross_validate_levels(
     def priors(shown: Floats) -> list[Prior]:
         """Each between variance, with the mean that it gives the ending levels."""
         paths = np.array(smooth_all(ratios, shown, edges, model, 0.0, np.inf))[:, edges[1:] - 1]
-        levels, spreads = paths[:, np.isfinite(paths).all(axis=0)]
-        reach = LEVEL_OUTLIER_DEVIATIONS * np.sqrt(formula.prior.between + spreads * scale)
-        levels = np.clip(levels, centre - reach, centre + reach)
+        levels, state_variances = paths[:, np.isfinite(paths).all(axis=0)]
+        limit = LEVEL_OUTLIER_DEVIATIONS * np.sqrt(formula.prior.between + state_variances * scale)
+        levels = np.clip(levels, centre - limit, centre + limit)
         return [
-            Prior(max(float(np.average(levels, weights=1 / (each + spreads * scale))), floor), each)
-            for each in (SPREADS * centre**2).tolist()
+            Prior(
+                max(float(np.average(levels, weights=1 / (each + state_variances * scale))), floor),
+                each,
+            )
+            for each in (CANDIDATE_VARIANCES * centre**2).tolist()
         ]
 
-    errors = np.zeros(len(SPREADS))
+    errors = np.zeros(len(CANDIDATE_VARIANCES))
     for hidden in draw_folds(weights, edges, generator):
         shown = weights * ~hidden
         precision = 1 / (variances.drift + variances.noise / weights[hidden])
@@ -125,4 +134,4 @@ def cross_validate_levels(
             predicted = np.where(np.isnan(levels), mean, levels)
             errors[index] += error_of(ratios[hidden], predicted[hidden], precision, power, floor)
     best = int(errors.argmin())
-    return LevelFit(priors(weights)[best], best == len(SPREADS) - 1)
+    return LevelFit(priors(weights)[best], best == len(CANDIDATE_VARIANCES) - 1)

@@ -66,7 +66,7 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
             first += 1
         if first == end:
             continue
-        level, spread = observed[first], noise / weights[first]
+        level, state_variance = observed[first], noise / weights[first]
         log_level = step = scale = 0.0
         moved = True
         for t in range(first + 1, end):
@@ -76,12 +76,12 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
                 step = drift * scale if drift_power != 0 else drift
                 if drift_power < 0:  # additive; a second exponential would slow every fit
                     step /= max(level, TINY) ** 2
-            spread += step
+            state_variance += step
             moved = kept[t]
             if weights[t] == 0:
                 continue
-            own = noise / weights[t]
-            precision, error = 1 / (spread + own), observed[t] - level
+            noise_variance = noise / weights[t]
+            precision, error = 1 / (state_variance + noise_variance), observed[t] - level
             if power == 0:
                 deviance = error**2 * precision
                 total += (math.log(precision) - LOG_TWO_PI) / 2
@@ -97,8 +97,8 @@ def diffuse_log_likelihood(drift: float, noise: float, sample: Sample) -> float:
                 deviance = outlier * (1 + math.log(deviance / outlier))
             total -= deviance / 2
             if moved:
-                gain = spread * precision
-                level, spread = level + gain * error, gain * own
+                gain = state_variance * precision
+                level, state_variance = level + gain * error, gain * noise_variance
     return total
 
 
@@ -108,15 +108,15 @@ def mixture_log_likelihood(
 ) -> float:
     """One series from a known first level: p/2 of a gamma's log density, the rest a normal's."""
     observed, log_observed, weights, _, kept, edges, power, drift_power, outlier = sample
-    level, spread, total, share = start, 0.0, 0.0, power / 2
+    level, state_variance, total, share = start, 0.0, 0.0, power / 2
     for t in range(edges[series], edges[series + 1]):
         log_level = math.log(max(level, TINY))
         if t > edges[series]:
-            spread += drift * math.exp(drift_power * log_level)
+            state_variance += drift * math.exp(drift_power * log_level)
         if weights[t] == 0:
             continue
-        own = noise / weights[t]
-        precision, error = 1 / (spread + own), observed[t] - level
+        noise_variance = noise / weights[t]
+        precision, error = 1 / (state_variance + noise_variance), observed[t] - level
         deviance = (1 - share) * error**2 * precision
         total += (1 - share) * (math.log(precision) - LOG_TWO_PI) / 2
         if power > 0:
@@ -127,8 +127,8 @@ def mixture_log_likelihood(
             deviance = outlier * (1 + math.log(deviance / outlier))
         total -= deviance / 2
         if kept[t]:
-            gain = spread * precision
-            level, spread = level + gain * error, gain * own
+            gain = state_variance * precision
+            level, state_variance = level + gain * error, gain * noise_variance
     return total
 
 

@@ -59,10 +59,10 @@ def _shrunk_means(ratios: Floats, weights: Floats) -> Floats:
     # Dixon and Tukey's variance of a Winsorised mean.
     within = (weights * (ratios - means) ** 2).sum() * free / kept**2 / left
     # The second term is rounding, which would pass for a season in data with no noise.
-    chance = within * fdtri(seasons - 1, kept * left, SEASON_SIGNIFICANCE) + 1e-12 * volume.sum()
-    if between <= chance or means.mean() <= 0:
+    critical = within * fdtri(seasons - 1, kept * left, SEASON_SIGNIFICANCE) + 1e-12 * volume.sum()
+    if between <= critical or means.mean() <= 0:
         return np.ones(seasons)
-    credibility = 1 - (chance / between) ** 2
+    credibility = 1 - (critical / between) ** 2
     return np.maximum(1 + credibility * (means / means.mean() - 1), MIN_SEASONAL_INDEX)
 
 

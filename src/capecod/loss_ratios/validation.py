@@ -28,7 +28,7 @@ def smooth_all(
     edges: Ints,
     model: tuple[float, float, float, float],
     prior_mean: float,
-    prior_spread: float,
+    prior_variance: float,
 ) -> tuple[Floats, Floats]:
     """X(t|T) and P(t|T) of series laid end to end, and NaN for a series with no weight.
 
@@ -36,15 +36,18 @@ def smooth_all(
     """
     drift, noise, drift_power, floor = model
     drifts, noises = np.full(1, drift), np.full(1, noise)
-    levels, spreads = np.empty(len(observed)), np.empty(len(observed))
+    levels, state_variances = np.empty(len(observed)), np.empty(len(observed))
     for series in range(len(edges) - 1):
         own = slice(edges[series], edges[series + 1])
         ratios, row = observed[own], weights[own].reshape(1, -1)
-        path, spread, _ = smoothed_paths(
-            ratios, row, drifts, noises, drift_power, floor, np.nan, prior_mean, prior_spread
+        path, state_variance, _ = smoothed_paths(
+            ratios, row, drifts, noises, drift_power, floor, np.nan, prior_mean, prior_variance
         )
-        levels[own], spreads[own] = path[0], spread[0] if row.any() else spread[0] * np.nan
-    return levels, spreads
+        levels[own], state_variances[own] = (
+            path[0],
+            state_variance[0] if row.any() else state_variance[0] * np.nan,
+        )
+    return levels, state_variances
 
 
 def error_of(

@@ -1,4 +1,4 @@
-"""How much a line's payments stray together in a calendar year, as inflation makes them.
+"""Calendar-year shocks, such as inflation, that move all of a line's payments together.
 
 Each link's residual is shock × expected + noise. Noise is independent from link to link, so the
 products of two residuals on one diagonal measure the shocks' variance without it.
@@ -40,9 +40,11 @@ class Shocks:
 
 @compiled
 def diagonal_sums(cumulative: Floats, years_ago: Ints, growth: Floats, noise: Floats) -> Floats:
-    """For each of the last years: the sums of a score and of its information, and of their squares.
+    """(4, calendar years): the sums of links' scores, of their information, and of their squares.
 
-    A link's score is its residual times its expected movement, over its variance.
+    The rows are score, information, squared score and squared information, and the latest year is
+    first. A link's score is its residual times its expected movement, over its variance.
+    `cumulative` and `years_ago` are (origins, ages), and `growth` and `noise` are (links,).
     """
     sums = np.zeros((4, CALENDAR_YEARS))
     for i in range(len(cumulative)):
@@ -62,7 +64,7 @@ def fit_shocks(sums: Sequence[Floats]) -> Shocks:
     score, information, squares, squared_information = np.moveaxis(np.array(sums), 1, 0)
     variance = PRIOR_SHOCK_SD**2
     for _ in range(3):
-        weights = 1 / (1 + variance * information)  # so that no large segment speaks for all
+        weights = 1 / (1 + variance * information)  # so that no large segment dominates
         products = (weights**2 * (score**2 - squares)).sum()
         pairs = (weights**2 * (information**2 - squared_information)).sum()
         precision = pairs**2 / (2 * ((weights * information) ** 2).sum() + TINY)

@@ -1,22 +1,32 @@
 """The variance of a projection by link ratios, in the manner of Mack, to any horizon."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from capecod.arrays import Floats, Ints
 from capecod.assumptions.ranges import BASES_CORRELATION, PAID_VARIANCE_MULTIPLE
 from capecod.compiling import compiled
 
-# A pattern's shares and, accumulated from the first age to each of the others, the process
-# variance per unit of ultimate and the covariances of the log of the product of the factors.
-# Last comes the standard error of the log of the tail.
-Projector = tuple[Floats, Floats, Floats, float]
+
+class Projector(NamedTuple):
+    """A pattern, with its variances accumulated from the first age to each of the others."""
+
+    shares: Floats  # (ages,)
+    process: Floats  # (ages,): the process variance per unit of ultimate
+    parameter: Floats  # (links + 1, links + 1): the covariances of the logs of products of factors
+    tail_error: float  # the standard error of the log of the tail factor
 
 
 @compiled
 def projector_of(
     shares: Floats, noise: Floats, covariance: Floats, fallback: float, tail_error: float
 ) -> Projector:
-    """Beyond the links, noise per unit of growth is that of the later half of them."""
+    """From `shares` (ages,), and the links' `noise` (links,) and `covariance` (links, links).
+
+    Beyond the links, noise per unit of growth is that of the later half of them, or `fallback` if
+    there are none.
+    """
     count, later_noise, later_growth = len(noise), 0.0, 0.0
     for k in range(count // 2, count):
         later_noise += noise[k]
@@ -31,18 +41,20 @@ def projector_of(
         for j in range(count):
             across += covariance[k, j] * shares[j] / shares[j + 1]
             parameter[k + 1, j + 1] = parameter[k, j + 1] + across * shares[k] / shares[k + 1]
-    return shares, process, parameter, tail_error
+    return Projector(shares, process, parameter, tail_error)
 
 
 @compiled
 def errors_of(
     projector: Projector, expected: Floats, starts: Ints, ends: Ints, weights: Floats, bound: Floats
 ) -> tuple[Floats, float, float, float]:
-    """From each origin's start column to its end column, given its `expected` ultimate.
+    """The variances of projecting each origin from its start column to its end column.
 
-    Each origin's error is multiplied by its weight, and by the `bound` that an a priori puts on it.
-    A tail moves every a priori too, so in the sum it has no bound. Gives each one's variance,
-    and those of their sum: from the process, from the factors and from the tail.
+    The arrays are (origins,), and `expected` holds ultimates. An origin's error is multiplied by
+    its weight, and by the `bound` that an a priori puts on it. An error in the tail moves every a
+    priori too, so the total's tail variance ignores `bound`.
+
+    Returns each origin's variance, and the process, factor and tail variances of the total.
     """
     shares, steps, covariance, tail_error = projector
     scale = weights * bound
@@ -72,9 +84,14 @@ def errors_of(
 
 
 def paid_weights(paid: Floats, reported: Floats) -> Floats:
-    """The weights on paid projections that give the least variance, from each basis's."""
+    """The weight on the paid projection that gives the least variance, from the two variances."""
     paid = PAID_VARIANCE_MULTIPLE * paid
     shared = BASES_CORRELATION * np.sqrt(paid * reported)
-    apart = paid + reported - 2 * shared
-    weights = np.divide(reported - shared, apart, out=apart * 0 + 0.5, where=apart > 0)
+    difference_variance = paid + reported - 2 * shared
+    weights = np.divide(
+        reported - shared,
+        difference_variance,
+        out=difference_variance * 0 + 0.5,
+        where=difference_variance > 0,
+    )
     return np.minimum(np.maximum(weights, 0), 1)

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from capecod.arrays import Flags, Floats
-from capecod.rssm.quadratic import excess_pull, minimise_quadratic, weighted_gram
+from capecod.rssm.quadratic import minimise_quadratic, optimality_gap, weighted_gram
 
-TIGHT = 1e-6  # the gradient left at a solution, as a share of the penalty
-NEAR = 0.9  # a column that pulls this share of its penalty may be about to enter
+TOLERANCE = 1e-6  # the gradient left at a solution, as a share of the penalty
+NEAR = 0.9  # a column whose gradient is this share of its penalty may be about to enter
 STEPS, HALVINGS = 60, 30
 
 
@@ -82,8 +82,8 @@ class Net:
 
         return TweedieDistribution(self.power).unit_deviance(self.response, mean)
 
-    def pull(self, coefficients: Floats, penalty: float) -> tuple[Floats, Floats]:
-        """The descent of all but the lasso term, by column; and the curvature, by row."""
+    def descent(self, coefficients: Floats, penalty: float) -> tuple[Floats, Floats]:
+        """Minus the gradient of all but the lasso term, by column; and the curvature, by row."""
         mean, power = self.mean(coefficients), self.power
         slope = curvature = self.weights
         if power:
@@ -98,23 +98,25 @@ class Net:
             deviance = self.weights @ self.deviances(self.mean(coefficients))
         return float(deviance / 2 + penalty * size)
 
-    def solve(self, penalty: float, start: Floats, tolerance: float = TIGHT) -> tuple[Floats, bool]:
+    def solve(
+        self, penalty: float, start: Floats, tolerance: float = TOLERANCE
+    ) -> tuple[Floats, bool]:
         """The coefficients by Newton's method, and whether they are optimal.
 
         Each step works on the few columns that are in use or about to be.
         """
-        coefficients, hold, allowed = start, penalty * self.lasso, tolerance * penalty
+        coefficients, l1_penalty, allowed = start, penalty * self.lasso, tolerance * penalty
         design = self.design
         for _ in range(STEPS):
-            pull, curvature = self.pull(coefficients, penalty)
-            if excess_pull(pull, coefficients, hold) <= allowed:
+            descent, curvature = self.descent(coefficients, penalty)
+            if optimality_gap(descent, coefficients, l1_penalty) <= allowed:
                 return coefficients, True
-            working = (coefficients != 0) | (np.abs(pull) >= hold)
+            working = (coefficients != 0) | (np.abs(descent) >= l1_penalty)
             hessian = weighted_gram(design.indptr, design.indices, design.data, curvature, working)
             hessian.flat[:: len(hessian) + 1] += penalty * self.ridge[working]
             target = np.zeros(len(start))
             target[working] = minimise_quadratic(
-                hessian, pull[working], coefficients[working], hold[working], allowed / 2
+                hessian, descent[working], coefficients[working], l1_penalty[working], allowed / 2
             )
             coefficients = self._towards(target, coefficients, penalty) if self.power else target
         return coefficients, False
@@ -136,8 +138,8 @@ class Net:
         from glum import GeneralizedLinearRegressor, TweedieDistribution
         from sklearn.exceptions import ConvergenceWarning
 
-        hold, total = penalty * self.lasso, self.weights.sum()
-        working = (start != 0) | (np.abs(self.pull(start, penalty)[0]) >= NEAR * hold)
+        l1_penalty, total = penalty * self.lasso, self.weights.sum()
+        working = (start != 0) | (np.abs(self.descent(start, penalty)[0]) >= NEAR * l1_penalty)
         columns = np.flatnonzero(working[1:]) + 1
         coefficients = start.copy()
         if len(columns):
@@ -151,7 +153,7 @@ class Net:
                 P2=self.ridge[columns],
                 # glum 3.4 fails on a warm start of a single column.
                 start_params=np.append(start[0], start[columns]) if len(columns) > 1 else None,
-                gradient_tol=TIGHT * penalty / total,
+                gradient_tol=TOLERANCE * penalty / total,
                 max_iter=5,
                 max_inner_iter=500,
             )
@@ -159,5 +161,5 @@ class Net:
                 warnings.simplefilter("ignore", ConvergenceWarning)  # judged below instead
                 model.fit(self.design[:, columns].tocsc(), self.response, self.weights, self.offset)
             coefficients[0], coefficients[columns] = model.intercept_, model.coef_
-        excess = excess_pull(self.pull(coefficients, penalty)[0], coefficients, hold)
-        return coefficients, bool(excess <= 1000 * TIGHT * penalty)
+        excess = optimality_gap(self.descent(coefficients, penalty)[0], coefficients, l1_penalty)
+        return coefficients, bool(excess <= 1000 * TOLERANCE * penalty)

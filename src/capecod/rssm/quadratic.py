@@ -2,6 +2,9 @@
 
 The columns of nested walks are so alike that coordinate descent alone takes thousands of sweeps.
 Here it only proposes the signs, and a linear solve finds the values.
+
+`hessian` is (columns, columns). `descent`, which is minus the quadratic's gradient, and
+`l1_penalty` are (columns,).
 """
 
 import numpy as np
@@ -41,54 +44,58 @@ def weighted_gram(
 
 
 @compiled
-def excess_pull(pull: Floats, point: Floats, hold: Floats) -> float:
-    """The most by which a coefficient's pull differs from what its penalty holds: 0 if optimal."""
+def optimality_gap(descent: Floats, point: Floats, l1_penalty: Floats) -> float:
+    """The largest violation of the lasso's optimality conditions: 0 at the solution."""
     most = 0.0
     for j in range(len(point)):
-        gap = abs(pull[j] - hold[j] * np.sign(point[j])) if point[j] else abs(pull[j]) - hold[j]
+        gap = (
+            abs(descent[j] - l1_penalty[j] * np.sign(point[j]))
+            if point[j]
+            else abs(descent[j]) - l1_penalty[j]
+        )
         most = np.inf if np.isnan(gap) else max(most, gap)
     return most
 
 
 @compiled
-def _sweep(hessian: Floats, pull: Floats, point: Floats, hold: Floats) -> None:
-    """Coordinate descent, which updates `point` and `pull` in place."""
+def _sweep(hessian: Floats, descent: Floats, point: Floats, l1_penalty: Floats) -> None:
+    """Coordinate descent, which updates `point` and `descent` in place."""
     for _ in range(SWEEPS):
         for j in range(len(point)):
-            free = pull[j] + hessian[j, j] * point[j]
-            best = np.sign(free) * max(abs(free) - hold[j], 0.0) / hessian[j, j]
+            free = descent[j] + hessian[j, j] * point[j]
+            best = np.sign(free) * max(abs(free) - l1_penalty[j], 0.0) / hessian[j, j]
             move, line = best - point[j], hessian[j]
             if move != 0:
                 point[j] = best
                 for k in range(len(point)):
-                    pull[k] -= move * line[k]
+                    descent[k] -= move * line[k]
 
 
 def minimise_quadratic(
-    hessian: Floats, pull: Floats, start: Floats, hold: Floats, allowed: float
+    hessian: Floats, descent: Floats, start: Floats, l1_penalty: Floats, allowed: float
 ) -> Floats:
-    """Minimise d'Hd / 2 − pull'd + hold'|start + d|, and return start + d."""
-    linear, point, pull = pull + hessian @ start, start.copy(), pull.copy()
+    """Minimise d'Hd / 2 − descent'd + l1_penalty'|start + d|, and return start + d."""
+    linear, point, descent = descent + hessian @ start, start.copy(), descent.copy()
     filled = np.count_nonzero(hessian, axis=1)
     for _ in range(ROUNDS):
-        _sweep(hessian, pull, point, hold)
-        if excess_pull(pull, point, hold) <= allowed:
+        _sweep(hessian, descent, point, l1_penalty)
+        if optimality_gap(descent, point, l1_penalty) <= allowed:
             break
-        point = _with_signs_of(point, hessian, filled, linear, hold)
-        pull = linear - hessian @ point
-        if excess_pull(pull, point, hold) <= allowed:
+        point = _with_signs_of(point, hessian, filled, linear, l1_penalty)
+        descent = linear - hessian @ point
+        if optimality_gap(descent, point, l1_penalty) <= allowed:
             break
     return point
 
 
 def _with_signs_of(
-    point: Floats, hessian: Floats, filled: Ints, linear: Floats, hold: Floats
+    point: Floats, hessian: Floats, filled: Ints, linear: Floats, l1_penalty: Floats
 ) -> Floats:
     """A point no worse than this one, where no penalised coefficient has the opposite sign."""
-    signs = np.sign(point) * (hold > 0)
-    free, candidates = (point != 0) | (hold == 0), [point]
+    signs = np.sign(point) * (l1_penalty > 0)
+    free, candidates = (point != 0) | (l1_penalty == 0), [point]
     while free.any():
-        solved, singular = solve_free(hessian, filled, linear - hold * signs, free)
+        solved, singular = solve_free(hessian, filled, linear - l1_penalty * signs, free)
         if singular:
             break
         crossed = solved * signs < 0
@@ -103,7 +110,7 @@ def _with_signs_of(
             stopped = point + share * (solved - point)
             candidates.append(np.where(stopped * signs < 0, 0.0, stopped))
         free &= ~crossed
-    return min(candidates, key=lambda b: b @ (hessian @ b / 2 - linear) + hold @ np.abs(b))
+    return min(candidates, key=lambda b: b @ (hessian @ b / 2 - linear) + l1_penalty @ np.abs(b))
 
 
 def solve_free(hessian: Floats, filled: Ints, sides: Floats, free: Flags) -> tuple[Floats, bool]:

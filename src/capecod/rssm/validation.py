@@ -13,9 +13,9 @@ PathEnd = Literal["largest", "smallest"]
 
 PATH = 10 ** -np.linspace(0, 5, 21)  # multiples of the penalty at which the first column enters
 # A path stops two penalties past its best. With many coefficients in use, its errors are smooth
-# and its fits are dear, so it stops at one past; and it always stops at the most.
+# and its fits are slow, so it stops at one past. It always stops beyond MOST_COEFFICIENTS.
 MANY_COEFFICIENTS, MOST_COEFFICIENTS = 100, 1500
-LOOSE = 0.02  # a tolerance that moves a held-out error far less than one step of the path does
+PATH_TOLERANCE = 0.02  # moves a held-out error far less than one step of the path does
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,15 @@ def draw_folds(entities: Ints, folds: int, repeats: int, seed: int) -> Ints:
 
 
 def penalty_path(net: Net) -> Floats:
-    pull = np.abs(net.pull(net.intercept_only(), 0.0)[0][1:]) / net.lasso[1:]
-    return PATH * max(pull.max(initial=0), 1e-8 * (net.weights @ np.abs(net.response)), 1e-100)
+    descent = np.abs(net.descent(net.intercept_only(), 0.0)[0][1:]) / net.lasso[1:]
+    return PATH * max(descent.max(initial=0), 1e-8 * (net.weights @ np.abs(net.response)), 1e-100)
 
 
 def descend(net: Net, penalties: Floats) -> Iterator[Floats]:
     """The coefficients at each penalty, each found from those before."""
     coefficients = net.intercept_only()
     for penalty in penalties:
-        coefficients = net.solve(penalty, coefficients, LOOSE)[0]
+        coefficients = net.solve(penalty, coefficients, PATH_TOLERANCE)[0]
         yield coefficients
 
 

@@ -1,7 +1,7 @@
 """The season step: how each segment's accidents and premium fall within the year."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from capecod.assumptions.seasons import MIN_SEASONAL_INDEX, PREMIUM_SEASON_RANGE
 from capecod.book import Segment
 from capecod.config.settings import Settings
 from capecod.loss_ratios.seasonality import seasonal_indices
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding, Rows
 from capecod.season import Season, calendar_months, even
 from capecod.steps.smoothing.seasonal_history import (
     by_calendar_month,
@@ -52,8 +52,8 @@ def fit_line_season(segments: Sequence[Segment], settings: Settings, rows: Rows)
             exposure[-len(history.losses) :] += history.exposure
         if (indices := seasonal_indices(losses, exposure)) is not None:
             line = LineSeason(tuple(by_calendar_month(indices, grid).tolist()), months)
-    blind = [segment for segment in segments if _is_blind(segment, line, settings)]
-    if at_stake := sum(map(_expected_losses, blind)):
+    unknown = [segment for segment in segments if _season_unknown(segment, line, settings)]
+    if at_stake := sum(map(_expected_losses, unknown)):
         message = (
             f"Origin {grid.label(grid.newest_origin)} is part earned, and the data do not show how "
             f"losses fall within such a period. Its losses of about {at_stake:,.0f} are estimated "
@@ -67,8 +67,8 @@ def with_season(segment: Segment, line: LineSeason, settings: Settings, rows: Ro
     """The segment with the season that is supplied for it, or else that its data show."""
     if not settings.seasons.enabled:
         return replace(segment, season=Season()) if segment.season.dated else segment
-    if _is_blind(segment, line, settings):
-        _note_uneven_emergence(segment, rows)
+    if _season_unknown(segment, line, settings):
+        rows.findings(_uneven_emergence_findings(segment))
     width, profile = segment.grid.origin_months, settings.seasons.profile
     if profile:
         relativities = np.repeat(profile, 12 // len(profile)) / np.mean(profile)
@@ -82,8 +82,8 @@ def with_season(segment: Segment, line: LineSeason, settings: Settings, rows: Ro
         premium = premium_weights(segment)
     elif profile or line.months < width:
         premium = premium_weights(segment)
-        follows = 1.0 if profile else _premium_season(segment, Season(relativities, premium))
-        relativities, premium = relativities / follows, premium * follows
+        premium_season = 1.0 if profile else _premium_season(segment, Season(relativities, premium))
+        relativities, premium = relativities / premium_season, premium * premium_season
     else:
         premium = even()
     season = Season((relativities / np.average(relativities, weights=premium)).round(12), premium)
@@ -111,7 +111,7 @@ def _premium_season(segment: Segment, season: Season) -> Floats:
     """(12,): the part of a season in losses that undated premium shares.
 
     Losses may be high in winter because its premium is, and then the loss ratio has no season.
-    The premium earned so far tells which: it is near either an even share of the period's, or
+    The premium earned so far shows which: it is near either an even share of the period's, or
     the losses' share. Between the two, the season is split.
     """
     width, years = segment.grid.origin_months, 12 // segment.grid.origin_months
@@ -124,28 +124,28 @@ def _premium_season(segment: Segment, season: Season) -> Floats:
         return even()
     nearness = (segment.premium[-1] / whole - steady) / (losses - steady)
     shared = float(np.interp(nearness, PREMIUM_SEASON_RANGE, [0, 1]))
-    months, follows = calendar_months(segment.origins[-1:], width)[0], even()
+    months, premium_season = calendar_months(segment.origins[-1:], width)[0], even()
     average = np.average(season.relativities[months], weights=season.premium[months])
-    follows[months] += shared * (season.relativities[months] / average - 1)
-    return follows
+    premium_season[months] += shared * (season.relativities[months] / average - 1)
+    return premium_season
 
 
 def _is_part_earned(segment: Segment) -> bool:
     return bool(segment.ages[-1] < segment.grid.origin_months and segment.premium[-1] > 0)
 
 
-def _is_blind(segment: Segment, line: LineSeason, settings: Settings) -> bool:
-    """Whether nothing tells what share of its losses a part-earned origin has had."""
-    is_told = settings.seasons.profile or line.months < segment.grid.origin_months
-    return _is_part_earned(segment) and not is_told
+def _season_unknown(segment: Segment, line: LineSeason, settings: Settings) -> bool:
+    """Whether a part-earned origin has neither a profile nor a season measured within origins."""
+    is_known = settings.seasons.profile or line.months < segment.grid.origin_months
+    return _is_part_earned(segment) and not is_known
 
 
 def _expected_losses(segment: Segment) -> float:
-    """Roughly, of the newest origin's premium."""
+    """A rough estimate of the losses on the newest origin's earned premium."""
     return float(segment.premium[-1] * emergence(segment)[-1])
 
 
-def _note_uneven_emergence(segment: Segment, rows: Rows) -> None:
+def _uneven_emergence_findings(segment: Segment) -> Iterator[Finding]:
     """A steady book's losses move alike in every part of the year, and a seasonal one's do not."""
     grid, step = segment.grid, segment.grid.development_months
     if step == grid.origin_months:
@@ -169,4 +169,4 @@ def _note_uneven_emergence(segment: Segment, rows: Rows) -> None:
             f"are as seasonal, its losses of about {_expected_losses(segment):,.0f} may be out by "
             f"as much. {ADVICE}"
         )
-        rows.finding("warning", "uneven_emergence", message)
+        yield Finding("warning", "uneven_emergence", message)

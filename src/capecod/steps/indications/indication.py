@@ -1,6 +1,6 @@
 """The indication step: fit what a line shares, then indicate each segment's next loss ratio."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from capecod.book import BASES, Basis, Grid, Segment
 from capecod.config.settings import Settings
 from capecod.credibility import algebraic_variances, fit_k, fit_k_and_b
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding, Rows
 from capecod.steps.indications.credibility_methods import (
     METHODS,
     Answer,
@@ -106,7 +106,7 @@ def indicate_segment(
         answers = dict.fromkeys(chosen, lacking("an origin with used premium"))
         typical_premium = np.nan
 
-    _note_main(answers[MAIN_INDICATION], basis, rows)
+    rows.findings(_main_method_findings(answers[MAIN_INDICATION], basis))
     found = [answer.indication for answer in answers.values()]
     rows.add(
         "indications",
@@ -129,14 +129,14 @@ def _floored(answer: Answer) -> Answer:
     return replace(answer, status="doubtful", note=f"{note} {answer.note or ''}".strip())
 
 
-def _note_main(answer: Answer, basis: Basis, rows: Rows) -> None:
+def _main_method_findings(answer: Answer, basis: Basis) -> Iterator[Finding]:
     """Only the main method raises findings. The others have their status and note."""
     if answer.indication is None:
         message = f"Next period's loss ratio is not indicated by {MAIN_INDICATION}. {answer.note}"
-        rows.finding("info", "no_indication", message, basis)
+        yield Finding("info", "no_indication", message, basis)
     elif answer.indication.loss_ratio < 0:
         message = f"{answer.note} Check the negative losses."
-        rows.finding("warning", "negative_indication", message, basis)
+        yield Finding("warning", "negative_indication", message, basis)
 
 
 def _add_weights(

@@ -1,12 +1,12 @@
 """Cohorts: groups of a line's segments that each have a benchmark of their own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from capecod.book import Basis, Segment
 from capecod.config.model import suggest
 from capecod.development import GrowthCurve, find_cohorts, fit_curve
 from capecod.development.fit import has_run_off
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding, Rows
 from capecod.triangle import stack
 
 
@@ -53,13 +53,13 @@ def fit_cohorts(
     return members, curves
 
 
-def note_unknown_members(
-    segments: Sequence[Segment], wanted: int | Mapping[str, str], rows: Rows
-) -> None:
-    """Say so if the cohorts name a segment that is not there. It may have failed, so go on."""
+def unknown_member_findings(
+    segments: Sequence[Segment], wanted: int | Mapping[str, str]
+) -> Iterator[Finding]:
+    """Cohort members that the line lacks. They are only warnings, since one may have failed."""
     names = {str(segment.key.segment) for segment in segments}
     for name in () if isinstance(wanted, int) else sorted(wanted.keys() - names):
-        rows.finding(
+        yield Finding(
             "warning",
             "cohort_segment_unknown",
             f"benchmark.cohorts names segment '{name}', for which the line has no usable data."

@@ -1,5 +1,6 @@
 """The methods that take no judgement, each on the segment's own development alone."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +21,7 @@ from capecod.development import (
     merz_wuthrich,
     odp_bootstrap,
 )
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding, Rows
 from capecod.steps.patterns.curve_rows import curve_parameters
 
 PERCENTILES = np.array([0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5])
@@ -180,7 +181,7 @@ def clark_ultimates(
             rows.parameters(method, basis, True, **curve_parameters(fit))
             _add_standard_errors(segment, basis, method, *_with_totals(result), rows)
             if isinstance(fit.curve, Tabulated):
-                _note_long_tail(fit, through, method, basis, rows)
+                rows.findings(_long_tail_findings(fit, through, method, basis))
             elif not result.parameter_standard_error <= losses:
                 uncertain.append(method)
             continue
@@ -208,12 +209,14 @@ def clark_ultimates(
     return ultimates
 
 
-def _note_long_tail(fit: CurveFit, through: int, method: str, basis: Basis, rows: Rows) -> None:
-    """A curve with no formula has no parameter error to give a wild tail away."""
+def _long_tail_findings(
+    fit: CurveFit, through: int, method: str, basis: Basis
+) -> Iterator[Finding]:
+    """A spline or isotonic curve has no standard error to reveal a wild tail, so test its size."""
     oldest = fit.triangle.ages[fit.triangle.latest_column.max()]
     seen, whole = fit.curve.share_emerged([oldest, through], fit.triangle.origin_months)
     if whole / seen > LONG_TAIL_FACTOR:
-        rows.finding(
+        yield Finding(
             "warning",
             "tail_extrapolated",
             f"{method} and its curve have a {basis} tail factor of {whole / seen:.2f} from age "

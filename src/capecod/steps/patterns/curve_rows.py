@@ -1,11 +1,11 @@
 """What a fitted curve adds to the result tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from capecod.book import Basis
 from capecod.development import CurveFit, Tabulated
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding
 
 
 def curve_parameters(fit: CurveFit) -> dict[str, float]:
@@ -22,10 +22,10 @@ def curve_parameters(fit: CurveFit) -> dict[str, float]:
     return values if fit.premium is None else values | {"loss_ratio": fit.loss_ratio}
 
 
-def note_netting(fits: Iterable[CurveFit | None], basis: Basis, rows: Rows) -> None:
-    """Say so if any of these fits met a fall in losses."""
+def netting_findings(fits: Iterable[CurveFit | None], basis: Basis) -> Iterator[Finding]:
+    """A finding if any of these fits met a fall in losses."""
     if any(fit and fit.netted for fit in fits):
-        rows.finding(
+        yield Finding(
             "info",
             "negative_development",
             f"In total, {basis} losses fall at some age. A growth curve only rises, so it nets "

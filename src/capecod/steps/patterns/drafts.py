@@ -14,7 +14,7 @@ from capecod.development import Blend, CurveFit, LinkRatios, blend, blend_factor
 from capecod.development.common_ultimate import common_tail, mature_losses
 from capecod.development.tails import relative_growth, with_tail
 from capecod.results.rows import Rows
-from capecod.steps.patterns.benchmark import Benchmark, shares_of
+from capecod.steps.patterns.line_benchmark import Benchmark, shares_of
 from capecod.steps.patterns.line_curve import is_identified
 from capecod.steps.patterns.links import factors_of, shares_by
 from capecod.steps.patterns.own_curve import own_shares
@@ -94,7 +94,11 @@ def _draft(
         prior = shares_by(links.benchmark, prior)
         if not benchmark.supplied:
             links = links.through(max(tail.column, len(triangle.ages) - 1))
-            scale = 1.0 if benchmark.lone else relative_growth(links.blended, links.benchmark, ages)
+            scale = (
+                1.0
+                if benchmark.single_segment
+                else relative_growth(links.blended, links.benchmark, ages)
+            )
             shares = with_tail(prior, len(links.blended), prior[len(links.blended)] ** -scale)
         shares, seen = shares_by(links.blended, shares), links.own > 0
         own = shares_by(np.where(seen, links.own, links.blended), shares) if seen.any() else None

@@ -13,7 +13,7 @@ from capecod.book import Basis, Segment
 from capecod.development import CurveFit, GrowthCurve, chain_ladder, fit_curve
 from capecod.development.fit import has_run_off
 from capecod.results.rows import Rows
-from capecod.steps.patterns.curve_rows import curve_parameters, note_netting
+from capecod.steps.patterns.curve_rows import curve_parameters, netting_findings
 from capecod.triangle import stack
 
 DEFAULT_CURVES = {
@@ -38,7 +38,7 @@ class LineCurve:
             rows.finding("warning", "default_benchmark", message, basis)
             return
         rows.parameters("pooled", basis, self.fit.converged, **curve_parameters(self.fit))
-        note_netting([self.fit], basis, rows)
+        rows.findings(netting_findings([self.fit], basis))
         if shape == DEFAULT_CURVES[basis].shape:
             message = (
                 f"The line's {basis} losses do not fix a curve's shape, so the benchmark takes "

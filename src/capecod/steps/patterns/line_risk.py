@@ -1,4 +1,4 @@
-"""What a line's history says of the risk that its segments' own links leave out."""
+"""A line's claim size and calendar-year shocks: risks that a segment's own links do not show."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from capecod.assumptions.ranges import CLAIM_SIZE_QUANTILE
 from capecod.book import Segment
 from capecod.development import LinkBenchmark, fit_curve
-from capecod.development.link_benchmark import noise_level
+from capecod.development.link_noise import noise_level
 from capecod.development.link_sums import link_sums, mean_balance
 from capecod.reserving.calendar import Shocks, diagonal_sums, fit_shocks
 from capecod.triangle import Basis

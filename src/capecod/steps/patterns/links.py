@@ -29,7 +29,7 @@ def fit_line_links(
     segments: Sequence[Segment],
     basis: Basis,
     curves: Sequence[Floats],
-    say: Floats,
+    weights: Floats,
     settings: Development,
     supplied: bool,
 ) -> LinkBenchmark:
@@ -41,7 +41,7 @@ def fit_line_links(
         decay=settings.diagonal_decay,
         drift=settings.settlement_drift and basis == "paid" and not supplied,
         supplied=supplied,
-        weights=say,
+        weights=weights,
     )
 
 

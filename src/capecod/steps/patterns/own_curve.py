@@ -11,7 +11,7 @@ from capecod.development import CurveFit, CurveScore, compare_curves, expected_s
 from capecod.development.curves import ALPHAS, CurveName
 from capecod.development.fit import Criterion
 from capecod.results.rows import Rows
-from capecod.steps.patterns.curve_rows import note_netting
+from capecod.steps.patterns.curve_rows import netting_findings
 from capecod.triangle import Triangle
 
 
@@ -36,7 +36,7 @@ def fit_own_curves(
         "clark_cape_cod": fit_curve(triangle, premium, curve=curve, criterion=criterion),
     }
     if curve in ALPHAS and criterion == "likelihood":
-        note_netting(fits.values(), basis, rows)
+        rows.findings(netting_findings(fits.values(), basis))
     elif any(fit and fit.netted for fit in fits.values()):
         rows.finding(
             "info",

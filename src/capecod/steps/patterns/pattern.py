@@ -1,6 +1,6 @@
 """The pattern step: a segment's development, blended with its line's, and its used premium."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +12,13 @@ from capecod.development import CurveFit, LinkRatios
 from capecod.development.position import position
 from capecod.judgement import Pair
 from capecod.methods import ultimates_by
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding, Rows
 from capecod.steps.judging import both_ways
-from capecod.steps.patterns.benchmark import Benchmark, LineBenchmark, fit_alone
+from capecod.steps.patterns.benchmark import fit_alone
 from capecod.steps.patterns.comparisons import OwnLosses
 from capecod.steps.patterns.drafts import draft_patterns, mixed
 from capecod.steps.patterns.judged_pattern import judged_factors, with_factors
+from capecod.steps.patterns.line_benchmark import Benchmark, LineBenchmark
 from capecod.steps.patterns.links import add_link_ratios, diagonal_shares
 from capecod.steps.patterns.own_curve import fit_own_curves
 
@@ -53,7 +54,7 @@ def fit_patterns(
     actual, fits, ultimates = replace(segment, triangles=segment.actual), {}, {}
     for basis in segment.triangles:
         by_method, fits[basis] = fit_own_curves(actual, basis, development, rows)
-        _note_negative_balances(actual, basis, rows)
+        rows.findings(_negative_balance_findings(actual, basis))
         own = OwnLosses(actual, basis, by_method, int(ages[-1]), settings, rows)
         ultimates[basis] = ultimates_by(judgement_applies=False, evidence=own)
 
@@ -140,10 +141,10 @@ def _add_cohort(segment: Segment, basis: Basis, benchmark: Benchmark, rows: Rows
         rows.add("cohorts", basis=basis, cohort=name, shape=curve.shape, scale=curve.scale)
 
 
-def _note_negative_balances(segment: Segment, basis: Basis, rows: Rows) -> None:
+def _negative_balance_findings(segment: Segment, basis: Basis) -> Iterator[Finding]:
     negative = segment.triangles[basis].latest < 0
     if negative.any():
-        rows.finding(
+        yield Finding(
             "info",
             "negative_balance",
             f"Cumulative {basis} losses are negative for "

@@ -7,6 +7,7 @@ import numpy as np
 from capecod.arrays import Floats
 from capecod.book import Segment
 from capecod.config.settings import Trend
+from capecod.development.accident_date import average_accident_month, months_since_average_accident
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +34,11 @@ def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
     [next_season] = segment.season.relativity(segment.origins[-1:] + width, width).tolist()
     if not (trend.loss or trend.premium):
         return CurrentLevel(on_level * season, np.ones(len(on_level)), next_season, season)
-    years = (segment.ages - earned_months / 2 - grid.newest_age / 2) / 12
-    ahead = (1.5 * width - segment.ages[-1] + grid.newest_age / 2) / 12
+    # Average accident dates, in months from the as-of date.
+    own = -months_since_average_accident(segment.ages, width)
+    newest = -months_since_average_accident(grid.newest_age, width)
+    following = width - segment.ages[-1] + average_accident_month(width, width)
+    years, ahead = (newest - own) / 12, (following - newest) / 12
     return CurrentLevel(
         premium=on_level * season * (1 + trend.premium) ** years,
         loss=(1 + trend.loss) ** years,

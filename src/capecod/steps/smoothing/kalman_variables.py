@@ -5,6 +5,7 @@ import numpy as np
 from capecod.arrays import Floats
 from capecod.book import Segment
 from capecod.config.kalman import Kalman
+from capecod.development.accident_date import months_since_average_accident
 
 PREDICTOR = "predictor:"
 QUARTERS = ("quarter_1", "quarter_2", "quarter_3", "quarter_4")
@@ -25,8 +26,8 @@ def variables_of(segment: Segment, settings: Kalman) -> tuple[dict[str, Floats],
             variables[PREDICTOR + name] = given[name]
     if settings.fit_trend:
         # Years to the average accident date, which is earlier in a part-earned origin.
-        earned_months = np.minimum(segment.ages, segment.grid.origin_months)
-        variables["trend"] = (earned_months / 2 - segment.ages) / 12
+        months = months_since_average_accident(segment.ages, segment.grid.origin_months)
+        variables["trend"] = -months / 12
     if settings.seasonality and segment.grid.origin_months <= 3:
         quarter = segment.origins.astype(np.int64) % 12 // 3
         variables |= {name: (quarter == i).astype(float) for i, name in enumerate(QUARTERS)}

@@ -1,6 +1,6 @@
 """The smoothing step: fit a pool's Kalman filter, then apply it to each segment."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from capecod.config.settings import RunSettings, Settings
 from capecod.judgement import Pair
 from capecod.loss_ratios import Smoothed, frequency_times_severity
 from capecod.loss_ratios.kalman import informative
-from capecod.results.rows import Rows
+from capecod.results.rows import Finding, Rows
 from capecod.steps.smoothing.cycle import fit_cycles, without_cycle
 from capecod.steps.smoothing.experience import Experience, in_order
 from capecod.steps.smoothing.kalman_counts import Counts
@@ -189,8 +189,8 @@ def smooth(
     if fitted & experience.variables.keys():
         effect = np.prod([series.effect(fit.coefficients) for fit in fits], axis=0)
         columns["predictor_effect"] = effect
-        _note_large_effect(effect, basis, rows)
-    _note_lacking(experience, fitted, basis, rows)
+        rows.findings(_large_effect_findings(effect, basis))
+    rows.findings(_missing_input_findings(experience, fitted, basis))
 
     if not informs and pool.mean is not None:
         message = (
@@ -208,29 +208,31 @@ def smooth(
     return APriori(loss_ratio, smoothed.variance, smoothed.credibility, columns)
 
 
-def _note_lacking(experience: Experience, fitted: set[str], basis: Basis, rows: Rows) -> None:
+def _missing_input_findings(
+    experience: Experience, fitted: set[str], basis: Basis
+) -> Iterator[Finding]:
     if experience.counts_lacking:
         message = (
             f"{experience.counts_lacking}, so its loss ratio is smoothed whole, on used premium. "
             "Supply or correct claim_count."
         )
-        rows.finding("warning", "claim_counts_missing", message, basis)
+        yield Finding("warning", "claim_counts_missing", message, basis)
     lacking = {
         name: f"Predictor '{name.removeprefix(PREDICTOR)}' is not given for the segment"
         for name in sorted(fitted - experience.variables.keys())
     }
     for cause in (lacking | dict(experience.variables_lacking)).values():
         message = f"{cause}, so the filter runs without it. Supply that, or change [kalman]."
-        rows.finding("warning", "predictor_missing", message, basis)
+        yield Finding("warning", "predictor_missing", message, basis)
 
 
-def _note_large_effect(effect: Floats, basis: Basis, rows: Rows) -> None:
+def _large_effect_findings(effect: Floats, basis: Basis) -> Iterator[Finding]:
     if (reach := effect.max() / effect.min()) > LARGE_PREDICTOR_EFFECT:
         message = (
             f"The predictive variables make one origin's loss ratio {reach:,.0f} times another's. "
             "Check their values, or raise kalman.penalty."
         )
-        rows.finding("warning", "predictor_effect_large", message, basis)
+        yield Finding("warning", "predictor_effect_large", message, basis)
 
 
 def add_loss_ratios(
