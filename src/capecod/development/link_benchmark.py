@@ -88,10 +88,8 @@ def fit_link_benchmark(
     curve = np.array([factors[:links] - 1 for factors in curves])
     sizes = np.maximum([mean_balance(triangle) for triangle in triangles], TINY)
     curve_growth = np.abs(curve).mean(axis=0) + TINY
-    correlation, segment_weights = (
-        age_correlations(ages[:-1]),
-        np.full(len(triangles), weights, float),
-    )
+    correlation = age_correlations(ages[:-1])
+    segment_weights = np.full(len(triangles), weights, float)
     # At a fine grain most cells are empty. Judged alone, an age without a claim would look exact
     # and one with a claim noisy, so variances are measured over the year around each age.
     year_window = np.maximum(1 - np.abs(ages[:-1, None] - ages[:-1]) / 12, 0)

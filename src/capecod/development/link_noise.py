@@ -64,11 +64,9 @@ def _noise_by_age(
     unit: float = 1.0,
 ) -> Floats:
     """(links,): each age's noise, weighted toward that of a year before, scaled by the curve."""
-    shape, noise, freedom = (
-        curve_growth * (1 + curve_growth),
-        np.empty(len(curve_growth)),
-        segment_weights @ sums.freedom,
-    )
+    shape = curve_growth * (1 + curve_growth)
+    noise = np.empty(len(curve_growth))
+    freedom = segment_weights @ sums.freedom
     dispersion = (
         year_window
         @ (segment_weights / levels @ sums.squares)

@@ -90,18 +90,11 @@ def _fit(
     freedom = min(freedom + 1, np.count_nonzero(moves) - 2)
     decline_residual, decline_threshold = against_earlier_ages(cumulative, ages, origin_months)
     if freedom < MIN_DISPERSION_FREEDOM:
-        return (
-            decline_residual,
-            decline_threshold / SMALL_TRIANGLE_DEVIATIONS,
-            decline_threshold,
-            level,
-            level_variance,
-        )
+        error = decline_threshold / SMALL_TRIANGLE_DEVIATIONS
+        return decline_residual, error, decline_threshold, level, level_variance
     for i in range(origins):
         for k in range(columns):
-            weights[i, k] *= (
-                ordinary_share(abs(decline_residual[i, k]) / decline_threshold[i, k]) ** 2
-            )
+            weights[i, k] *= _cell_weight(decline_residual[i, k], decline_threshold[i, k])
     first_weights = weights.copy()
     # Thresholds are those of a yearly cell, so that the same claim is large on any grain.
     per_year = 12 / origin_months
@@ -117,9 +110,8 @@ def _fit(
         moved, active, exposed = _by_age(moves, spans, weights, level)
         near_rate, near_activity = _adjacent_ages(rate, activity, exposed)
         prior_level, worst = np.where(prior > 0, prior, 0.0), TINY
-        noise = np.maximum(
-            dispersion * np.maximum(level, prior_level), TINY
-        )  # per unit of activity
+        # Each origin's variance per unit of activity.
+        noise = np.maximum(dispersion * np.maximum(level, prior_level), TINY)
         for i in range(origins):
             for k in range(columns):
                 if not spans[i, k]:
@@ -127,25 +119,17 @@ def _fit(
                 w, movement, span = weights[i, k], moves[i, k], spans[i, k]
                 # The age's rate by the other origins. With few, the ages beside it stand in.
                 peers = max(exposed[k] - w * span * level[i], 0.0)
-                adjacent_weight = ADJACENT_AGE_WEIGHT * level[i] + TINY
-                near = near_activity[k]
-                other_rate = (moved[k] - w * movement + adjacent_weight * near_rate[k]) / (
-                    peers + adjacent_weight
-                )
-                other_activity = max(active[k] - w * abs(movement) + adjacent_weight * near, 0) / (
-                    peers + adjacent_weight
-                )
+                borrowed = ADJACENT_AGE_WEIGHT * level[i] + TINY
+                near, volume = near_activity[k], peers + borrowed
+                other_rate = (moved[k] - w * movement + borrowed * near_rate[k]) / volume
+                other_activity = max(active[k] - w * abs(movement) + borrowed * near, 0) / volume
                 rate_variance = dispersion * other_activity / (peers + level[i] + TINY)
-                rate_variance += (near * adjacent_weight / (peers + adjacent_weight)) ** 2
+                rate_variance += (near * borrowed / volume) ** 2
                 # The origin's level by its other ages and its neighbours.
-                other_precision = (
-                    max(precision[i] - coefficients[i, k] * span * rate[k], 0.0) / noise[i]
-                )
-                total = (
-                    (own[i] * precision[i] - coefficients[i, k] * movement) / noise[i]
-                    if other_precision > 0
-                    else 0.0
-                )
+                coefficient, total = coefficients[i, k], 0.0
+                other_precision = max(precision[i] - coefficient * span * rate[k], 0.0) / noise[i]
+                if other_precision > 0:
+                    total = (own[i] * precision[i] - coefficient * movement) / noise[i]
                 if prior[i] > 0:
                     other_precision += 1 / prior_variance[i]
                     total += prior[i] / prior_variance[i]
@@ -157,24 +141,15 @@ def _fit(
                 size = max(other_level, prior_level[i])
                 process = size * other_activity * span
                 parameter = span**2 * (other_rate**2 / other_precision + size**2 * rate_variance)
-                error[i, k] = (
-                    math.sqrt(dispersion * (process + MIN_CELL_CLAIMS * dispersion) + parameter)
-                    + TINY
-                )
+                variance = dispersion * (process + MIN_CELL_CLAIMS * dispersion) + parameter
+                error[i, k] = math.sqrt(variance) + TINY
                 yearly = dispersion * min(process * cells_per_year, size * per_year) + parameter
+                margin = THRESHOLD_DEVIATIONS * math.sqrt(yearly) + THRESHOLD_CLAIMS * dispersion
                 threshold[i, k] = THRESHOLD_SHARE_OF_YEAR * size * per_year + TINY
-                threshold[i, k] += loading * (
-                    THRESHOLD_DEVIATIONS * math.sqrt(yearly) + THRESHOLD_CLAIMS * dispersion
-                )
+                threshold[i, k] += loading * margin
                 worst = max(worst, abs(residual[i, k]) / error[i, k])
         for i in range(origins):
-            # Several rises near the threshold are taken for one claim, reserved or paid in parts.
-            rises = np.clip(
-                residual[i] / threshold[i] - NEAR_THRESHOLD_SHARE, 0, 1 - NEAR_THRESHOLD_SHARE
-            )
-            threshold[i] /= min(
-                1 + (rises.sum() - rises.max()) / (1 - NEAR_THRESHOLD_SHARE), MAX_THRESHOLD_DIVISOR
-            )
+            threshold[i] /= _threshold_divisor(residual[i], threshold[i])
             for k in range(columns):
                 if not error[i, k]:
                     continue
@@ -184,7 +159,7 @@ def _fit(
                     rank = abs(residual[i, k]) / error[i, k] / worst
                     weights[i, k] = first_weights[i, k] * (1 - rank**2) / (1 + (3 * rank) ** 4)
                 else:
-                    weights[i, k] = ordinary_share(abs(residual[i, k]) / threshold[i, k]) ** 2
+                    weights[i, k] = _cell_weight(residual[i, k], threshold[i, k])
         for i in range(origins):
             own_precision = precision[i] / noise[i]
             prior_precision = 1 / prior_variance[i] if prior[i] > 0 else 0.0
@@ -195,6 +170,20 @@ def _fit(
                 ) * level_variance[i]
         level = np.maximum(level, 0)
     return residual, error, threshold, level, level_variance
+
+
+@compiled
+def _cell_weight(residual: float, threshold: float) -> float:
+    """A cell's weight in the next round: 1 up to its threshold, and falling to 0 beyond."""
+    return ordinary_share(abs(residual) / threshold) ** 2
+
+
+@compiled
+def _threshold_divisor(residual: Floats, threshold: Floats) -> float:
+    """From one origin's (ages,). Several rises near the threshold are likely one claim in parts."""
+    width = 1 - NEAR_THRESHOLD_SHARE
+    rises = np.clip(residual / threshold - NEAR_THRESHOLD_SHARE, 0, width)
+    return min(1 + (rises.sum() - rises.max()) / width, MAX_THRESHOLD_DIVISOR)
 
 
 @compiled

@@ -88,10 +88,8 @@ def _cross_validate(
     sample: Sample, design: Floats, plain: Variances, start: Floats, generator: np.random.Generator
 ) -> float:
     """The penalty under which the smoother best predicts hidden periods."""
-    floor, errors = (
-        lowest_level(sample.observed, sample.weights),
-        np.zeros(len(PREDICTOR_PENALTIES)),
-    )
+    floor = lowest_level(sample.observed, sample.weights)
+    errors = np.zeros(len(PREDICTOR_PENALTIES))
     for hidden in draw_folds(sample.weights, sample.edges, generator):
         shown = sample._replace(weights=sample.weights * ~hidden, kept=sample.kept & ~hidden)
         precision = 1 / (plain.drift + plain.noise / sample.weights[hidden])

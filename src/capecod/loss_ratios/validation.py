@@ -43,10 +43,8 @@ def smooth_all(
         path, state_variance, _ = smoothed_paths(
             ratios, row, drifts, noises, drift_power, floor, np.nan, prior_mean, prior_variance
         )
-        levels[own], state_variances[own] = (
-            path[0],
-            state_variance[0] if row.any() else state_variance[0] * np.nan,
-        )
+        levels[own] = path[0]
+        state_variances[own] = state_variance[0] if row.any() else state_variance[0] * np.nan
     return levels, state_variances
 
 

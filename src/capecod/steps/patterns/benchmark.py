@@ -124,10 +124,8 @@ def _fit(
 def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:
     grid, wanted = segments[0].grid, settings.development.truncation_age
     oldest = max(int(segment.ages[0]) for segment in segments)
-    earliest, usual = (
-        max(oldest, grid.origin_months),
-        max(DEFAULT_TRUNCATION_AGE, oldest + MIN_TAIL_MONTHS),
-    )
+    earliest = max(oldest, grid.origin_months)
+    usual = max(DEFAULT_TRUNCATION_AGE, oldest + MIN_TAIL_MONTHS)
     for given in (settings.benchmark.paid, settings.benchmark.reported):
         if given and given.ages:
             has_tail = given.factors[-1] > 1
