@@ -1,6 +1,6 @@
-"""A second test of a movement: factors decline with age, so one far above the last year's is odd.
+"""A second test for large movements: growth declines with age, so a sharp rise in it is unusual.
 
-It needs no other origin at the same age. So it finds claims that would vouch for each other, and
+It needs no other origin at the same age. So it finds two claims that would mask each other, and
 it serves alone where a triangle is too small to measure its own dispersion.
 """
 
@@ -9,11 +9,13 @@ import math
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.large_movements import (
+    EXPECTED_GROWTH_SHARE,
+    GROWTH_MARGIN,
+    MAX_GROWTH_MULTIPLE,
+    ORIGINS_FOR_PATTERN,
+)
 from capecod.compiling import compiled
-
-TIMES_EARLIER = 1.5  # the most that growth may be, in multiples of that of the year before
-SHARE_OF_YEAR = 0.1  # of a year's losses, which a movement may be beyond that
-AGREEING = 4  # origins that move alike at one age show a pattern, however odd
 
 
 @compiled
@@ -29,7 +31,7 @@ def ordinary_share(size: float) -> float:
 def against_earlier_ages(
     cumulative: Floats, ages: Ints, origin_months: int
 ) -> tuple[Floats, Floats]:
-    """Each cell's residual and threshold, origins down and ages across."""
+    """Each cell's residual and threshold. They and `cumulative` are (origins, ages)."""
     residual, threshold = np.zeros(cumulative.shape), np.full(cumulative.shape, np.inf)
     growth, removed = np.full(len(ages), np.nan), np.zeros(len(cumulative))
     for k in range(1, len(ages)):
@@ -41,14 +43,16 @@ def against_earlier_ages(
         last_year = growth[:k][ages[:k] >= ages[k] - 12]
         if np.isfinite(last_year).any():
             earlier = np.nanmean(last_year)
-            allowed = TIMES_EARLIER * np.nanmax(np.abs(last_year))
-            if len(rows) >= AGREEING:
-                allowed = max(allowed, np.sort(np.abs(moves) / (before + 1e-300))[-AGREEING])
+            allowed = MAX_GROWTH_MULTIPLE * np.nanmax(np.abs(last_year))
+            if len(rows) >= ORIGINS_FOR_PATTERN:
+                allowed = max(
+                    allowed, np.sort(np.abs(moves) / (before + 1e-300))[-ORIGINS_FOR_PATTERN]
+                )
             typical = _typical(cumulative[:, k - 1] - removed)
             for at, i in enumerate(rows):
-                residual[i, k] = moves[at] - before[at] * earlier / 2
+                residual[i, k] = moves[at] - before[at] * earlier * EXPECTED_GROWTH_SHARE
                 threshold[i, k] = max(before[at], typical) * allowed
-                threshold[i, k] += SHARE_OF_YEAR * max(before[at], typical * 12 / origin_months)
+                threshold[i, k] += GROWTH_MARGIN * max(before[at], typical * 12 / origin_months)
                 large = residual[i, k] * (1 - ordinary_share(abs(residual[i, k]) / threshold[i, k]))
                 moves[at] -= large
                 removed[i] += large

@@ -7,14 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from capecod.arrays import Flags, Floats
+from capecod.assumptions.loss_ratios import CLAIMS_BEFORE_FIRST, MIN_FILTER_PREDICTIONS
 from capecod.compiling import compiled
-from capecod.loss_ratios.fit import (
-    BAG_TOLERANCE,
-    FEWEST_PREDICTIONS,
-    VarianceFit,
-    predictions_in,
-    sample_of,
-)
+from capecod.loss_ratios.fit import BAG_TOLERANCE, VarianceFit, predictions_in, sample_of
 from capecod.loss_ratios.kalman import TINY, Smoothed, Variances, informative, mean_weight
 from capecod.loss_ratios.likelihood import Sample
 from capecod.newton import minimise
@@ -30,24 +25,24 @@ def _cost(point: Floats, sample: Sample) -> float:
     """Minus the log-likelihood a period, of counts with mean w X and variance w f times that."""
     drift, noise, total = math.exp(point[0]), 1 + math.exp(point[1]), 0.0
     for series in range(len(sample.edges) - 1):
-        level, spread = np.nan, 0.0
+        level, state_variance = np.nan, 0.0
         for t in range(sample.edges[series], sample.edges[series + 1]):
             exposure, frequency = sample.weights[t], sample.observed[t]
             if np.isnan(level):
                 if sample.kept[t]:
-                    level, spread = frequency, noise / exposure
+                    level, state_variance = frequency, noise / exposure
                 continue
-            expected = level if level > 0 else spread / noise / 2  # as if half a claim so far
-            spread += drift * expected**sample.drift_power
+            expected = level if level > 0 else state_variance / noise * CLAIMS_BEFORE_FIRST
+            state_variance += drift * expected**sample.drift_power
             if exposure == 0:
                 continue
-            count, ratio = frequency * exposure, noise + exposure * spread
+            count, ratio = frequency * exposure, noise + exposure * state_variance
             size = expected * exposure / (ratio - 1)
             total += math.lgamma(count + size) - math.lgamma(size) - math.lgamma(count + 1)
             total += count * math.log1p(-1 / ratio) - size * math.log(ratio)
             if sample.kept[t]:
-                gain = exposure * spread / ratio
-                level, spread = level + gain * (frequency - level), gain * noise / exposure
+                gain = exposure * state_variance / ratio
+                level, state_variance = level + gain * (frequency - level), gain * noise / exposure
     return -total / len(sample.observed)
 
 
@@ -73,7 +68,7 @@ def fit_frequency(
     if any((ratios < 0).any() for ratios, _ in series):
         raise ValueError("A claim frequency cannot be negative.")
     sample, used, _ = sample_of(frequency, exposure, Variances(0, 1, 1.0, multiplicative))
-    if predictions_in(sample) < FEWEST_PREDICTIONS:
+    if predictions_in(sample) < MIN_FILTER_PREDICTIONS:
         return None
     # A count of zero has a probability, so it needs no floor.
     sample = sample._replace(observed=np.concatenate([series[index][0] for index in used]))
