@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from capecod.arrays import Floats
+from capecod.arrays import Flags, Floats
 from capecod.assumptions.large_movements import (
     EVEN_LOAD_ORIGINS,
     HALF_CREDIBILITY_ORIGINS,
@@ -48,8 +48,13 @@ def expectations(triangles: Mapping[Basis, Triangle], premium: Floats) -> dict[B
     return found
 
 
-def set_aside(triangles: Mapping[Basis, Triangle], premium: Floats) -> SetAside | None:
-    """None where nothing is large. `premium` is for whole origin periods."""
+def set_aside(
+    triangles: Mapping[Basis, Triangle], premium: Floats, excluded: Flags | None = None
+) -> SetAside | None:
+    """None where nothing is large. `premium` is for whole origin periods.
+
+    `excluded` origins have no part in the average cost that is spread back.
+    """
     expected = expectations(triangles, premium)
     unusual = [(np.abs(fit.residual) > fit.threshold).any(axis=1) for fit in expected.values()]
     rows = np.flatnonzero(np.any(unusual, axis=0))
@@ -74,7 +79,7 @@ def set_aside(triangles: Mapping[Basis, Triangle], premium: Floats) -> SetAside 
     large = {basis: np.minimum(each, cells[basis].clip(0)) for basis, each in large.items()}
     if not any(np.nan_to_num(amounts).any() for amounts in large.values()):
         return None
-    return _spread_back(triangles, large)
+    return _spread_back(triangles, large, excluded)
 
 
 @compiled
@@ -142,14 +147,18 @@ def take_from_largest(available: Floats, amount: float) -> Floats:
     return np.maximum(available - cut, 0)
 
 
-def _spread_back(triangles: Mapping[Basis, Triangle], large: Mapping[Basis, Floats]) -> SetAside:
+def _spread_back(
+    triangles: Mapping[Basis, Triangle], large: Mapping[Basis, Floats], excluded: Flags | None
+) -> SetAside:
     rest = {
         basis: replace(each, cumulative=each.cumulative - large[basis])
         for basis, each in triangles.items()
     }
     # The load comes from the basis with more known cells, and from reported losses in a tie.
     lead = max(sorted(rest, reverse=True), key=lambda basis: rest[basis].known.sum())
-    load = _load_by_age(rest[lead], large[lead])
+    kept = 1.0 if excluded is None else np.where(excluded, np.nan, 1.0)[:, None]
+    counted = replace(rest[lead], cumulative=rest[lead].cumulative * kept)
+    load = _load_by_age(counted, large[lead] * kept)
     to_date, spread = np.zeros((2, len(large[lead])))
     reached = np.full(len(to_date), 0)
     for basis, each in sorted(rest.items()):

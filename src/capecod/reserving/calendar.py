@@ -26,7 +26,6 @@ from capecod.assumptions.ranges import (
 from capecod.compiling import compiled
 
 TINY = 1e-300
-YEARS, LASTING = CALENDAR_YEARS, SHOCK_PERSISTENCE_MULTIPLE  # as steps/reserves imports them
 
 
 @dataclass(frozen=True)
@@ -84,9 +83,13 @@ def fit_shocks(sums: Sequence[Floats]) -> Shocks:
 
 
 def correlation_between(scores: Floats) -> float:
-    """The average correlation of lines' errors, from their `scores`: (lines, years)."""
-    seen = scores != 0
-    z = scores / np.sqrt((scores**2).sum(axis=1) / (seen.sum(axis=1) + TINY) + TINY)[:, None]
+    """The average correlation of lines' errors, from their `scores`: (lines, years).
+
+    A shock lasts, so it shows in the change from one year's score to the next.
+    """
+    seen = (scores[:, 1:] != 0) & (scores[:, :-1] != 0)
+    changes = np.diff(scores) * seen
+    z = changes / np.sqrt((changes**2).sum(axis=1) / (seen.sum(axis=1) + TINY) + TINY)[:, None]
     products = (z.sum(axis=0) ** 2 - (z**2).sum(axis=0)).sum() / 2
     pairs = (seen.sum(axis=0) * (seen.sum(axis=0) - 1)).sum() / 2
     prior = LINE_CORRELATION_PRIOR_WEIGHT * PRIOR_LINE_CORRELATION

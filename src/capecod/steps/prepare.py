@@ -22,13 +22,15 @@ def without_large(segment: Segment, settings: Settings) -> Pair[Segment]:
     indicated = _ordinary(replace(segment, entries=()), segment, settings)
     if not segment.entries:
         return Pair(indicated)
-    if not segment.judgement.of("event"):
-        return Pair(indicated, replace(indicated, entries=segment.entries))
-    return Pair(indicated, _ordinary(_without_events(segment), segment, settings))
+    judged = _without_events(segment) if segment.judgement.of("event") else segment
+    return Pair(indicated, _ordinary(judged, segment, settings))
 
 
 def _ordinary(segment: Segment, given: Segment, settings: Settings) -> Segment:
-    found = settings.large_losses.set_aside and set_aside(segment.triangles, segment.full_premium)
+    if not settings.large_losses.set_aside:
+        return segment
+    excluded = segment.judgement.whole_origins("exclude", basis=list(segment.triangles)[-1])
+    found = set_aside(segment.triangles, segment.full_premium, excluded)
     if not found:
         return segment
     return replace(segment, triangles=found.ordinary, given=given.triangles, large=found)

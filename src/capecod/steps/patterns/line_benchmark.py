@@ -2,10 +2,8 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Annotated
 
 import numpy as np
-from pydantic import AliasChoices, Field
 
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
@@ -33,10 +31,7 @@ class Benchmark:
     supplied: bool = False
     identified: bool = True  # whether the curve is known well enough to give a tail
     # Whether it is fitted to one segment, whose last factors the tail then follows already.
-    # Some stored runs call it `lone`.
-    single_segment: Annotated[
-        bool, Field(validation_alias=AliasChoices("single_segment", "lone"))
-    ] = False
+    single_segment: bool = False
     tail: Tail = field(default_factory=lambda: Tail(0, (), 0.0))
     excess: Excess | None = None
     table: Tabulated | None = None  # where factors are given; the Burr then only approximates them
@@ -44,10 +39,6 @@ class Benchmark:
     cohorts: dict[str, tuple[float, float]] = field(default_factory=dict)  # shape and scale
     links: LinkBenchmark = field(default_factory=LinkBenchmark)
     paid_to_reported: PaidToReported | None = None  # on the paid basis
-
-    @property
-    def lone(self) -> bool:
-        return self.single_segment
 
     @property
     def curve(self) -> GrowthCurve:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints
+from capecod.assumptions.ranges import BASES_CORRELATION
+from capecod.assumptions.reserve_variance import DEFAULT_DISPERSION
 from capecod.book import Basis, Segment
 from capecod.development.link_sums import mean_balance
-from capecod.reserving.variances import BASES_CORRELATION, Projector, errors_of, projector_of
+from capecod.reserving.variances import Projector, errors_of, projector_of
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
-
-USUAL_DISPERSION = 0.1  # of an origin's ultimate, in a line with no link ratios
 
 
 class Variances(NamedTuple):
@@ -43,13 +43,13 @@ class BasisErrors:
 
     def to_ultimate(self, ends: Ints) -> Floats:
         """The factors that carry a surprise at these columns on to the ultimate."""
-        shares = self.projector[0]
+        shares = self.projector.shares
         return 1 / shares[np.clip(ends, self.starts, len(shares) - 1)]
 
     def _errors(
         self, ends: Ints | None, weights: Floats | float
     ) -> tuple[Floats, float, float, float]:
-        ends = self.starts + len(self.projector[0]) if ends is None else ends
+        ends = self.starts + len(self.projector.shares) if ends is None else ends
         return errors_of(
             self.projector, self.expected, self.starts, ends, self.earned * weights, self.bound
         )
@@ -64,7 +64,7 @@ def basis_errors(
     expected_size = float(expected @ pattern.selected[starts]) / len(starts)
     shortfall = max(expected_size / max(mean_balance(triangle), 1e-12), 1)
     noise = links.noise * shortfall ** line.benchmarks.indicated.bases[basis].links.size_power
-    usual = USUAL_DISPERSION * expected.sum() / len(starts)
+    usual = DEFAULT_DISPERSION * expected.sum() / len(starts)
     projector = projector_of(pattern.fitted, noise, links.covariance, usual, pattern.tail_error)
     free = BasisErrors(projector, expected, starts, segment.earned, np.ones(len(starts)))
     bound = (cv * ultimate) ** 2

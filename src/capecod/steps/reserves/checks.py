@@ -7,18 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, known_sum
+from capecod.assumptions.review import (
+    BELOW_REPORTED_SHARE,
+    DEVELOPED_SHARE,
+    DISAGREEMENT_ERRORS,
+    FLAGGED_TAIL_FACTOR,
+    FLAGGED_TAIL_SHARE,
+    MATERIAL_SHARE,
+    ODD_GROWTH,
+    ODD_SHARE,
+    ROUNDING_SHARE,
+)
 from capecod.book import Basis, Segment
 from capecod.methods import MAIN_METHOD
 from capecod.results.rows import Finding, money
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.reserves.selection import Selected
-
-MATERIAL = 0.1  # of the reserve, or of a year's losses
-ROUNDING = 1e-3  # of an origin's payments
-BELOW_REPORTED = 0.1  # of an origin's reported losses
-DISAGREEMENT = 3.0  # standard errors
-ODD_GROWTH, ODD_SHARE = 2.0, 0.25  # times the least earlier growth; of the reserve
-LONG_TAIL_SHARE, LONG_TAIL_FACTOR = 1 / 3, 1.1
 
 
 def check_selection(
@@ -31,13 +35,15 @@ def check_selection(
     if "reported" in balances:
         yield from _below_reported(segment, balances["reported"], found.ultimate, reserve)
     year = np.abs(found.ultimate - segment.added_back).sum() / segment.earned.sum()
-    yield from _large(segment, MATERIAL * min(reserve, year * 12 / segment.grid.origin_months))
+    yield from _large(
+        segment, MATERIAL_SHARE * min(reserve, year * 12 / segment.grid.origin_months)
+    )
     yield from _odd_factor(segment, found, patterns, reserve)
     yield from _disagreement(segment, found, patterns, reserve)
 
 
 def _recoveries(segment: Segment, paid: Floats, ultimate: Floats) -> Iterator[Finding]:
-    if (where := ultimate < paid - ROUNDING * np.abs(paid)).any():
+    if (where := ultimate < paid - ROUNDING_SHARE * np.abs(paid)).any():
         short = np.where(where, paid - ultimate, 0)
         message = (
             f"The ultimate of origin {segment.grid.labels(segment.origins[where])} is "
@@ -50,9 +56,9 @@ def _recoveries(segment: Segment, paid: Floats, ultimate: Floats) -> Iterator[Fi
 def _below_reported(
     segment: Segment, reported: Floats, ultimate: Floats, reserve: float
 ) -> Iterator[Finding]:
-    where = reported - ultimate > BELOW_REPORTED * np.abs(reported)
+    where = reported - ultimate > BELOW_REPORTED_SHARE * np.abs(reported)
     short = np.where(where, reported - ultimate, 0)
-    if short.sum() > MATERIAL * reserve:
+    if short.sum() > MATERIAL_SHARE * reserve:
         message = (
             f"The ultimate of origin {segment.grid.labels(segment.origins[where])} is "
             f"{money(short.sum())} below its reported losses. Check that its case reserves will "
@@ -148,14 +154,16 @@ def _disagreement(
         variance = sum(found.errors[basis].in_total())
         main = estimates.ultimates[MAIN_METHOD]
         developed = np.where(
-            patterns[basis].emerged >= 0.5, estimates.ultimates["development"], main
+            patterns[basis].emerged >= DEVELOPED_SHARE, estimates.ultimates["development"], main
         )
         for name, ultimate in (("Kalman Cape Cod", main), ("development", developed)):
             gaps = np.nan_to_num(ultimate - found.ultimate)
             departures.append(_Departure(f"{basis} {name}", gaps, variance))
     low, *_, high = sorted(departures, key=lambda each: each.gaps.sum())
     gaps = high.gaps - low.gaps
-    if gaps.sum() > max(MATERIAL * reserve, DISAGREEMENT * math.sqrt(low.variance + high.variance)):
+    if gaps.sum() > max(
+        MATERIAL_SHARE * reserve, DISAGREEMENT_ERRORS * math.sqrt(low.variance + high.variance)
+    ):
         row = int(gaps.argmax())
         message = (
             f"Ultimates by {high.name} exceed those by {low.name} by {money(gaps.sum())}, most in "
@@ -177,7 +185,7 @@ def check_tail(
     **_: float,
 ) -> Iterator[Finding]:
     """Takes a row of `tails`. A tail that is judged has had its look."""
-    is_long = share_beyond > LONG_TAIL_SHARE and tail > LONG_TAIL_FACTOR
+    is_long = share_beyond > FLAGGED_TAIL_SHARE and tail > FLAGGED_TAIL_FACTOR
     if is_long and not segment.judgement.of("tail", basis=basis):
         message = (
             f"{share_beyond:.0%} of the reserve, or {money(beyond)}, lies beyond age {age}, where "

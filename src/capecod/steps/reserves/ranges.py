@@ -4,10 +4,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from capecod.assumptions.ranges import CALENDAR_YEARS
 from capecod.book import Key
 from capecod.config.model import Config
 from capecod.reserving import percentiles_of
-from capecod.reserving.calendar import YEARS, correlation_between
+from capecod.reserving.calendar import correlation_between
 from capecod.reserving.distribution import mean_above_median
 from capecod.sql import Connection, script
 
@@ -19,13 +20,12 @@ def totals_of(db: Connection, config: Config) -> pa.Table:
     lines = [
         line for (line,) in db.sql("select distinct line from segment_status order by 1").fetchall()
     ]
-    scores = np.zeros((len(lines), YEARS))
+    scores = np.zeros((len(lines), CALENDAR_YEARS))
     for line, name, score in db.sql(
         "select line, parameter, value from parameters where model = 'calendar'"
     ).fetchall():
         scores[lines.index(line), int(name.removeprefix("year_")) - 1] = score
-    # A shock lasts, so it shows in the change from one year's score to the next.
-    measured = correlation_between(np.diff(scores) * (scores[:, 1:] * scores[:, :-1] != 0))
+    measured = correlation_between(scores)
     given = [config.settings_for(Key(line)).ranges.correlation_between for line in lines]
     correlations = [measured if each is None else each for each in given]
     db.register("line_correlations", pa.table({"line": lines, "correlation": correlations}))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.arrays import Floats, known_sum
+from capecod.assumptions.reserve_variance import UNSEEN_CASE_SHARE
 from capecod.book import BASES, Basis, Segment
 from capecod.config.settings import RunSettings, Settings
 from capecod.errors import InputError
@@ -21,8 +22,6 @@ from capecod.steps.reserves.estimates import (
     without_false_recoveries,
 )
 from capecod.steps.smoothing.experience import Experience, experience_of
-
-UNSEEN_CASE = 0.1  # of the squared amount by which the reported estimate is the higher
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +120,7 @@ def _weights(found: Candidates, indicated: Candidates, given: float | None) -> d
     chosen = (found if segment.judgement.of("event") else indicated).chosen
     paid, reported = (errors[basis].by_origin() for basis in BASES)
     # Case reserves beyond what the paid pattern expects are an error that it cannot see.
-    paid = paid + UNSEEN_CASE * np.fmax(chosen["reported"] - chosen["paid"], 0) ** 2
+    paid = paid + UNSEEN_CASE_SHARE * np.fmax(chosen["reported"] - chosen["paid"], 0) ** 2
     weights = paid_weights(paid, reported) if given is None else np.full(len(paid), given)
     weights = segment.judgement.values("weights", weights)
     weights = np.where(np.isnan(ultimates["reported"]), 1.0, weights)

@@ -7,33 +7,30 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Floats, Ints, known_sum
+from capecod.assumptions.ranges import SHOCK_PERSISTENCE_MULTIPLE
+from capecod.assumptions.reserve_variance import (
+    CLAIM_SIZE_MULTIPLE,
+    DISAGREEMENT_MULTIPLE,
+    HALF_CREDIBILITY_CLAIMS,
+    LARGE_CV,
+    LARGE_MOVEMENT_MULTIPLE,
+    MODEL_ERROR_PER_SHOCK,
+    ONE_BASIS_CV,
+    ONE_BASIS_SERIAL_MULTIPLE,
+    ONE_BASIS_TAIL_CV,
+    RECOGNISED_LATER,
+    REVEALED_IN_A_YEAR,
+    SERIAL_MULTIPLE,
+    TAIL_MULTIPLE,
+)
 from capecod.book import Basis, Segment
 from capecod.config.ranges import Ranges
-from capecod.reserving.calendar import LASTING
 from capecod.reserving.distribution import mean_above_median, skew_of
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.basis_errors import Variances, blended
 from capecod.steps.reserves.projection import Paths
 from capecod.steps.reserves.selection import Selected
-
-# Each is a multiple of the variance that is measured, for what that measure leaves out.
-SERIAL_CORRELATION = 0.5  # of the links' errors, which run on from age to age
-ONE_BASIS = 1.5  # more of the same, where no other basis checks them
-TAIL = 5.0
-DISAGREEMENT = 3.5  # of the bases
-LARGE_MOVEMENTS = 3.0
-CLAIMS = 2.0  # of the line's claim size, times the payments that are expected
-
-MODEL_ERROR_PER_SHOCK = 2.25  # a year's shock lasts
-ONE_BASIS_CV = 0.15  # of the reserve
-ONE_BASIS_TAIL_CV = 0.9  # of the reserve beyond the triangle
-OWN_CLAIMS = 20.0  # of the line's size, after which a segment's own noise tells half of the story
-LARGE_CV = 0.5  # of a reserve above a large-loss cap, for an event or for a large claim
-SETTLED_LATER = (
-    0.3  # of the variance that a year's links show, which the ultimate takes on only later
-)
-REVEALED_IN_A_YEAR = 0.3  # of the variance of the factors that an origin has yet to reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,20 +98,20 @@ def predict(
     if model_error is None:
         measured = MODEL_ERROR_PER_SHOCK * shocks.standard_deviation
         model_error = float(np.hypot(measured, one_basis * ONE_BASIS_CV))
-    serial = (SERIAL_CORRELATION + one_basis * ONE_BASIS) * (process + factors)
+    serial = (SERIAL_MULTIPLE + one_basis * ONE_BASIS_SERIAL_MULTIPLE) * (process + factors)
     beyond = np.eye(len(part))[0] * (selected[0] - selected[1])
-    tail = TAIL * tail + one_basis * (ONE_BASIS_TAIL_CV * beyond) ** 2
-    omitted = (model_error * selected) ** 2 + DISAGREEMENT * found.disagreement * part**2
+    tail = TAIL_MULTIPLE * tail + one_basis * (ONE_BASIS_TAIL_CV * beyond) ** 2
+    omitted = (model_error * selected) ** 2 + DISAGREEMENT_MULTIPLE * found.disagreement * part**2
     claims = _unseen_claims(segment, found, line) * expected
     large = (LARGE_CV * _large_reserve(segment, found, basis)) ** 2 * part
     # Segments' factors come from one benchmark and the same years, so they err together more.
-    correlation = min(LASTING * benchmark.bases[basis].links.correlation, 1)
+    correlation = min(SHOCK_PERSISTENCE_MULTIPLE * benchmark.bases[basis].links.correlation, 1)
     shared = correlation * process + max(correlation, shocks.shared) * (factors + serial)
     parts = [process + claims + large, factors + tail, serial + omitted]
     shared += shocks.shared * (omitted + tail)
 
     # The one-year change is the share of the ultimate's error that the year will bring to light.
-    revealed = (1 - min(SETTLED_LATER, 1 - part[2])) * _revealed(found, change, links[0])
+    revealed = (1 - min(RECOGNISED_LATER, 1 - part[2])) * _revealed(found, change, links[0])
     variances = np.array([*parts, sum(parts), shared])
     errors = np.sqrt(np.column_stack((variances, revealed * variances[:, 0])))
     if settings.correlation_within is not None:
@@ -184,12 +181,16 @@ def by_premium(segment: Segment, pattern: Pattern, line: LineFit, horizon: Horiz
 def _unseen_claims(segment: Segment, found: Selected, line: LineFit) -> float:
     """The variance per unit of payments from claims larger than its ordinary links show."""
     benchmark, basis = line.benchmarks.indicated, next(iter(segment.actual))
-    size = CLAIMS * benchmark.risk.claim_size * (not benchmark.bases[basis].lone)
+    size = (
+        CLAIM_SIZE_MULTIPLE
+        * benchmark.risk.claim_size
+        * (not benchmark.bases[basis].single_segment)
+    )
     size *= benchmark.pooling.get(str(segment.key.segment), 1.0)
     losses = known_sum(np.abs(list(segment.actual.values())[-1].latest))
-    variance = size / (1 + losses / (OWN_CLAIMS * size)) if size else 0.0
+    variance = size / (1 + losses / (HALF_CREDIBILITY_CLAIMS * size)) if size else 0.0
     if segment.large and (ultimate := np.abs(found.ultimate).sum()):
-        variance += LARGE_MOVEMENTS * (segment.large.to_date**2).sum() / ultimate
+        variance += LARGE_MOVEMENT_MULTIPLE * (segment.large.to_date**2).sum() / ultimate
     return variance
 
 

@@ -1,0 +1,72 @@
+"""What needs a look.
+
+These move no figure. They decide which findings reach the review list.
+"""
+
+from typing import Annotated
+
+from capecod.assumptions import JUDGEMENT, Assumption
+
+MATERIAL_SHARE: Annotated[
+    float,
+    Assumption(
+        "An amount is material above this share of the reserve. A large movement is also material"
+        " above this share of a year's losses.",
+        JUDGEMENT,
+    ),
+] = 0.1
+
+ROUNDING_SHARE: Annotated[
+    float,
+    Assumption(
+        "An ultimate below paid losses by less than this share of them is not flagged.", JUDGEMENT
+    ),
+] = 0.001
+
+BELOW_REPORTED_SHARE: Annotated[
+    float,
+    Assumption(
+        "An ultimate is flagged if it is below reported losses by more than this share of them.",
+        JUDGEMENT,
+    ),
+] = 0.1
+
+DISAGREEMENT_ERRORS: Annotated[
+    float,
+    Assumption(
+        "Methods disagree if they are more than this many standard errors apart.", JUDGEMENT
+    ),
+] = 3.0
+
+DEVELOPED_SHARE: Annotated[
+    float,
+    Assumption(
+        "An origin's ultimate by development counts in that comparison once this share has "
+        "emerged.",
+        JUDGEMENT,
+    ),
+] = 0.5
+
+ODD_GROWTH: Annotated[
+    float,
+    Assumption(
+        "A year's growth is odd above this multiple of the least growth in any earlier year.",
+        JUDGEMENT,
+    ),
+] = 2.0
+
+ODD_SHARE: Annotated[
+    float,
+    Assumption(
+        "Odd growth is flagged if it puts more than this share of the reserve at stake.", JUDGEMENT
+    ),
+] = 0.25
+
+FLAGGED_TAIL_SHARE: Annotated[
+    float,
+    Assumption("A tail is flagged if it holds more than this share of the reserve.", JUDGEMENT),
+] = 1 / 3
+
+FLAGGED_TAIL_FACTOR: Annotated[
+    float, Assumption("A tail is flagged only if its factor is above this too.", JUDGEMENT)
+] = 1.1
