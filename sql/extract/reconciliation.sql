@@ -51,17 +51,18 @@ select
     )
 from reconciliation
 where treatment = 'used'
-    and abs(coalesce(source_total, 0) - coalesce(triangle_total, 0)) > 0.005 + 1e-9 * abs(coalesce(source_total, 0));
+    and abs(coalesce(source_total, 0) - coalesce(triangle_total, 0))
+        > getvariable('reconciliation_tolerance') + getvariable('rounding_share') * abs(coalesce(source_total, 0));
 
 insert into findings
-select line, segment, 'warning', treatment, format(message, source_rows)
+select line, segment, severity, treatment, format(message, source_rows)
 from loss_treatments
 inner join (
     values
-        ('before_accident', '{} loss rows are dated before their accident and are left out. Correct their dates.'),
-        ('repeated', '{} loss rows repeat a balance and count once. If they are separate claims, name the claim column.'),
-        ('incomplete', '{} loss rows are in cells that lack another part of their origin, so those cells are unknown. Add the missing balances, even if zero.')
-) as messages (treatment, message) using (treatment);
+        ('warning', 'before_accident', '{} loss rows are dated before their accident and are left out. Correct their dates.'),
+        ('warning', 'repeated', '{} loss rows repeat a balance and count once. If they are separate claims, name the claim column.'),
+        ('warning', 'incomplete', '{} loss rows are in cells that lack another part of their origin, so those cells are unknown. Add the missing balances, even if zero.')
+) as messages (severity, treatment, message) using (treatment);
 
 insert into findings
 select
@@ -89,6 +90,11 @@ select
     segment,
     'warning',
     'isolated_origin',
-    format('Origin {} is followed by ten years or more with no data. Check for a mistyped year.', first_day(origin_month))
+    format(
+        'Origin {} is followed by {} years or more with no data. Check for a mistyped year.',
+        first_day(origin_month),
+        getvariable('isolated_origin_years')
+    )
 from seen
-qualify lead(origin_month) over (partition by line, segment order by origin_month) - origin_month > 120;
+qualify lead(origin_month) over (partition by line, segment order by origin_month) - origin_month
+    > 12 * getvariable('isolated_origin_years');

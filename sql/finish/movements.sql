@@ -8,7 +8,7 @@ coalesce(paid_weight * paid + (1 - paid_weight) * reported, paid, reported);
 create macro share_of(part, whole) as case when whole = 0 then 0 when whole != 0 then least(greatest(part / whole, 0), 1) end;
 
 -- A difference that is only rounding beside an amount is none.
-create macro rounded(difference, amount) as if(abs(difference) <= 1e-12 * abs(amount), 0, difference);
+create macro rounded(difference, amount) as if(abs(difference) <= getvariable('restatement_rounding_share') * abs(amount), 0, difference);
 
 -- Aggregates a group's amounts by age into the amount at one age, which is the last beyond them.
 -- Between two ages, the share `passed` of the movement has come, or else a share in step with time.

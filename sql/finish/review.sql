@@ -1,4 +1,4 @@
--- Each reason to look at a segment, with the amount at stake. docs/review.md gives the thresholds.
+-- Each reason to look at a segment, with the amount at stake. results/thresholds.py sets the thresholds.
 
 create macro money(amount) as if(abs(amount) >= 100, format('{:,.0f}', amount), format('{:,.2f}', amount));
 
@@ -51,7 +51,8 @@ fallbacks as (
     from warnings
     left join errors using (line, segment)
     where case
-        when code in ('negative_unpaid', 'no_premium') then coalesce(at_stake > 0.05 * abs(selected), true)
+        when code in ('negative_unpaid', 'no_premium')
+            then coalesce(at_stake > getvariable('fallback_reserve_share') * abs(selected), true)
         when code = 'benchmark_shape_assumed' then line not in (select line from link_ratios where own is not null)
         else true
     end
@@ -67,7 +68,8 @@ emergence as (
         fsum(if(basis = 'paid', expected_paid, expected_reported) order by origin) as expected,
         first(origin order by abs(if(basis = 'paid', actual_paid - expected_paid, actual_reported - expected_reported)) desc, origin)
             as worst,
-        any_value(standard_error) * sqrt(getvariable('elapsed') / getvariable('development_months')) as error
+        any_value(standard_error) * sqrt(getvariable('elapsed') / getvariable('development_months')) as error,
+        getvariable('surprise_standard_errors') * error as margin
     from movements
     inner join prior_uncertainty using (line, segment)
     where horizon = 'next_period' and new_exposure = 0
@@ -85,11 +87,13 @@ surprises as (
         format(
             'Earlier origins have {} {} since the prior close, which expected {} to {}. '
             || 'Origin {} is furthest off: look for a large claim, a late posting or a change in claims handling.',
-            basis, money(actual), money(expected - 2 * error), money(expected + 2 * error), label(worst)
+            basis, money(actual), money(expected - margin), money(expected + margin), label(worst)
         ) as message
     from emergence
     inner join prior_errors using (line, segment)
-    where amount > 2 * error and amount > 0.02 * abs(selected) and amount > 1e-9 * abs(actual)
+    where amount > margin
+        and amount > getvariable('surprise_reserve_share') * abs(selected)
+        and amount > getvariable('rounding_share') * abs(actual)
 ),
 
 changes as (
@@ -122,12 +126,12 @@ revisions as (
         ) as message
     from changes
     inner join prior_errors using (line, segment)
-    where amount > standard_error and amount > 1e-9 * abs(whole)
+    where amount > standard_error and amount > getvariable('rounding_share') * abs(whole)
     union all
     select
         line,
         segment,
-        'restated',
+        'restated' as code,
         most_restated,
         restated,
         format(
@@ -140,7 +144,7 @@ revisions as (
     select
         line,
         segment,
-        'vanished',
+        'vanished' as code,
         first_vanished,
         abs(vanished),
         format(
@@ -153,7 +157,7 @@ revisions as (
     select
         line,
         segment,
-        'new_segment',
+        'new_segment' as code,
         null,
         abs(whole),
         format('The prior close had no figures for it. It adds ultimates of {}. Check that it is not a renamed one.', money(whole))

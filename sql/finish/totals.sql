@@ -44,7 +44,7 @@ select
     selected,
     mean,
     sqrt(variance) as standard_error,
-    if(variance > 0, greatest(third_moment / variance ^ 1.5, 1e-3), 1e-3) as skew,
-    if(errors ^ 2 > squares * (1 + 1e-9), (variance - squares) / (errors ^ 2 - squares), null) as correlation
+    greatest(if(variance > 0, third_moment / variance ^ 1.5, 0), getvariable('least_total_skew')) as skew,
+    if(errors ^ 2 > squares * (1 + getvariable('rounding_share')), (variance - squares) / (errors ^ 2 - squares), null) as correlation
 from (from lines union all by name from book)
 order by line, horizon

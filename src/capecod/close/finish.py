@@ -10,6 +10,7 @@ from capecod.close.prior import PRIOR_TABLES, PriorClose
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
 from capecod.results.assemble import assemble, conform
+from capecod.results.thresholds import set_thresholds
 from capecod.sql import Connection, script, workspace
 from capecod.steps.indications.updating import update_indications
 from capecod.steps.reserves.ranges import provisions_of, ranges_of, totals_of
@@ -49,6 +50,7 @@ def _register(
     db.register("movements", conform("movements", [], ""))
     for name in PRIOR_TABLES:
         db.register(f"prior_{name}", prior.tables[name] if prior else conform(name, [], ""))
+    db.execute(set_thresholds())
     db.execute(
         f"set variable origin_months = {config.calendar.months};"
         f"set variable development_months = {MONTHS[config.calendar.development]};"

@@ -17,6 +17,7 @@ from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
 from capecod.results.assemble import conform
+from capecod.results.thresholds import set_thresholds
 from capecod.sql import Connection, literal, script, workspace
 
 # With its findings, these are all that a run needs to be computed again.
@@ -46,6 +47,7 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
     judgements = read_judgements(config, as_of)
     with workspace(megabytes=1200) as db, ThreadPoolExecutor(1) as meanwhile:
         db.execute("set TimeZone = 'UTC'")
+        db.execute(set_thresholds())
         _set_calendar(db, config, as_of)
         staged = stage_book(db, config, as_of, frames or {})
         hashing = [meanwhile.submit(source.fingerprints) for source in staged.values()]
