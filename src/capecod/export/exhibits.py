@@ -6,6 +6,7 @@ from typing import Any
 
 from capecod.export.sheets import FACTOR, GENERAL, Exhibit, Row
 from capecod.export.standing import Standing
+from capecod.results.codes import code_labels
 from capecod.sql import Connection, script
 
 Table = tuple[list[str], list[Row]]
@@ -53,7 +54,7 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Review",
         "What needs a look: failures first, then by the amount at stake",
-        *_without_unused(_with_flags(db, read("review")), "origin"),
+        *_without_unused(_with_flags(read("review")), "origin"),
         keys=3,
         note="A row without a segment is about the whole line, or the book.",
         if_empty="Nothing needs a look.",
@@ -200,10 +201,10 @@ def _without_unused(table: Table, *names: str, nothing: float | None = None) -> 
     return [columns[at] for at in kept], [Row([row.cells[at] for at in kept]) for row in rows]
 
 
-def _with_flags(db: Connection, table: Table) -> Table:
-    """Add each review code's name, before the last column."""
+def _with_flags(table: Table) -> Table:
+    """Add each review code's label, before the last column. An old run's code may have none."""
     columns, rows = table
-    names, at = dict(db.execute(script("report/flags")).fetchall()), columns.index("code")
+    names, at = code_labels(), columns.index("code")
 
     def flagged(row: Row) -> Row:
         code = row.cells[at]

@@ -9,6 +9,7 @@ import numpy as np
 from capecod.config.sources import Calendar
 from capecod.inputs.calendar import grid_for
 from capecod.methods import method_labels
+from capecod.results.codes import code_labels
 from capecod.sql import Connection, script
 
 Record = dict[str, Any]
@@ -53,7 +54,7 @@ def read_book(db: Connection, run_id: str) -> Record:
     return {
         "run": run,
         "origin_labels": {str(day): grid.label(np.datetime64(day, "M")) for day in origins},
-        "flags": dict(db.execute(script("report/flags")).fetchall()),
+        "flags": code_labels(),
         "methods": method_labels(),
         "lines": _records(db, "summaries/lines", run_id),
         **{name: _records(db, f"report/book/{name}", run_id) for name in BOOK_TABLES},
