@@ -66,24 +66,47 @@ inner join reserves using (run_id);
 
 create view approved_line_totals as from line_totals_of(approved_runs);
 
--- One row per run and line. A failed segment has no movements, and is counted in line_totals.
-create view line_movements as
+-- The sums of `movements` for each segment, each line (segment is NULL) and the book (so is line).
+-- Actual and expected count only the origins that have both, so that the two compare, and are NULL
+-- where none has. A failed segment has no movements, and is counted in line_totals.
+create view movement_totals as
 select
     run_id,
-    as_of,
-    prior_run_id,
     line,
+    segment,
     fsum(prior_ultimate) as prior_ultimate,
     fsum(new_exposure) as new_exposure,
     fsum(experience) as experience,
     fsum(re_estimation) as re_estimation,
     fsum(judgement) as judgement,
     fsum(ultimate) as ultimate,
+    fsum(actual_paid) filter (expected_paid is not null) as actual_paid,
+    fsum(expected_paid) filter (actual_paid is not null) as expected_paid,
     fsum(actual_paid - expected_paid) as paid_over_expected,
+    fsum(actual_reported) filter (expected_reported is not null) as actual_reported,
+    fsum(expected_reported) filter (actual_reported is not null) as expected_reported,
     fsum(actual_reported - expected_reported) as reported_over_expected
+from movements
+group by run_id, rollup (line, segment);
+
+-- One row per run and line.
+create view line_movements as
+select
+    run_id,
+    as_of,
+    prior_run_id,
+    line,
+    prior_ultimate,
+    new_exposure,
+    experience,
+    re_estimation,
+    judgement,
+    ultimate,
+    paid_over_expected,
+    reported_over_expected
 from runs
-inner join movements using (run_id)
-group by run_id, as_of, prior_run_id, line;
+inner join movement_totals using (run_id)
+where line is not null and segment is null;
 
 -- One row per run and segment that needs a look: failures first, then by the amount at stake.
 create view review_ranking as

@@ -29,10 +29,12 @@ from capecod import CapecodError
 from capecod.data.simulate import Line, simulate
 from capecod.export import sheets
 from capecod.export.files import export_run
+from capecod.report.page import write_report
 from capecod.results.tables import APPROVALS, TABLES
 from capecod.store.approvals import approve
 from capecod.store.layout import Store
 from capecod.store.reading import find_run
+from capecod.store.summary import summarise
 
 NAMES = ["=SUM(A1)", "<i>x</i>", "O'Brien/west", "007", "https://example.com", "{=A1}", "<r>x</r>"]
 LONG_REASON = "".join(f"{number}😀 " for number in range(5000)).strip()  # long only in UTF-16
@@ -100,14 +102,15 @@ def same(shown, stored):
 
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
-    """An approved second close, with judgement, discounting and awkward names."""
+    """An approved second close, with judgement, discounting, awkward names and a restatement."""
     folder = tmp_path_factory.mktemp("whole")
     book = simulate((SMALL[0], Line("+1", dict.fromkeys(NAMES, 2e6))), origins=6, months=12)
     more = '[judgement]\nsource = "judgement.toml"\n[discount]\nrate = 0.04'
     config = write_book(folder, book.losses, book.premiums, more=more)
     (folder / "judgement.toml").write_text(JUDGEMENT, encoding="utf-8")
     close_here(config, folder / "store", "2024-12-31")
-    run_id = close_here(config, folder / "store")
+    restated = book.losses.assign(paid=book.losses.paid - 100 * (book.losses.segment == "west"))
+    run_id = close_here(write_book(folder, restated, book.premiums, more=more), folder / "store")
     approve(Store(folder / "store"), run_id, "O'Brien", "=HYPERLINK(A1)")
     return Exported(folder / "store", run_id, folder)
 
@@ -216,6 +219,7 @@ def test_triangles_are_laid_out_by_origin_and_age(whole, basis):
     assert (shown.loc["Selected factor", "12"] == 2.5) == (basis == "paid")
 
 
+@pytest.mark.slow
 def test_large_movements_are_listed_with_their_load(eventful):
     shown = eventful.table("Large movements")
     stored = eventful.stored("large_movements", "order by line, origin, age, basis")
@@ -233,6 +237,7 @@ def test_large_movements_are_listed_with_their_load(eventful):
     )
 
 
+@pytest.mark.slow
 def test_tails_are_shown_with_their_evidence(eventful):
     shown = eventful.table("Tails").rename(columns={"by_case_reserves": "by_case"})
     stored = eventful.stored("tails", "order by line, basis")
@@ -241,6 +246,7 @@ def test_tails_are_shown_with_their_evidence(eventful):
     same(eventful.sql("from tails order by line, basis")["tail"], stored["tail"])
 
 
+@pytest.mark.slow
 def test_a_season_is_shown_by_origin(eventful):
     shown = eventful.table("Seasons").query("line == 'shaken'")
     where = "and line = 'shaken' and basis = 'paid' order by origin"
@@ -248,6 +254,7 @@ def test_a_season_is_shown_by_origin(eventful):
     assert shown.season.iloc[-1] == pytest.approx(5.5 / 3 / (12.2 / 12), rel=0.05)
 
 
+@pytest.mark.slow
 def test_an_event_and_the_origin_to_review_are_shown(eventful):
     [event] = eventful.table("Judgements").itertuples()
     assert (event.kind, event.paid, event.reported, event.value) == ("event", 0, 5e6, 6e6)
@@ -258,6 +265,7 @@ def test_an_event_and_the_origin_to_review_are_shown(eventful):
     assert list(copied.origin.dt.year) == [2021]
 
 
+@pytest.mark.slow
 def test_a_book_without_such_things_has_no_sheet_or_column_for_them(tmp_path):
     book = simulate(SMALL[:1], origins=6, months=12)
     more = '[judgement]\nsource = "judgement.toml"\n[large_losses]\nset_aside = false'
@@ -269,6 +277,7 @@ def test_a_book_without_such_things_has_no_sheet_or_column_for_them(tmp_path):
     assert not {"paid", "reported"} & set(plain.table("Judgements"))
 
 
+@pytest.mark.slow
 def test_runs_of_format_1_export(tmp_path):
     store = released_store(tmp_path)
     run_ids = Store(store).run_ids()
@@ -311,6 +320,7 @@ def test_a_text_too_long_for_a_cell_is_given_in_parts(whole):
     assert "".join(whole.table("Long text").query("text == 1").words) == LONG_REASON
 
 
+@pytest.mark.slow
 def test_rows_beyond_a_sheet_continue_on_the_next(whole, tmp_path, monkeypatch):
     monkeypatch.setattr(sheets, "MOST_ROWS", 30)
     split = Exported(whole.store, whole.run_id, tmp_path)
@@ -361,6 +371,7 @@ def test_a_curves_factors_chain_to_its_ultimate(partial):
     assert factors.iloc[0] > 1
 
 
+@pytest.mark.slow
 def test_a_line_that_failed_whole_has_blank_movements(tmp_path):
     book = simulate((SMALL[0], Line("home", {"east": 2e6})), origins=4, months=12)
     close_here(write_book(tmp_path, book.losses, book.premiums), tmp_path / "store", "2024-12-31")
@@ -372,6 +383,40 @@ def test_a_line_that_failed_whole_has_blank_movements(tmp_path):
     same(lines.loc["Total"][1:], lines.loc["auto"][1:])
 
 
+@pytest.mark.slow
+def test_every_exhibit_sums_actual_against_expected_where_both_are_known(tmp_path):
+    book, store = simulate(SMALL, origins=4, months=12), tmp_path / "store"
+    auto = (frame[frame.line == "auto"] for frame in (book.losses, book.premiums))
+    close_here(write_book(tmp_path, *auto), store, "2024-12-31")
+    run_id = close_here(write_book(tmp_path, book.losses, book.premiums), store)
+    exported = Exported(store, run_id, tmp_path)
+    write_report(Store(store), run_id, tmp_path / "run.html")
+    page = (tmp_path / "run.html").read_text(encoding="utf-8")
+    embedded = json.loads(re.search(r'<script[^>]* id="book"[^>]*>(.*?)</script>', page)[1])
+
+    moved = exported.stored("movements")
+    for basis in ("paid", "reported"):
+        moved[f"{basis}_over_expected"] = moved[f"actual_{basis}"] - moved[f"expected_{basis}"]
+    names = [*CHANGES, "ultimate", "paid_over_expected", "reported_over_expected"]
+    expected = moved.groupby("line")[names].sum(min_count=1)
+    expected.loc["Total"] = moved[names].sum()
+    assert list(expected.paid_over_expected.isna()) == [False, True, False]  # home is new
+
+    totals = "and segment is null order by line nulls last"
+    for shown in (
+        exported.table("Movements by line"),
+        pd.DataFrame(row for row in embedded["movements"] if row["segment"] is None),
+        exported.stored("movement_totals", totals),
+        exported.sql(f"from movement_totals where true {totals}"),
+    ):
+        same(shown[names].to_numpy().ravel(), expected.to_numpy().ravel())
+    by_line = exported.stored("line_movements", "order by line")
+    same(by_line[names].to_numpy().ravel(), expected[:2].to_numpy().ravel())
+    terminal = summarise(Store(store), run_id).movement
+    assert terminal == pytest.approx(dict(expected.loc["Total", [*CHANGES, "ultimate"]]))
+
+
+@pytest.mark.slow
 def test_the_database_outlives_the_store(whole, store, tmp_path):
     export_run(store, whole.run_id, tmp_path / "run.duckdb")
     shutil.rmtree(store.folder)
@@ -393,6 +438,7 @@ def test_the_database_outlives_the_store(whole, store, tmp_path):
             assert all(comment and "](" not in comment for *_, comment in columns)
 
 
+@pytest.mark.slow
 def test_a_superseded_approval_is_not_passed_off_as_in_force(whole, store, tmp_path):
     later = close_here(whole.store.parent / "close.toml", store.folder)
     approve(store, later, "Reserving", "Late claims")
@@ -403,6 +449,7 @@ def test_a_superseded_approval_is_not_passed_off_as_in_force(whole, store, tmp_p
     assert list(exported.sql("from approved_runs")) == list(whole.sql("from approved_runs"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kept", "complaint"),
     [
@@ -424,6 +471,7 @@ def test_a_bad_output_loses_nothing(whole, store, tmp_path, name, kept, complain
     assert ((tmp_path / kept).read_bytes(), set(tmp_path.iterdir())) == before
 
 
+@pytest.mark.slow
 def test_an_input_is_never_overwritten(tmp_path):
     book = simulate(SMALL[:1], origins=3, months=12)
     config = write_book(tmp_path, book.losses, book.premiums)
@@ -436,6 +484,7 @@ def test_an_input_is_never_overwritten(tmp_path):
     assert (tmp_path / "premiums.xlsx").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_earlier_file(whole, tmp_path, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -457,6 +506,7 @@ def test_a_run_changed_since_its_approval_is_refused(whole, store, tmp_path):
         export_run(store, whole.run_id, tmp_path / "run.duckdb")
 
 
+@pytest.mark.slow
 def test_the_command_replaces_an_earlier_export(whole, tmp_path):
     output = tmp_path / "O'Brien [1].XLSX"
     output.write_text("last quarter")

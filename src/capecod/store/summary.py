@@ -30,8 +30,8 @@ def summarise(store: Store, run_id: str) -> Summary:
         ).fetchall()
         lines = db.execute(script("summaries/lines"), which).fetchall()
         columns = [column[0] for column in db.description]
-        [moved] = db.execute(script("summaries/movement"), which).fetchall()
-        movement = {c[0]: x for c, x in zip(db.description, moved, strict=True) if x is not None}
+        moved = db.execute(script("summaries/movement"), which).fetchone()
+        movement = {c[0]: x for c, x in zip(db.description, moved, strict=True)} if moved else {}
         findings = needs_a_look(db, run_id)
         for place, message in db.execute(script("summaries/review"), which).fetchall():
             findings.append(f"{place}: {message}")
