@@ -35,7 +35,8 @@ def prior(sample):
     return close(sample.losses, sample.premiums, BEFORE)
 
 
-def assert_adds_up(tables, prior):
+def assert_ties_to_both_closes(tables, prior):
+    """That the parts add up proves little, so test_movement_parts.py works each by hand."""
     moved = tables["movements"]
     assert moved[PARTS].notna().all().all()
     assert moved[PARTS].sum(axis=1).to_numpy() == approx(moved.ultimate, rel=1e-12, abs=1e-6)
@@ -46,7 +47,7 @@ def assert_adds_up(tables, prior):
 
 def test_expected_is_the_prior_projection_and_actual_is_the_diagonal(sample, prior):
     assert prior["movements"].empty
-    moved = assert_adds_up(close(sample.losses, sample.premiums, prior=prior), prior)
+    moved = assert_ties_to_both_closes(close(sample.losses, sample.premiums, prior=prior), prior)
     old, new = moved.query("status == 'continuing'"), moved.query("status == 'new'")
     assert (len(old), len(new)) == (35, 5)
     assert new.new_exposure.equals(new.ultimate) and new.expected_paid.isna().all()
@@ -61,10 +62,8 @@ def test_expected_is_the_prior_projection_and_actual_is_the_diagonal(sample, pri
         assert not old[f"restated_{basis}"].any()
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_they_add_up_when_segments_come_and_go_and_history_is_restated(
-    tmp_path, sample, prior, seed
-):
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
+def test_they_tie_when_segments_come_and_go_and_history_is_restated(tmp_path, sample, prior, seed):
     draw = np.random.default_rng(seed)
     gone, restated = draw.choice(["south", "west", "007"], 2, replace=False)
     losses, premiums = (
@@ -78,7 +77,7 @@ def test_they_add_up_when_segments_come_and_go_and_history_is_restated(
         'author = "Claims"\nreason = "A large claim"'
     )
     tables = close(losses, premiums, prior=prior, judgement={"source": tmp_path / "j.toml"})
-    moved = assert_adds_up(tables, prior)
+    moved = assert_ties_to_both_closes(tables, prior)
     assert set(moved.xs(gone, level="segment").status) == {"vanished"}
     before = prior["reserves"].query("segment == @restated").paid.sum()
     assert moved.restated_paid.sum() == approx((scale - 1) * before)
@@ -90,6 +89,7 @@ def test_they_add_up_when_segments_come_and_go_and_history_is_restated(
     assert {(gone, "vanished"), ("O'Brien/west", "new_segment"), (restated, "restated")} <= flagged
 
 
+@pytest.mark.slow
 def test_a_failed_segment_has_no_movements_and_heads_the_list(tmp_path, sample):
     store = tmp_path / "results"
     close_here(write_book(tmp_path, sample.losses, sample.premiums), store, "2023-12-31")
@@ -102,6 +102,7 @@ def test_a_failed_segment_has_no_movements_and_heads_the_list(tmp_path, sample):
     assert (first.segment, first.codes, first.amount > 0) == ("south", "failed", True)
 
 
+@pytest.mark.slow
 def test_the_prior_close_is_the_approved_run_as_it_was_stored(tmp_path, sample):
     store = tmp_path / "results"
     more = '[selection]\nmethod = "chain_ladder"'
@@ -127,6 +128,7 @@ def test_another_book_is_not_compared(sample, prior):
     assert "prior_not_comparable" in set(tables["review"].code)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "now"), [("2025-03-31", "2025-06-30"), ("2024-09-30", "2025-06-30")]
 )
@@ -136,12 +138,15 @@ def test_a_part_earned_year_that_goes_to_plan_is_all_new_exposure(before, now):
     losses = losses.groupby([*KEY, "valuation"], as_index=False).sum()
     prior = close(losses, book.premiums, before, development="quarter")
     tables = close(losses, book.premiums, now, prior, development="quarter")
-    earning = assert_adds_up(tables, prior).xs(pd.Timestamp(before[:4]), level="origin").sum()
+    earning = (
+        assert_ties_to_both_closes(tables, prior).xs(pd.Timestamp(before[:4]), level="origin").sum()
+    )
     assert earning.new_exposure == approx(earning.ultimate - earning.prior_ultimate, rel=0.06)
     assert earning.expected_reported == approx(earning.actual_reported, rel=0.06)
     assert earning.expected_paid == approx(earning.actual_paid, rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_shock_is_flagged_and_quiet_segments_seldom_are():
     book = simulate([Line("auto", {f"s{n}": 5e6 for n in range(40)})], origins=10, months=12)
     prior, losses = close(book.losses, book.premiums, BEFORE), book.losses.copy()
@@ -157,6 +162,7 @@ def test_a_shock_is_flagged_and_quiet_segments_seldom_are():
     assert large.amount["s7"] == approx(3e6, rel=0.05)
 
 
+@pytest.mark.slow
 def test_doubled_case_reserves_set_the_methods_apart():
     book = simulate([Line("auto", {f"s{n}": 5e6 for n in range(40)})], origins=10, months=12)
     losses = book.losses.copy()
@@ -166,6 +172,7 @@ def test_doubled_case_reserves_set_the_methods_apart():
     assert list(review.query("code == 'methods_disagree'").segment) == ["s7"]
 
 
+@pytest.mark.slow
 def test_releasing_an_override_is_judgement_and_nothing_else(tmp_path, sample, prior):
     (tmp_path / "j.toml").write_text(
         '[[ultimate]]\nline = "auto"\nsegment = "south"\norigin = 2024\nvalue = 8e6\n'
@@ -183,6 +190,7 @@ def test_releasing_an_override_is_judgement_and_nothing_else(tmp_path, sample, p
     assert released.re_estimation == approx(plain.re_estimation, abs=0.02 * override)
 
 
+@pytest.mark.slow
 def test_half_a_year_on_a_yearly_grid_is_expected_along_a_curve():
     book = simulate([Line("auto", {"a": 4e8, "b": 3e8}, 0.7, 0, 0, 2e4)], origins=32)
     losses = book.losses.assign(origin=book.losses.origin.dt.year)
