@@ -59,12 +59,14 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_forms(read, form):
     assert read(FORMS[form]) == ROWS
     assert ("total_rows" in read.findings) == form.startswith("total")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("origin", "valuation"),
     [
@@ -95,6 +97,7 @@ def test_fiscal_labels(read, label, year_labels):
     assert row[2:4] == (date(2023, 7, 1), date(2024, 6, 30))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "message", "setting", "column", "value"),
     [
@@ -139,6 +142,7 @@ def test_the_western_code_page_is_read_with_a_warning(read):
     assert "cp1252" in read.findings["encoding_assumed"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -16,6 +16,7 @@ def ultimates(config):
     return sorted(capecod.estimate(config, AS_OF)["reserves"].ultimate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("amounts", ["cumulative", "incremental"])
 def test_usual_names(tmp_path, book, config, amounts, capsys):
     losses = book.losses if amounts == "cumulative" else increments(book.losses)
@@ -26,6 +27,7 @@ def test_usual_names(tmp_path, book, config, amounts, capsys):
     assert ultimates(tmp_path / "new.toml") == ultimates(config)
 
 
+@pytest.mark.slow
 def test_a_workbook_of_triangles(tmp_path, book, config):
     age = 12 * (book.losses.valuation.dt.year - book.losses.origin.dt.year + 1)
     cells = book.losses.assign(age=age).set_index(["line", "segment", "origin", "age"])

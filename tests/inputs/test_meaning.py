@@ -38,6 +38,7 @@ def codes(results):
     return set(results["findings"].code)
 
 
+@pytest.mark.slow
 def test_a_zero_is_a_balance_and_an_absent_cell_is_not(tmp_path):
     losses = rows(
         ("2023-01-01", "2023-12-31", 0.0),
@@ -62,6 +63,7 @@ def test_quiet_periods_carry_the_balance_and_recoveries_are_kept(tmp_path):
     assert results["reserves"].unpaid.iloc[-1] > 0
 
 
+@pytest.mark.slow
 def test_a_first_known_balance_is_not_one_periods_movement(tmp_path, book):
     """Losing the early diagonals leaves the reserve near where it was."""
     whole = close(tmp_path, book.losses, book.premiums)["reserves"]
@@ -148,6 +150,7 @@ def test_premium_under_other_names_is_refused(tmp_path, book):
         close(tmp_path, book.losses, book.premiums.assign(line=book.premiums.line.str.upper()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year_end", [12, 6])
 def test_exact_data_give_back_their_curve_and_the_part_earned_ultimate(tmp_path, year_end):
     curve, starts = GrowthCurve(1.3, 20.0), pd.date_range("2018", periods=9, freq="YS")
@@ -183,6 +186,7 @@ def test_exact_data_give_back_their_curve_and_the_part_earned_ultimate(tmp_path,
 GRAINS = ["year", "half", "quarter", "month"]
 
 
+@pytest.mark.slow
 @settings(max_examples=20, deadline=None, derandomize=True, database=None)
 @given(
     seed=st.integers(0, 10**6),
@@ -206,6 +210,7 @@ def test_totals_survive_any_grain_and_row_order(tmp_path_factory, seed, grains, 
     assert tables["premiums"].to_pandas().premium.sum() == earned.premium[accident <= as_of].sum()
 
 
+@pytest.mark.slow
 def test_check_reports_without_fitting(tmp_path, book):
     done = capecod_command(
         "check", write_book(tmp_path, book.losses, book.premiums), "--as-of", AS_OF

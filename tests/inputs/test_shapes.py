@@ -78,12 +78,14 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_long_shapes(expected, shape):
     losses, settings = SHAPES[shape]
     same(reserves(losses, settings=settings), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("across", [(LAG + 1) * 12, LAG, LOSSES.valuation.dt.year])
 def test_wide_sheets(tmp_path, expected, across):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as workbook:
@@ -104,6 +106,7 @@ def test_wide_files_of_paid_and_case(tmp_path, expected):
     same(reserves(settings={"wide": places}), expected)
 
 
+@pytest.mark.slow
 def test_a_bare_triangle_has_no_line_or_segment(tmp_path):
     one = {"line": "all", "segment": "all"}
     losses = LOSSES[LOSSES.segment == "007"].drop(columns="reported").assign(**one)

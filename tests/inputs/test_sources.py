@@ -9,8 +9,10 @@ import capecod
 from capecod.data.simulate import simulate
 
 
-@pytest.fixture
-def expected(config):
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    book = simulate(SMALL, origins=8, months=12)
+    config = write_book(tmp_path_factory.mktemp("expected"), book.losses, book.premiums)
     return capecod.estimate(config, AS_OF)
 
 
@@ -20,6 +22,7 @@ def test_csv(config, book, expected):
     assert_same_results(capecod.estimate(config, AS_OF), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ['table = "Cells"', 'query = "from cells where paid >= 0;"'])
 def test_duckdb(config, book, expected, how):
     with duckdb.connect(config.with_name("o'brien.duckdb")) as db:
@@ -30,6 +33,7 @@ def test_duckdb(config, book, expected, how):
     assert_same_results(capecod.estimate(config, AS_OF), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["parts", "parts/**/*.parquet"])
 def test_partitioned_parquet(config, book, expected, source):
     book.losses.to_parquet(config.with_name("parts"), partition_cols=["line", "segment"])

@@ -19,6 +19,7 @@ def assert_every_segment_draws(report, store):
             assert slip not in report.text().replace("is undefined", ""), (segment, slip)
 
 
+@pytest.mark.slow
 def test_a_partial_run_of_paid_losses_on_curves(tmp_path, book, read_report):
     store, more = tmp_path / "results", '[development]\npattern = "blend"'
     losses = book.losses.drop(columns="reported")
@@ -59,6 +60,7 @@ def test_a_partial_run_of_paid_losses_on_curves(tmp_path, book, read_report):
     assert "no link ratios" in report.text("#triangle")
 
 
+@pytest.mark.slow
 def test_a_first_monthly_close_of_reported_losses(tmp_path, read_report):
     book, store = simulate(SMALL[1:], origins=14, months=1), tmp_path / "results"
     config = write_book(tmp_path, book.losses.drop(columns="paid"), book.premiums, origin="month")

@@ -11,6 +11,8 @@ from capecod.data.simulate import simulate
 from capecod.store.approvals import approve
 from capecod.store.layout import Store
 
+pytestmark = pytest.mark.slow  # they open a browser
+
 LINE = "<i>x</i>"
 SEGMENTS = "=SUM(A1)", "O'Brien/west & co #1 100%", "</script><!--<b>$book é"
 REASON = '<img src="x"> </script> ${book}'

@@ -6,6 +6,8 @@ from pytest import approx
 
 from capecod.store.layout import Store
 
+pytestmark = pytest.mark.slow  # they open a browser
+
 
 @pytest.fixture(scope="module")
 def closed(tmp_path_factory):

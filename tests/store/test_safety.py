@@ -9,10 +9,11 @@ from pathlib import Path
 
 import duckdb
 import pytest
-from books import close_here, query, released_store
+from books import SMALL, close_here, query, released_store, write_book
 
 from capecod import CapecodError
 from capecod.close.rerun import plan_rerun
+from capecod.data.simulate import simulate
 from capecod.store import layout
 from capecod.store.approvals import approve, require_unchanged
 from capecod.store.catalog import open_results
@@ -21,6 +22,7 @@ from capecod.store.reading import damage
 
 PUBLISHER = """
 import os, resource, signal, sys, time
+from capecod.data.simulate import simulate
 from capecod.store import catalog, layout, publish
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -58,10 +60,19 @@ def publisher(store, source, run_id, fault="", **options):
     return subprocess.Popen(command, text=True, **options)
 
 
+@pytest.fixture(scope="module")
+def closed(tmp_path_factory):
+    folder, book = tmp_path_factory.mktemp("closed"), simulate(SMALL, origins=8, months=12)
+    close_here(write_book(folder, book.losses, book.premiums), folder / "results")
+    return folder / "results"
+
+
 @pytest.fixture
-def store(tmp_path, config):
-    close_here(config, tmp_path / "results")
-    return tmp_path / "results"
+def store(tmp_path, closed):
+    """A copy that a test may change, with a catalog of its own."""
+    copy = shutil.copytree(closed, tmp_path / "results")
+    assert whole_runs(copy) == 1
+    return copy
 
 
 @pytest.fixture
@@ -79,6 +90,7 @@ def whole_runs(store):
     return len(runs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "landed"),
     [
@@ -99,6 +111,7 @@ def test_a_kill_at_each_stage(store, source, config, fault, landed):
     assert not (store / ".staging").exists()
 
 
+@pytest.mark.slow
 def test_a_full_disk(store, source, config):
     # The limit makes the system refuse a write part-way, as a full disk does.
     fault = "resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
@@ -119,6 +132,7 @@ def test_files_are_flushed_before_the_rename(store, config, monkeypatch):
     assert flushed[-1] == store / "runs"
 
 
+@pytest.mark.slow
 def test_two_closes_at_once_both_land(store, source):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     first = publisher(store, source, "rfirst", "on_call(pq, 'write_table', 5, pause)", **pipes)
@@ -132,6 +146,7 @@ def test_two_closes_at_once_both_land(store, source):
     assert whole_runs(store) == 3
 
 
+@pytest.mark.slow
 def test_an_open_reader_sees_a_new_run_and_its_approval(store, source):
     with duckdb.connect(store / "results.duckdb", read_only=True) as reader:
         assert len(reader.sql("from runs").fetchall()) == 1
@@ -141,6 +156,7 @@ def test_an_open_reader_sees_a_new_run_and_its_approval(store, source):
         assert reader.sql("select run_id from approved_runs").fetchall() == [("rnew",)]
 
 
+@pytest.mark.slow
 def test_a_client_that_locks_the_catalog_blocks_nothing(store, config):
     hold = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -158,6 +174,7 @@ def test_a_lost_catalog_is_rebuilt(store, harm):
     assert len(query(store, "from reserves")) == 40
 
 
+@pytest.mark.slow
 def test_a_copied_store_reads_its_own_runs(store, config, tmp_path):
     copy = shutil.copytree(store, tmp_path / "copy")
     close_here(config, store)
@@ -178,6 +195,7 @@ def test_someone_elses_database_is_not_replaced(tmp_path, config):
         close_here(config, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path, config):
     store = released_store(tmp_path)
     old_runs = Store(store).run_ids()

@@ -15,14 +15,19 @@ from books import (
 
 import capecod
 
+AWKWARD = [
+    pytest.param(name, marks=pytest.mark.slow) for name in ("O'Brien [q4]*", "line=home/results")
+]
 
-@pytest.mark.parametrize("folder", ["results", "O'Brien [q4]*", "line=home/results"])
+
+@pytest.mark.parametrize("folder", ["results", *AWKWARD])
 def test_the_store_holds_what_estimate_returns(tmp_path, config, folder):
     expected = capecod.estimate(config, AS_OF)
     run_id = close_here(config, tmp_path / folder)
     assert_same_results(stored_tables(tmp_path / folder, run_id, expected), expected)
 
 
+@pytest.mark.slow
 def test_views_give_the_newest_run_of_each_date_and_count_failures(tmp_path, config, book):
     store = tmp_path / "results"
     close_here(config, store)
@@ -36,6 +41,7 @@ def test_views_give_the_newest_run_of_each_date_and_count_failures(tmp_path, con
     assert set(reserves.run_status) == {"partial"}
 
 
+@pytest.mark.slow
 def test_every_example_query_gives_rows(tmp_path, book):
     more = "[rssm]\nenabled = true"
     config = write_book(tmp_path, with_conflict(book.losses), book.premiums, more=more)
