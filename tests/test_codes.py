@@ -1,4 +1,4 @@
-"""The codes that the sources raise are those that results/codes.py declares."""
+"""The codes that the sources raise are those that results/codes declares."""
 
 import ast
 import re
@@ -98,7 +98,7 @@ def test_the_codes_raised_are_the_codes_declared():
         for path in (ROOT / folder).rglob(pattern)
         for code in codes_in(path.read_text(encoding="utf-8"))
     }
-    assert raised - code_labels().keys() == set(), "Declare these in results/codes.py."
+    assert raised - code_labels().keys() == set(), "Declare these in results/codes."
     assert code_labels().keys() - raised == set(), "Nothing raises these."
 
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import capecod.compiling
 
 CALLEE = "from compiling import compiled\n@compiled\ndef rate():\n    return {}\n"
@@ -31,6 +33,7 @@ def run(folder, **more):
     return subprocess.check_output(command, cwd=folder, env=environment | more, text=True).split()
 
 
+@pytest.mark.slow
 def test_a_cached_caller_follows_a_change_in_another_file(tmp_path):
     package(tmp_path)
     assert [run(tmp_path), run(tmp_path)] == [["2", "0"], ["2", "1"]]

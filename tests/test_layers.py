@@ -28,16 +28,12 @@ LAYERS = """
     arrays assumptions compiling errors memory methods
 """
 DEPTH = {name: at for at, line in enumerate(LAYERS.splitlines()) for name in line.split()}
-NOT_YET_WRITTEN = {"assumptions"}
 
 
 def modules_of(name):
     """Each source file of a layer, with the package that its relative imports start from."""
     places = ROOT / name, ROOT / "src/capecod" / name, ROOT / f"src/capecod/{name}.py"
-    found = [place for place in places if place.exists()]
-    if not found and name in NOT_YET_WRITTEN:
-        return
-    [place] = found
+    [place] = [place for place in places if place.exists()]
     for path in place.rglob("*.py") if place.is_dir() else [place]:
         yield path, ".".join(("capecod", *path.relative_to(place.parent).parent.parts))
 

@@ -12,6 +12,8 @@ from scipy.stats import kstest
 from capecod.backtest.run import run_backtest
 from capecod.config.loading import load_config
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "examples/schedule_p.toml"
 # Table 1 of Kuo, "DeepTriangle", Risks 7(3), 2019.
 DEEP_TRIANGLE = {"comauto": 0.043, "othliab": 0.109, "ppauto": 0.025, "wkcomp": 0.046}

@@ -91,6 +91,7 @@ def test_an_origin_that_has_not_reached_the_age_is_left_out_on_both_sides(tmp_pa
     assert np.isnan(segment.percentile)
 
 
+@pytest.mark.slow
 def test_a_curve_is_read_at_the_outcomes_age_and_not_at_ultimate(history):
     book, _, tables = history
     known = book.losses.query("line == 'auto' and segment == 'north' and valuation <= @DATES[0]")

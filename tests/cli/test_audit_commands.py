@@ -8,6 +8,8 @@ from books import capecod_command, close_here, query, with_conflict, write_book
 from capecod.store.layout import Store
 from capecod.store.reading import sha256
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def store(tmp_path):

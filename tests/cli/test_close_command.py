@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pytest
 from books import (
     AS_OF,
     assert_same_results,
@@ -16,6 +17,8 @@ from books import (
 )
 
 import capecod
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_demo_needs_no_server_and_is_quiet(tmp_path):

@@ -95,6 +95,7 @@ def claims(amounts):
 
 
 @pytest.mark.parametrize("amounts", ["incremental", "cumulative"])
+@pytest.mark.slow
 def test_claims_are_capped_and_the_excess_is_loaded_back(tmp_path, amounts):
     premiums = pd.DataFrame(NAMES | {"origin": YEARS[-2:], "premium": 1000.0})
     more = "[large_losses]\ncap = 100\nload = 0.2\n[benchmark]\npaid = { shape = 1, scale = 12 }"

@@ -113,6 +113,7 @@ def test_row_order_changes_nothing(tmp_path, book, amounts):
 
 
 @pytest.mark.parametrize("amounts", ["cumulative", "incremental"])
+@pytest.mark.slow
 def test_nothing_after_the_as_of_date_matters(tmp_path, book, amounts):
     as_of = "2023-12-31"
     losses = book.losses if amounts == "cumulative" else increments(book.losses)

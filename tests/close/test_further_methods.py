@@ -52,6 +52,7 @@ def test_the_most_specific_predictor_wins(config):
         capecod.estimate(config, AS_OF, predictors=pd.DataFrame({"origin": [2024], "wind": [1]}))
 
 
+@pytest.mark.slow
 def test_the_prior_close_is_the_approved_run_or_else_the_newest(config, tmp_path):
     store = tmp_path / "results"
     close_here(config, store, "2023-12-31")
@@ -66,6 +67,7 @@ def test_the_prior_close_is_the_approved_run_or_else_the_newest(config, tmp_path
         capecod.estimate(config, AS_OF, prior=capecod.estimate(config, AS_OF))
 
 
+@pytest.mark.slow
 def test_the_prior_indication_is_updated_alike_in_the_store_and_in_python(config, tmp_path):
     close_here(config, tmp_path / "results", "2024-12-31")
     close_here(config, tmp_path / "results")

@@ -64,17 +64,20 @@ def test_only_the_failed_segment_is_computed(store, partial):
     assert plan_rerun(Store(store), "latest", (), repool=False) is None
 
 
+@pytest.mark.slow
 def test_a_named_segment_with_the_same_data_keeps_its_figures(store, config):
     parent = close_here(config, store)
     child = rerun_here(store, ["auto/south", "home"])
     assert_same_results(stored_tables(store, parent, TABLES), stored_tables(store, child, TABLES))
 
 
+@pytest.mark.slow
 def test_repool_is_a_clean_close(tmp_path, store, partial):
     clean = capecod.estimate(tmp_path / "close.toml", AS_OF)
     assert_same_results(stored_tables(store, rerun_here(store, repool=True), clean), clean)
 
 
+@pytest.mark.slow
 def test_changes_to_other_segments_are_named_and_not_used(tmp_path, store, partial, book):
     losses = book.losses[book.losses.segment != "007"].copy()
     losses.loc[losses.segment == "west", "paid"] *= 2
@@ -115,6 +118,7 @@ def test_an_unknown_segment_is_refused(store, partial):
 
 
 @pytest.mark.parametrize("step", ["benchmark", "smooth"])
+@pytest.mark.slow
 def test_a_failed_pool_fails_its_segments_and_a_rerun_fits_it(store, config, step):
     close_here(config, store, runner=dying(step, Key("auto")))
     failed = query(store, "from segment_status where status = 'failed'")
@@ -127,6 +131,7 @@ def test_a_failed_pool_fails_its_segments_and_a_rerun_fits_it(store, config, ste
 
 
 @pytest.mark.parametrize("step", ["pattern", "reserve"])
+@pytest.mark.slow
 def test_runs_reproduce_without_their_sources(tmp_path, store, config, step):
     close_here(config, store, runner=dying(step, SOUTH))
     child = rerun_here(store)

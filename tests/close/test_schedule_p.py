@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from books import close_here, query, write_book
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def store(schedule_p_cells, tmp_path_factory):

@@ -56,6 +56,7 @@ def steady():
         {"labels": {"losses": "Y", "premiums": "Y"}, "seasons": {"profile": WINTER}},
     ],
 )
+@pytest.mark.slow
 def test_a_seasonal_book_closed_within_the_year_is_reserved_rightly(winter, how):
     assert abs(bias(winter, **how)) < 0.05
 
@@ -89,6 +90,7 @@ def test_balances_by_accident_month_give_what_movements_do(winter):
 
 
 @pytest.mark.parametrize("labels", [{}, {"premiums": "Y"}])
+@pytest.mark.slow
 def test_neither_growth_nor_seasonal_premium_passes_for_a_season(winter, labels):
     growing = simulate_claims(replace(QUICK, growth=0.4), lines=4)
     premium = winter.exposure.premium * np.array(WINTER)[winter.exposure.accident % 12]
@@ -113,6 +115,7 @@ def test_a_thin_segment_takes_its_lines_season_and_an_unlike_one_its_own():
     assert found["thin"] > 1.4 and found["flat"] == approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_undated_losses_are_flagged_within_the_year_only(winter, steady):
     def codes(book, as_of):
         tables = close(book, as_of, labels={"losses": "Y", "premiums": "Y"})
@@ -131,6 +134,7 @@ def test_a_bad_profile_is_refused(steady, profile):
 
 
 @pytest.mark.parametrize("development", ["year", "quarter"])
+@pytest.mark.slow
 def test_experience_and_discount_are_right_on_any_grain(development):
     process = replace(QUICK, report_months=3, settle_months=12, season=WINTER)
     book, how = simulate_claims(process, lines=3), {"calendar": {"development": development}}
@@ -143,6 +147,7 @@ def test_experience_and_discount_are_right_on_any_grain(development):
         assert abs(tables["movements"].experience.sum()) < 0.02 * total.unpaid
 
 
+@pytest.mark.slow
 def test_a_seasonal_run_is_recomputed_from_its_own_tables(tmp_path):
     book, store = simulate_claims(replace(QUICK, season=WINTER)), tmp_path / "results"
     book.losses(MARCH).to_csv(tmp_path / "losses.csv", index=False)

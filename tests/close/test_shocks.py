@@ -73,6 +73,7 @@ def book():
     ("year", "size", "grain"),
     [(2016, 3e6, "year"), (2021, 2e6, "year"), (2025, 2e7, "year"), (2023, 2e6, "quarter")],
 )
+@pytest.mark.slow
 def test_an_open_claim_stays_on_its_origin(book, year, size, grain):
     tables = close(book.with_claim(f"{year}-05", "2025-10", "2027-01", size), grain=grain)
     moved = (by_year(tables) - by_year(close(book, grain=grain))) / size
@@ -105,6 +106,7 @@ def test_the_textbook_methods_and_the_switch_leave_a_claim_in(book):
 
 
 @pytest.mark.parametrize("paid", ["2025-11", "2023-03"])
+@pytest.mark.slow
 def test_paying_a_reserved_claim_hardly_moves_the_ultimates(book, paid):
     before, after = (
         by_year(close(book.with_claim("2020-05", "2022-10", when, YEAR)))
@@ -121,6 +123,7 @@ def test_a_released_claim_leaves_no_trace(book):
 
 @settings(max_examples=5, deadline=None, derandomize=True)
 @given(st.integers(0, 99), st.integers(2016, 2025), st.sampled_from([PAID, BOTH]))
+@pytest.mark.slow
 def test_the_reserve_is_smooth_in_the_size_of_a_claim(seed, year, bases):
     """A cliff would keep its height when the step that holds it is cut up."""
     book, paid = simulate_claims(USUAL, seed=seed), "2025-11" if bases == PAID else "2027-01"
@@ -259,6 +262,7 @@ def test_payments_on_the_last_diagonal_alone_do_not_unsettle_old_origins():
     ],
 )
 @pytest.mark.parametrize("bases", [PAID, BOTH])
+@pytest.mark.slow
 def test_unlike_or_tiny_neighbours_hardly_move_a_segment(others, bases):
     slow = replace(SLOW, claims=600)
     alone = close(simulate_claims(slow, lines=4), bases)

@@ -217,6 +217,7 @@ def test_closes_that_cannot_be_compared(tmp_path, book):
     assert set(updates(run, paid).note) == {"The prior close did not publish its weights."}
 
 
+@pytest.mark.slow
 def test_every_method_on_schedule_p(schedule_p_cells, tmp_path):
     # The database has no counts. These stand in, so that every method runs.
     counts = (schedule_p_cells.paid.clip(lower=0) / 5).round()

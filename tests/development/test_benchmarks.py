@@ -133,6 +133,7 @@ def test_a_wrong_setting_is_explained(config, setting, message):
         capecod.estimate(config, AS_OF)
 
 
+@pytest.mark.slow
 def test_a_close_publishes_it_all(tmp_path):
     sizes = {f"s{n}": 5e6 for n in range(8)}
     book = simulate((Line("auto", sizes), Line("home", {"a": 5e6, "b": 5e6})), origins=8, months=12)

@@ -165,6 +165,7 @@ def test_the_comparison_does_not_see_what_it_predicts():
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_every_curve_on_schedule_p(schedule_p):
     converged, count = dict.fromkeys(CANDIDATES, 0), 0
     for path in sorted(schedule_p.glob("*_pos.csv")):

@@ -16,6 +16,8 @@ from capecod.flows.close import close
 from capecod.flows.task_runners import task_runner
 from capecod.results.tables import TABLES
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def scheduler(tmp_path):

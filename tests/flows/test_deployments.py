@@ -13,6 +13,8 @@ from capecod.errors import ConfigError
 from capecod.flows.close import close, rerun
 from capecod.flows.deployed import last_quarter_end
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("day", "year_end", "expected"),

@@ -22,7 +22,7 @@ from capecod.steps.smoothing.smooth import fit_pools
 from capecod.tasks.steps import pattern
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
-pytestmark = pytest.mark.usefixtures("served")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("served")]
 
 LOADER = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
 

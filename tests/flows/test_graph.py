@@ -11,6 +11,8 @@ from services import wait_for
 from capecod.flows.close import STEPS, close
 from capecod.tasks import TELEMETRY
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_graph_shows_which_task_fed_which(tmp_path, config, served):
     config.write_text(

@@ -133,6 +133,7 @@ def test_a_predictor_a_trend_and_seasons_are_recovered(close):
         ("predictors = []", [], None, None),
     ],
 )
+@pytest.mark.slow
 def test_without_its_predictor_the_plain_filter_runs(close, tmp_path, kalman, gap, code, words):
     economy = pd.DataFrame({"origin": ORIGINS, "jobs": JOBS}).drop(gap)
     economy.to_csv(tmp_path / "economy.csv", index=False)
@@ -153,6 +154,7 @@ def test_useless_and_overwhelming_variables_are_named(close, tmp_path, book):
     assert "Seasonality needs" in messages(yearly, "predictor_missing")[0]
 
 
+@pytest.mark.slow
 def test_a_fitted_start_with_no_peak_gives_way_to_the_diffuse_one(close):
     book = counted_book(np.geomspace(20, 100, PERIODS))
     tables = close(book, 'start = "fitted"')
@@ -170,6 +172,7 @@ def test_a_fitted_start_with_no_peak_gives_way_to_the_diffuse_one(close):
         'frequency_severity = true\nstart = "fitted"\nfit_trend = true\nweights = "claim_counts"',
     ],
 )
+@pytest.mark.slow
 def test_a_variant_fills_the_table_and_repeats_from_its_stored_fit(close, tmp_path, kalman):
     truth = np.exp(np.random.default_rng(3).normal(0, 0.03, PERIODS).cumsum())
     book = counted_book(truth)

@@ -20,6 +20,8 @@ from capecod.steps.patterns.pattern import fit_patterns
 from capecod.steps.smoothing.experience import experience_of
 from capecod.steps.smoothing.smooth import fit_pools, smooth
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def lines(schedule_p_cells, tmp_path_factory):

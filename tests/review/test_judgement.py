@@ -231,6 +231,7 @@ def test_the_manuals_entries_are_valid(close):
     assert len(close(re.findall(r"```toml\n(\[\[.*?)```", page, re.DOTALL)[0])["judgements"]) == 4
 
 
+@pytest.mark.slow
 def test_a_rerun_takes_up_new_judgement_and_equals_a_close(tmp_path, judged):
     store = tmp_path / "results"
     kept = entry("a_priori", "value = 0.7", "007", "home", "=SUM(A1) <i>x</i> O'Brien/west")

@@ -39,6 +39,7 @@ def dying(*whose):
     return runner
 
 
+@pytest.mark.slow
 def test_a_segment_that_died_after_the_fit_gets_its_part_of_it(tmp_path, book):
     config, store = write_book(tmp_path, book.losses, book.premiums, more=ON), tmp_path / "results"
     close_here(config, store, runner=dying("reserve", Key("auto", "south")))
@@ -47,6 +48,7 @@ def test_a_segment_that_died_after_the_fit_gets_its_part_of_it(tmp_path, book):
     assert_same_results(stored_tables(store, rerun(store), clean), clean)
 
 
+@pytest.mark.slow
 def test_a_mended_segment_joins_the_fit_and_moves_no_other(tmp_path, book):
     config = write_book(tmp_path, with_conflict(book.losses), book.premiums, more=ON)
     store = tmp_path / "results"

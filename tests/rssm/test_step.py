@@ -150,6 +150,7 @@ def test_a_penalty_needs_one_momentum():
         Rssm(penalty=0.1)
 
 
+@pytest.mark.slow
 def test_it_halves_cape_cods_error_where_segments_share_a_walk(tmp_path):
     premiums = {"a": 4e6, "b": 2e6, "c": 1e6, "d": 1e6, "e": 5e5}
     lines = [Line(name, premiums, drift=0, shared_drift=0.05) for name in ("one", "two")]
@@ -185,6 +186,7 @@ def test_it_can_be_selected_and_sql_says_what_moved(tmp_path, book):
     assert (moved.level[0], moved.origin[0]) == (largest.level, largest.origin)
 
 
+@pytest.mark.slow
 def test_a_close_without_it_does_not_load_it(config):
     script = (
         f"import sys, capecod; capecod.estimate(sys.argv[1], '{AS_OF}');"

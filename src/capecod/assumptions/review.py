@@ -70,3 +70,29 @@ FLAGGED_TAIL_SHARE: Annotated[
 FLAGGED_TAIL_FACTOR: Annotated[
     float, Assumption("A tail is flagged only if its factor is above this too.", JUDGEMENT)
 ] = 1.1
+
+SURPRISE_STANDARD_ERRORS: Annotated[
+    int,
+    Assumption("Actual is a surprise beyond this many standard errors from expected.", JUDGEMENT),
+] = 2
+
+SURPRISE_RESERVE_SHARE: Annotated[
+    float,
+    Assumption("A surprise is flagged only above this share of the prior reserve.", JUDGEMENT),
+] = 0.02
+
+FALLBACK_RESERVE_SHARE: Annotated[
+    float,
+    Assumption(
+        "Recoveries, or origins without premium, are flagged above this share of the reserve.",
+        JUDGEMENT,
+    ),
+] = 0.05
+
+ISOLATED_ORIGIN_YEARS: Annotated[
+    int,
+    Assumption(
+        "A gap of more years than this from one origin to the next suggests a mistyped year.",
+        JUDGEMENT,
+    ),
+] = 10
