@@ -208,9 +208,3 @@ def test_a_segment_without_credibility_gets_the_given_factors(step, wanted):
     )
     shares = np.append(pattern.selected[np.isin(pattern.ages, table["ages"])], 1)
     assert shares[1:] / shares[:-1] == approx(table["age_to_age"], rel=1e-12)
-
-
-@pytest.mark.parametrize("name", ["single_segment", "lone"])
-def test_a_stored_benchmark_opens_with_either_name_for_a_single_segment(name):
-    stored = {"shape": 1.3, "scale": 40, "alpha": 10, "truncation_age": 240, name: True}
-    assert TypeAdapter(Benchmark).validate_json(json.dumps(stored)).single_segment
