@@ -13,6 +13,7 @@ import pandas as pd
 from schedule_p import read_cells
 from scipy.stats import kstest
 
+import capecod
 from capecod.backtest.run import run_backtest
 from capecod.config.loading import parse_config
 
@@ -49,7 +50,7 @@ def backtest(cells, settings=None):
     )
     misses = outcomes.assign(miss=outcomes.predicted / outcomes.actual - 1)
     misses = misses.pivot(index=KEY, columns="method", values="miss")
-    return segments.set_index(KEY)[["percentile"]].join(misses)
+    return segments.set_index(KEY)[["percentile", "mean", "movement"]].join(misses)
 
 
 def score(found, triangles, method="selection"):
@@ -76,6 +77,42 @@ def small_books(cells, triangles):
     return own.assign(line=own.book)[cells.columns], books.assign(line=books.book)
 
 
+def by_size(cells):
+    """The ranges and means of the three fifths with the least premium, and of the rest."""
+    found = backtest(cells).dropna(subset="percentile")
+    premium = cells.drop_duplicates([*KEY, "origin"]).groupby(KEY).premium.sum()[found.index]
+    size = np.where(premium.rank(pct=True, method="first") <= 0.6, "smaller", "larger")
+    sums = found.groupby(size)[["mean", "movement"]].sum()
+    return pd.DataFrame(
+        {
+            "coverage": found.percentile.between(5, 95).groupby(size).mean(),
+            "above 99.5%": (found.percentile > 99.5).groupby(size).mean(),
+            "bias of the mean": sums["mean"] / sums.movement - 1,
+        }
+    )
+
+
+def one_year_change(cells):
+    """The change in the ultimates from the close of 1996 to that of 1997, against its range."""
+    config = {
+        "losses": {"amounts": "cumulative"},
+        "calendar": {"origin": "year", "development": "year"},
+    }
+    now, later = (capecod.estimate(config, f"{year}-12-31", losses=cells) for year in (1996, 1997))
+    before, after = (
+        each["reserves"].query("origin < '1997'").groupby(KEY).ultimate.sum()
+        for each in (now, later)
+    )
+    ranges = now["ranges"].query("horizon == 'one_year_change'").dropna(subset="segment")
+    ranges = ranges.pivot(index=KEY, columns="percentile", values="amount")
+    ranges = ranges[ranges[95] > ranges[5]]
+    change = (after - before)[ranges.index]
+    return (
+        f"{len(change)} triangles, coverage {change.between(ranges[5], ranges[95]).mean():.3f}, "
+        f"above 99.5% {(change > ranges[99.5]).mean():.4f}"
+    )
+
+
 def main(folder):
     if not (folder / "test-sets.csv").is_file():
         sys.exit(f"{folder} has no test-sets.csv. docs/accuracy.md says what it holds.")
@@ -95,6 +132,9 @@ def main(folder):
         print(f"\n{name}\n{pd.DataFrame(rows).T.to_string(float_format='%.4f', na_rep='')}")
     others = runs["default"].percentile.drop(pd.MultiIndex.from_frame(listed[KEY])).dropna()
     print(f"\nIn neither set: {len(others)} triangles, coverage {others.between(5, 95).mean():.3f}")
+    whole = read_cells(folder)
+    print(f"\nThe whole database\n{by_size(whole).round(4)}")
+    print(f"One-year change: {one_year_change(whole)}")
 
 
 if __name__ == "__main__":
