@@ -193,6 +193,18 @@ def test_an_entry_for_another_close_is_passed_over_and_a_futile_one_is_flagged(c
     assert "judgement_without_effect" in set(tables["review"].query(SOUTH).code)
 
 
+@pytest.mark.parametrize(("origin", "flagged"), [(2024, True), (2020, False)])
+def test_an_event_that_a_weighted_textbook_method_ignores_is_flagged(close, origin, flagged):
+    tables = close(
+        entry(
+            "event", f"as_of = {AS_OF}; origin = {origin}; paid = 0; reported = 0; ultimate = 1e6"
+        ),
+        entry("weights", "max_age = 24; methods = { chain_ladder = 0.5, development = 0.5 }"),
+    )
+    said = tables["review"].query(f"{SOUTH} and code == 'judgement_without_effect'").message
+    assert said.str.contains("chain_ladder ignores its [[event]]", regex=False).any() == flagged
+
+
 @pytest.mark.parametrize(
     ("entries", "message"),
     [

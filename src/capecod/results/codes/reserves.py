@@ -17,7 +17,7 @@ CODES = {
         ),
         "judgement_without_effect": Code(
             "Judgement without effect",
-            "The segment's judgement moves no ultimate.",
+            "The segment's judgement moves no ultimate, or a selected method ignores some of it.",
             "Check that the selected method uses what is judged.",
         ),
         "long_tail": Code(

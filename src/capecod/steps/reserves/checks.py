@@ -1,6 +1,7 @@
 """Findings about a segment's selected ultimates. docs/review.md gives the thresholds."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from capecod.assumptions.review import (
     ROUNDING_SHARE,
 )
 from capecod.book import Basis, Segment
-from capecod.methods import MAIN_METHOD
+from capecod.methods import MAIN_METHOD, METHODS
 from capecod.results.rows import Finding, money
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.reserves.selection import Selected
@@ -195,10 +196,41 @@ def check_tail(
         yield Finding("warning", "long_tail", message, basis, None, beyond)
 
 
-def check_judgement(segment: Segment, ultimate: Floats, indicated: Floats) -> Iterator[Finding]:
-    if (ultimate == indicated).all() and not all(entry.line_wide for entry in segment.entries):
+def check_judgement(
+    segment: Segment, method: str, ultimate: Floats, indicated: Floats
+) -> Iterator[Finding]:
+    if not segment.entries:
+        return
+    if ignored := _ignored_judgement(segment, method):
         message = (
-            "Its judgement moves no ultimate. Check that the selected method uses what is judged: "
-            "the textbook and Clark methods take no exclusion, factor, tail or a priori."
+            f"{'. '.join(ignored)}. The textbook and Clark methods take the triangle as it stands. "
+            "Select `development`, which is a chain ladder that takes judgement."
         )
         yield Finding("warning", "judgement_without_effect", message)
+    elif (ultimate == indicated).all() and not all(entry.line_wide for entry in segment.entries):
+        message = (
+            "Its judgement moves no ultimate. Check that a selected method uses what is judged."
+        )
+        yield Finding("warning", "judgement_without_effect", message)
+
+
+def _ignored_judgement(segment: Segment, default: str) -> list[str]:
+    """What each selected method that takes no judgement passes over, where it has weight."""
+    judgement, ignored = segment.judgement, defaultdict(set)
+    by_method = np.isnan(judgement.values("ultimate", np.full(len(segment.origins), np.nan)))
+    for basis in segment.triangles:
+        for method, weight in judgement.method_weights(default, basis).items():
+            used = by_method & (weight > 0)
+            if METHODS[method].judgement_applies or not used.any():
+                continue
+            entries = judgement.of("exclude", "factor", "tail", basis=basis) + [
+                entry
+                for entry in judgement.of("a_priori", "event", basis=basis)
+                if (entry.covers(segment.origins, segment.ages) & used).any()
+            ]
+            for entry in entries:
+                ignored[method].add(f"[[{entry.kind}]]")
+    return [
+        f"The selected {method} ignores its {', '.join(sorted(kinds))}"
+        for method, kinds in ignored.items()
+    ]

@@ -53,7 +53,7 @@ def _tabulate(bookings: Pair[Booked], settings: RunSettings, rows: Rows) -> None
         rows.add("tails", **tail)
         rows.add("estimates", **columns.estimates(segment, basis, estimates))
 
-    rows.findings(check_judgement(segment, found.ultimate, indicated))
+    rows.findings(check_judgement(segment, settings.selection.method, found.ultimate, indicated))
     rows.findings(check_gaps(segment, found.ultimate))
     rows.findings(check_selection(segment, found, found.patterns))
     rows.findings(check_tail(segment, **tails[0]))
