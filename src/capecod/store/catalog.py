@@ -72,10 +72,16 @@ def _attach(store: Store, views: str) -> Connection | None:
 
 
 def _rebuild(store: Store, views: str, staging: Path) -> None:
-    with connect(staging / store.catalog.name) as db:
-        db.execute(views)
-        db.execute("create schema internal")
-        db.execute(f"create view internal.stamp as select '{_stamp(views)}' as views")
+    import tempfile  # slow to import, and queries do not need it
+
+    # Built elsewhere, because DuckDB cannot write a database whose path holds a question mark.
+    with tempfile.TemporaryDirectory(prefix="capecod-") as scratch:
+        built = Path(scratch, store.catalog.name)
+        with connect(built) as db:
+            db.execute(views)
+            db.execute("create schema internal")
+            db.execute(f"create view internal.stamp as select '{_stamp(views)}' as views")
+        (staging / built.name).write_bytes(built.read_bytes())
     commit(staging / store.catalog.name, store.catalog)
 
 
