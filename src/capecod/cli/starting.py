@@ -31,8 +31,10 @@ def init(
     print(f"Wrote {printable(str(output))}.")
     for title, items in (
         ("Inferred, for you to confirm", draft.inferred),
+        ("Not read, though they look like losses", draft.left_out),
         ("To set", draft.to_set),
     ):
         if items:
             print(f"\n{title}:", *(f"  {printable(item)}" for item in items), sep="\n")
-    print(f"\nThen:\n  capecod check {printable(shlex.quote(str(output)))} --as-of YYYY-MM-DD")
+    config = printable(shlex.quote(str(output)))
+    print(f"\nThen:\n  capecod check {config} --as-of {draft.as_of or 'YYYY-MM-DD'}")

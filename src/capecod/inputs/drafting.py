@@ -1,168 +1,236 @@
 """A first config, drafted from the sources. What they do not show is left to be set."""
 
 import json
-import os
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from capecod.config.sources import LossColumns, PremiumColumns
+from capecod.inputs.drafts import Draft
+from capecod.inputs.headers import GRAIN_WORDS, meaning_of
+from capecod.inputs.matching import AMOUNTS, TIMES, Match, listed, match_losses, match_premiums
+from capecod.inputs.profiles import Table, find_tables
 from capecod.inputs.reading.raw import fold
-from capecod.inputs.survey import PREMIUM_COLUMNS, Table, find_tables, guess_columns, survey
+from capecod.inputs.survey import Habits, has_numbered_origins, survey
 
 GRAINS = '"year", "half", "quarter" or "month"'
+KINDS = '"cumulative" for balances, or "incremental" for movements and claim transactions'
 MEASURE = 'measure = "median"'
 MEASURE_HELP = 'as likely too high as too low; "mean" books the expected value, usually higher'
-AMOUNT_WORDS = {
-    "paid": ("paid", "payment"),
-    "reported": ("reported", "incurred"),
-    "case_reserves": ("outstanding", "reserve"),
-}
-
-
-@dataclass
-class Draft:
-    folder: Path
-    lines: list[str] = field(default_factory=list)
-    inferred: list[str] = field(default_factory=list)
-    to_set: list[str] = field(default_factory=list)
-
-    @property
-    def text(self) -> str:
-        return "\n".join(self.lines).lstrip() + "\n"
-
-    def section(self, name: str) -> None:
-        self.lines += ["", f"[{name}]"]
-
-    def set(self, key: str, value: Any, evidence: str = "") -> None:
-        if isinstance(value, Path):
-            near = value.absolute().is_relative_to(self.folder.parent)
-            value = Path(
-                os.path.relpath(value, self.folder) if near else value.absolute()
-            ).as_posix()
-        setting = f"{key} = {json.dumps(value, ensure_ascii=False)}"
-        self.lines.append(f"{setting:<33} # {_one_line(evidence)}" if evidence else setting)
-        if evidence:
-            self.inferred.append(f"{setting}: {evidence}")
-
-    def ask(self, key: str, choices: str) -> None:
-        self.lines.append(f"{f'# {key} = ':<33} # TO SET: {_one_line(choices)}")
-        self.to_set.append(f"{key}: {choices}")
+NEEDS = [("origin",), TIMES, ("paid", "reported", "value")]
 
 
 def draft_config(losses: Path, premiums: Path | None, folder: Path) -> Draft:
     """The config that would stand in `folder`."""
     draft, tables = Draft(folder.absolute()), find_tables(losses)
-    long = [table for table in tables if not table.is_wide and table.columns.keys() & AMOUNT_WORDS]
-    wide = [] if long else [table for table in tables if table.is_wide]
-    named = {table_amount: table for table in wide if (table_amount := _amount_of(table))}
-    if len(named) < sum(1 for table in wide if _amount_of(table)):
-        named = {}
-    candidates = (
-        long
-        or sorted(named.values(), key=lambda each: _amount_of(each) != "paid")[:1]
-        or wide
-        or tables
-    )
-    main = candidates[0] if candidates else Table({"source": losses}, {}, [])
-    habits = survey(main, (_amount_of(main) or "reported") if main.is_wide else None)
-
+    beside = find_tables(premiums) if premiums else []
+    matches = [match_losses(table, beside[0] if len(beside) == 1 else None) for table in tables]
     draft.section("losses")
-    if named:
-        draft.set("source", losses)
-        for amount, table in named.items():
-            key = "sheet" if "sheet" in table.place else "table"
-            if key in table.place:
-                draft.set(f"wide.{amount}.{key}", table.place[key], "ages run across the top")
-            else:
-                draft.set(
-                    "wide", amount, "ages run across the top; the amount is in the file's name"
-                )
+    draft.set("source", losses)
+    used, settings = _loss_tables(draft, matches or [Match(Table({"source": losses}))])
+    main = used[0]
+    priced = _premium_tables(beside or [each.table for each in matches if each not in used], main)
+    if premiums or (priced and "premium" not in main):
+        for name in ("premium", "exposure"):
+            main.columns.pop(name, None)
+        priced = priced or [match_premiums(table, main) for table in beside]
     else:
-        _place(draft, losses, candidates)
-        if wide:
-            draft.ask("wide", '"paid" or "reported": what the triangle holds')
-    _shown(
-        draft,
-        habits.shown,
-        "amounts",
-        '"cumulative" for balances, or "incremental" for movements and claim transactions',
-    )
-    needs = [] if wide else [("origin",), ("valuation", "age", "lag"), ("paid", "reported")]
-    _columns(draft, main, main.columns, needs)
-    if "lag" in main.columns:
-        draft.lines.append(f"{'# first_lag = 1':<33} # the lag of an origin's own period: 0 or 1")
-    if "case_reserves" in main.columns and habits.shown.get("amounts", "?")[0] != "cumulative":
-        draft.ask("case_reserves", '"balances" or "movements", if the amounts are incremental')
-    if habits.obstacle:
-        draft.lines.append(f"# TO SET: {_one_line(habits.obstacle)}")
-        draft.to_set.append(habits.obstacle)
-
-    others = find_tables(premiums) if premiums else [each for each in tables if each is not main]
-    priced = [each for each in others if "premium" in each.columns and each not in wide]
-    if premiums or (priced and "premium" not in main.columns):
-        draft.section("premiums")
-        _place(draft, premiums or losses, priced or others)
-        for table in (priced or others)[:1]:
-            columns = guess_columns(table.headers, PREMIUM_COLUMNS)
-            _columns(draft, table, columns, [("origin",), ("premium",)])
-    elif "premium" in main.columns:
-        draft.inferred.append("premium: a column of the loss file")
-    else:
-        draft.section("premiums")
-        draft.ask("source", "the file of earned premium")
-
-    draft.section("calendar")
-    _shown(draft, habits.shown, "origin", f"the length of an origin period: {GRAINS}")
-    _shown(draft, habits.shown, "development", f"the same or shorter: {GRAINS}")
-    if "year_end" in habits.shown:
-        draft.set("year_end", *habits.shown["year_end"])
-    else:
-        draft.lines.append(f"{'# year_end = 12':<33} # the month in which the fiscal year ends")
-
+        priced = []
+    habits = _losses(draft, main, settings)
+    _premiums(draft, main, priced, premiums)
+    _calendar(draft, habits)
     draft.section("selection")
-    draft.lines.append(f"{MEASURE:<33} # {MEASURE_HELP}")
+    draft.remark(MEASURE, MEASURE_HELP)
+    draft.as_of = habits.as_of
+    taken = [each.table for each in (*used, *priced)]
+    for each in matches:
+        if each.table not in taken and (each.table.is_wide or each.headers(*AMOUNTS)):
+            draft.left_out.append(_title(each.table))
     return draft
+
+
+def _loss_tables(draft: Draft, matches: list[Match]) -> tuple[list[Match], dict[str, Any]]:
+    """The tables that hold the losses, and the settings that read the first of them."""
+    wide = [each for each in matches if each.table.is_wide]
+    long = [each for each in matches if each.headers(*AMOUNTS, "value")]
+    long = [each for each in long if "origin" in each and each.headers(*TIMES)] or (
+        [] if wide else long
+    )
+    if long or not wide:
+        used = long or matches
+        return used, used[0].table.place | _place(draft, used)
+    amounts = [_amount_of(each.table) for each in wide]
+    named = {amount: each for amount, each in zip(amounts, wide, strict=True) if amount}
+    first = next((amount for amount in ("paid", "reported") if amount in named), None)
+    if not first or len(named) < len(list(filter(None, amounts))):
+        _place(draft, wide)
+        draft.ask("wide", '"paid" or "reported": what the triangle holds')
+        return wide, wide[0].table.place | {"wide": "reported"}
+    for amount, each in named.items():
+        key = "sheet" if "sheet" in each.table.place else "table"
+        if key in each.table.place:
+            draft.set(f"wide.{amount}.{key}", each.table.place[key], "ages run across the top")
+        else:
+            draft.set("wide", amount, "ages run across the top; the amount is in the file's name")
+    return [named[first], *named.values()], named[first].table.place | {"wide": first}
+
+
+def _title(table: Table) -> str:
+    return table.place.get("sheet") or table.place.get("table") or table.place["source"].stem
 
 
 def _amount_of(table: Table) -> str | None:
     """What a triangle holds, if the name of its sheet or file says one thing."""
-    name = fold(table.place.get("sheet") or table.place.get("table") or table.place["source"].stem)
-    said = [amount for amount, words in AMOUNT_WORDS.items() if any(word in name for word in words)]
-    is_other = any(word in name for word in ("count", "number", "unpaid", "factor", "ratio"))
+    name = fold(_title(table))
+    words = {"paid": ("paid", "payment"), "reported": ("reported", "incurred")}
+    words["case_reserves"] = ("outstanding", "reserve")
+    said = [amount for amount in words if any(word in name for word in words[amount])]
+    is_other = meaning_of(_title(table)) in ("ratio", "count", "other") or any(
+        word in name for word in ("count", "number", "unpaid", "factor", "ratio")
+    )
     return said[0] if len(said) == 1 and not is_other else None
 
 
-def _place(draft: Draft, source: Path, tables: list[Table]) -> None:
-    draft.set("source", source)
+def _place(draft: Draft, matches: list[Match]) -> dict[str, Any]:
+    """Name the sheet or the table. Gives the setting if it takes several sheets together."""
     for key in ("sheet", "table"):
-        names = [table.place[key] for table in tables if key in table.place]
+        names = [each.table.place[key] for each in matches if key in each.table.place]
         if len(names) == 1:
             draft.set(key, names[0], "the only one with such columns")
+        elif names and key == "sheet" and _are_parts(matches):
+            draft.set(key, names, "they have the same columns, and different lines or segments")
+            return {key: names}
         elif names:
-            draft.ask(key, f"one of {', '.join(names)}")
+            together = f"; or {json.dumps(names, ensure_ascii=False)} if each is a line"
+            draft.ask(key, f"one of {', '.join(names)}{together if key == 'sheet' else ''}")
+    return {}
 
 
-def _shown(draft: Draft, shown: dict[str, tuple[Any, str]], key: str, choices: str) -> None:
-    if key in shown:
-        draft.set(key, *shown[key])
+def _are_parts(matches: list[Match]) -> bool:
+    headers = matches[0].headers("line", "segment")
+    if not headers or any([*each.table.columns] != [*matches[0].table.columns] for each in matches):
+        return False
+    held = [
+        set(zip(*(each.table.columns[header].texts.fillna("") for header in headers), strict=True))
+        - {("",) * len(headers)}
+        for each in matches
+    ]
+    return sum(map(len, held)) == len(set().union(*held))
+
+
+def _losses(draft: Draft, match: Match, settings: dict[str, Any]) -> Habits:
+    steps = _steps(match)
+    settings |= {key: value for key, (value, _) in steps.items()}
+    settings["columns"] = _settings(match, LossColumns)
+    needs = [] if match.table.is_wide else NEEDS
+    is_readable = all(match.headers(*group) for group in needs)
+    habits = survey(match, settings) if is_readable else Habits()
+    _shown(draft, habits, "amounts", KINDS)
+    _columns(draft, match, LossColumns, needs)
+    for key, (value, evidence) in steps.items():
+        draft.set(key, value, evidence)
+    if "valuation_labels" in habits.shown:
+        draft.set("valuation_labels", *habits.shown["valuation_labels"])
+    _first_origin(draft, match)
+    if "case_reserves" in match and habits.shown.get("amounts", "?")[0] != "cumulative":
+        draft.ask("case_reserves", '"balances" or "movements", if the amounts are incremental')
+    for obstacle in habits.obstacles:
+        draft.remark("", f"TO SET: {obstacle}")
+        draft.to_set.append(obstacle)
+    others = match.meaning(*AMOUNTS, "losses", "other")
+    draft.left_out += [each.name for each in others if each.name not in match.counts]
+    return habits
+
+
+def _steps(match: Match) -> dict[str, tuple[Any, str]]:
+    """Where the ages or lags start, and what they count if their name says."""
+    column = next((match[name] for name in ("age", "lag") if name in match), None)
+    numbers = set(column.numbers.dropna() if column else match.table.across)
+    steps: dict[str, tuple[Any, str]] = {}
+    if (lowest := min(numbers, default=None)) == 0 or (lowest == 1 and 2 in numbers):
+        steps["first_lag"] = int(lowest), f"an origin's own period is taken to be {lowest:.0f}"
+    if column and any(number % 3 for number in numbers):
+        for grain in [grain for grain in GRAIN_WORDS if grain in column.words][:1]:
+            steps["age_unit"] = grain, f"the name of {column.name} says so"
+    return steps
+
+
+def _first_origin(draft: Draft, match: Match) -> None:
+    if has_numbered_origins(match):
+        draft.ask("first_origin", 'origins are numbered, so date the first, as "2020" or "2020Q1"')
+
+
+def _premium_tables(tables: list[Table], losses: Match) -> list[Match]:
+    matches = [match_premiums(table, losses) for table in tables]
+    return [each for each in matches if "premium" in each and not each.table.is_wide] or [
+        each for each in matches if "exposure" in each
+    ]
+
+
+def _premiums(draft: Draft, losses: Match, priced: list[Match], source: Path | None) -> None:
+    if not priced and not source and "premium" in losses:
+        draft.inferred.append("premium: a column of the loss file")
+        return
+    draft.section("premiums")
+    match = priced[0] if priced else losses
+    if priced or source:
+        draft.set("source", source or match.table.place["source"])
+        _place(draft, priced)
+    if "exposure" in match.questions:
+        draft.ask("exposure", f"{match.questions['exposure']}, to stand in for premium")
+    elif "exposure" in match:
+        draft.set("exposure", match["exposure"].name, match.evidence["exposure"])
+    elif not priced and not source:
+        draft.remark("# source = ", "the file of earned premium, if there is one")
+        draft.inferred.append("no premium: the book is reserved by development alone")
+    if priced:
+        _columns(draft, match, PremiumColumns, [("origin",), ("premium", "exposure")])
+        _first_origin(draft, match)
+
+
+def _calendar(draft: Draft, habits: Habits) -> None:
+    draft.section("calendar")
+    _shown(draft, habits, "origin", f"the length of an origin period: {GRAINS}")
+    _shown(draft, habits, "development", f"the same or shorter: {GRAINS}")
+    if "year_end" in habits.shown:
+        draft.set("year_end", *habits.shown["year_end"])
+    else:
+        draft.remark("# year_end = 12", "the month in which the fiscal year ends")
+
+
+def _shown(draft: Draft, habits: Habits, key: str, choices: str) -> None:
+    if key in habits.shown:
+        draft.set(key, *habits.shown[key])
     else:
         draft.ask(key, choices)
 
 
+def _settings(match: Match, section: type[PremiumColumns]) -> dict[str, Any]:
+    """The `columns` setting. A column that has one of our names by chance is switched off."""
+    columns: dict[str, Any] = {}
+    for name in section.model_fields:
+        headers = match.headers(name)
+        namesakes = [each for each in match.table.columns if fold(each) == fold(name)]
+        if headers and (headers != namesakes or name in ("measure", "value")):
+            columns[name] = headers if len(headers) > 1 else headers[0]
+        elif not headers and set(namesakes) & set(match.headers(*match.columns) + match.counts):
+            columns[name] = ""
+    return columns
+
+
 def _columns(
-    draft: Draft, table: Table, columns: dict[str, str], needs: list[tuple[str, ...]]
+    draft: Draft, match: Match, section: type[PremiumColumns], needs: list[tuple[str, ...]]
 ) -> None:
-    for name, column in columns.items():
-        if fold(column) != fold(name):
-            caution = "; it must exclude IBNR" if name == "reported" else ""
-            draft.set(f"columns.{name}", column, f"a usual name for it{caution}")
-    unread = ", ".join(header for header in table.headers if header not in columns.values())
+    settings = _settings(match, section)
+    for name in section.model_fields:
+        if name in match.questions and name in match:
+            draft.ask(f"columns.{name}", match.questions[name])
+        elif name in settings:
+            evidence = match.evidence.get(name, "the column of that name holds something else")
+            draft.set(f"columns.{name}", settings[name], evidence)
+    unread = listed(match.unread)
     for group in needs:
-        if not columns.keys() & set(group):
-            draft.ask(f"columns.{group[0]}", f"the column of {' or '.join(group)}, among {unread}")
-    if unread and not table.is_wide:
-        draft.lines.append(f"# Columns not read: {_one_line(unread)}")
-
-
-def _one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+        if not match.headers(*group):
+            kinds = " or ".join(name for name in group if name != "value")
+            draft.ask(f"columns.{group[0]}", f"the column of {kinds}, among {unread}")
+    if unread and not match.table.is_wide:
+        draft.remark("", f"Columns not read: {unread}")
