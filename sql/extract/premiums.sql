@@ -16,6 +16,10 @@ select
 from premium_rows
 group by all;
 
+-- A source of blanks says nothing, not even which segments and origins there are.
+delete from premium_months
+where not exists (from premium_months where premium is not null);
+
 create view earned_months as
 from premium_months
 where treatment = 'used';

@@ -126,6 +126,13 @@ class Losses(Source):
 class Premiums(Source):
     amounts: Literal["cumulative", "incremental"] | None = None
     columns: PremiumColumns = PremiumColumns()
+    exposure: str | None = Field(default=None, min_length=1)  # what stands in for premium
+
+    @property
+    def headers(self) -> dict[str, str | None]:
+        """The source's name for each column. An exposure is read in the place of premium."""
+        given = dict(self.columns)
+        return given | {"premium": given["premium"] or self.exposure or given["premium"]}
 
 
 class RateChanges(Source):

@@ -13,6 +13,7 @@ from capecod.config.model import Config
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.judgement import read_judgements
+from capecod.inputs.premiums import check_premiums
 from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
@@ -55,7 +56,7 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         _place_losses(db, losses, config.losses.amounts)
         _require_losses(db, losses, config, as_of)
         premiums.run(db, script("extract/premiums"))
-        _require_premiums(db, premiums, as_of)
+        check_premiums(db, premiums, config, as_of)
         keys = [
             Key(*key) for key in db.sql("select distinct line, segment from origins").fetchall()
         ]
@@ -161,24 +162,6 @@ def _require_losses(db: Connection, losses: Staged, config: Config, as_of: date)
         f"{losses.name} holds no losses valued on or before {as_of}. "
         "Check the as-of date and the source."
     )
-
-
-def _require_premiums(db: Connection, premiums: Staged, as_of: date) -> None:
-    if not db.sql("from origins where premium is not null limit 1").fetchall():
-        raise InputError(
-            f"{premiums.name} holds no premium earned on or before {as_of}. "
-            "Check the as-of date and the source."
-        )
-    matched = "from earned semi join cells using (line, segment) limit 1"
-    if not db.sql(matched).fetchall():
-        [(earned, lost)] = db.sql(
-            "select (select min(line || '/' || segment) from earned), "
-            "(select min(line || '/' || segment) from cells)"
-        ).fetchall()
-        raise InputError(
-            f"No segment of {premiums.name} is among those of the losses: it has '{earned}' "
-            f"where they have '{lost}'. Use the same line and segment names in both."
-        )
 
 
 def _check_size(db: Connection, losses: Staged, segments: int) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from capecod.config.model import Config
 from capecod.config.sources import Losses, Predictors, Premiums
-from capecod.errors import InputError
+from capecod.errors import ConfigError, InputError
 from capecod.inputs.reading.ages import own_grain
 from capecod.inputs.reading.raw import Wanted
 from capecod.inputs.reading.table import Reader, Staged
@@ -34,15 +34,21 @@ def stage_book(
     staged = {"losses": losses}
     if with_losses:
         staged["premiums"] = Staged(losses.parts[:1])
-        db.execute("create view stated_premiums as from stated_losses_0")
+        held = staged["premiums"].has("premium")
+        db.execute(f"create view stated_premiums as from stated_losses_0 where {held}")
     else:
         kinds = KEYS | {"valuation": "date"} | PREMIUM
-        wanted = Wanted(kinds, dict(premiums.columns), [("origin",), ("premium",)])
+        wanted = Wanted(kinds, premiums.headers, [("origin",), ("premium",)])
         staged["premiums"] = _table(reader, "stated_premiums", "premiums", premiums, wanted, frames)
         _require_same_keys(losses, staged["premiums"])
     is_repeated = with_losses and config.losses.amounts == "cumulative"
     _premium_rows(reader, staged["premiums"], premiums, is_repeated)
     if source := config.rate_changes:
+        if premiums.exposure:
+            raise ConfigError(
+                f"Rate changes apply to premium, and not to {premiums.exposure}. Remove "
+                "[rate_changes], or premiums.exposure."
+            )
         wanted = Wanted(RATE_CHANGES, dict(source.columns), [("effective",), ("change",)])
         staged["rate_changes"] = _table(
             reader, "rate_change_rows", "rate_changes", source, wanted, frames
@@ -79,7 +85,7 @@ def _losses(reader: Reader, losses: Losses, premiums: Premiums | None, frame: An
     required = [("origin",), ("valuation", "age", "lag"), ("paid", "reported")]
     wanted = first = Wanted(LOSSES, given, required)
     if premiums:
-        given = given | {name: getattr(premiums.columns, name) or given[name] for name in PREMIUM}
+        given = given | {name: premiums.headers[name] or given[name] for name in PREMIUM}
         first = Wanted(LOSSES | PREMIUM, given, required)
     places = losses.places()
     if frame is not None and len(places) > 1:
@@ -89,11 +95,6 @@ def _losses(reader: Reader, losses: Losses, premiums: Premiums | None, frame: An
         for at, (amount, place) in enumerate(places.items())
     ]
     staged = Staged(parts, [finding for part in parts for finding in part.raw.findings])
-    if premiums and "premium" not in parts[0].fields:
-        raise InputError(
-            f"{parts[0].raw.name} has no column 'premium', and the config names no other source "
-            'of premium. Add [premiums] with a source, or with columns = { premium = "..." }.'
-        )
     for part in parts[1:]:
         _require_same_keys(Staged(parts[:1]), Staged([part]))
     rows = "stated_losses_0" if len(parts) == 1 else _side_by_side(list(places))

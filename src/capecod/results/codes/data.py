@@ -24,6 +24,11 @@ CODES = {
             "The segment has no loss row in the last development period.",
             "Check that its feed is complete to the as-of date.",
         ),
+        "development_only": Code(
+            "Development only",
+            "The book has no premium, so it is reserved by development alone.",
+            "Supply premium or an exposure under `[premiums]`, if you have one.",
+        ),
         "incomplete": Code(
             "Incomplete",
             "Cells that lack a part of their origin are unknown.",
