@@ -7,7 +7,7 @@ from typing import Any
 from capecod.config.sources import LossColumns, PremiumColumns
 from capecod.inputs.drafts import Draft
 from capecod.inputs.headers import GRAIN_WORDS, meaning_of
-from capecod.inputs.matching import AMOUNTS, TIMES, Match, listed, match_losses, match_premiums
+from capecod.inputs.matching import AMOUNTS, TIMES, Match, listed, match_losses, match_premiums, unread_losses
 from capecod.inputs.profiles import Table, find_tables
 from capecod.inputs.reading.raw import fold
 from capecod.inputs.survey import Habits, has_numbered_origins, survey
@@ -118,16 +118,20 @@ def _are_parts(matches: list[Match]) -> bool:
 
 
 def _losses(draft: Draft, match: Match, settings: dict[str, Any]) -> Habits:
-    steps = _steps(match)
-    settings |= {key: value for key, (value, _) in steps.items()}
-    settings["columns"] = _settings(match, LossColumns)
+    first_lag, unit = _steps(match)
+    settings |= {"columns": _settings(match, LossColumns), "first_lag": first_lag, "age_unit": unit}
     needs = [] if match.table.is_wide else NEEDS
     is_readable = all(match.headers(*group) for group in needs)
     habits = survey(match, settings) if is_readable else Habits()
     _shown(draft, habits, "amounts", KINDS)
     _columns(draft, match, LossColumns, needs)
-    for key, (value, evidence) in steps.items():
-        draft.set(key, value, evidence)
+    if unit:
+        draft.set("age_unit", unit, "the column's name says so")
+    if first_lag == 0:
+        draft.set("first_lag", 0, "the lowest is 0, which is taken as an origin's own period")
+    elif first_lag:
+        # Left unset, it is checked against the as-of date.
+        draft.remark("# first_lag = 1", "the lag of an origin's own period: 0 or 1")
     if "valuation_labels" in habits.shown:
         draft.set("valuation_labels", *habits.shown["valuation_labels"])
     _first_origin(draft, match)
@@ -136,22 +140,18 @@ def _losses(draft: Draft, match: Match, settings: dict[str, Any]) -> Habits:
     for obstacle in habits.obstacles:
         draft.remark("", f"TO SET: {obstacle}")
         draft.to_set.append(obstacle)
-    others = match.meaning(*AMOUNTS, "losses", "other")
-    draft.left_out += [each.name for each in others if each.name not in match.counts]
+    draft.left_out += [each.name for each in unread_losses(match)]
     return habits
 
 
-def _steps(match: Match) -> dict[str, tuple[Any, str]]:
-    """Where the ages or lags start, and what they count if their name says."""
+def _steps(match: Match) -> tuple[int | None, str | None]:
+    """Where the lags start, and what they count if their name says."""
     column = next((match[name] for name in ("age", "lag") if name in match), None)
     numbers = set(column.numbers.dropna() if column else match.table.across)
-    steps: dict[str, tuple[Any, str]] = {}
-    if (lowest := min(numbers, default=None)) == 0 or (lowest == 1 and 2 in numbers):
-        steps["first_lag"] = int(lowest), f"an origin's own period is taken to be {lowest:.0f}"
-    if column and any(number % 3 for number in numbers):
-        for grain in [grain for grain in GRAIN_WORDS if grain in column.words][:1]:
-            steps["age_unit"] = grain, f"the name of {column.name} says so"
-    return steps
+    are_months = not any(number % 3 for number in numbers)
+    first_lag = 0 if 0 in numbers else 1 if 1 in numbers else None
+    said = [grain for grain in GRAIN_WORDS if column and grain in column.words and not are_months]
+    return first_lag, next(iter(said), None)
 
 
 def _first_origin(draft: Draft, match: Match) -> None:
@@ -212,7 +212,7 @@ def _settings(match: Match, section: type[PremiumColumns]) -> dict[str, Any]:
         namesakes = [each for each in match.table.columns if fold(each) == fold(name)]
         if headers and (headers != namesakes or name in ("measure", "value")):
             columns[name] = headers if len(headers) > 1 else headers[0]
-        elif not headers and set(namesakes) & set(match.headers(*match.columns) + match.counts):
+        elif not headers and set(namesakes) & set(match.headers(*match.columns) + match.misnamed):
             columns[name] = ""
     return columns
 
@@ -222,7 +222,7 @@ def _columns(
 ) -> None:
     settings = _settings(match, section)
     for name in section.model_fields:
-        if name in match.questions and name in match:
+        if name in match.questions:
             draft.ask(f"columns.{name}", match.questions[name])
         elif name in settings:
             evidence = match.evidence.get(name, "the column of that name holds something else")

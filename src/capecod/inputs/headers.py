@@ -62,6 +62,11 @@ MEANINGS = {
 }
 ORIGIN_WORDS = {"origin", "accident", "underwriting", "occurrence"}
 VALUATION_WORDS = {"valuation", "calendar", "development", "transaction", "lag", "age"}
+# Paid Loss and ALAE is paid, and Incurred excl. IBNR is reported.
+QUALIFIER = (
+    r"(?i)([\W_](ex|excl|excluding|incl|including|net.of|and)[\W_]|[&+])[\W_]*"
+    r"(a?lae|dcc|expenses?|salvage|subrogation|recoveries)|[\W_](ex|excl|excluding)[\W_]+ibnr"
+)
 GRAIN_WORDS = ("half", "month", "quarter", "year")
 
 
@@ -74,9 +79,13 @@ def words_of(header: str) -> set[str]:
     return {re.sub(r"(?<=..[^s])s$", "", word) for word in " ".join(words).split()}
 
 
-def meaning_of(header: str) -> str | None:
+def meaning_of(header: str, may_be_date: bool = True) -> str | None:
     """The kind of number that a name speaks of, if it speaks of one."""
-    words = words_of(header)
+    words = words_of(re.sub(QUALIFIER, "", header))
+    if {"paid", "case"} <= words or {"paid", "outstanding"} <= words:
+        words = words - {"paid"} | {"reported"}
+    if not may_be_date:
+        words -= set(MEANINGS["date"].split())
     if "exposure" in words or "vehicle" in words:
         words -= {"earned", "year", "count", "number"}
     for meaning, said in MEANINGS.items():

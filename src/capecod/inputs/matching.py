@@ -27,7 +27,7 @@ class Match:
     columns: dict[str, list[str]] = field(default_factory=dict)
     evidence: dict[str, str] = field(default_factory=dict)
     questions: dict[str, str] = field(default_factory=dict)
-    counts: list[str] = field(default_factory=list)  # those with the name of an amount
+    misnamed: list[str] = field(default_factory=list)  # counts and dates, named as amounts
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -73,6 +73,7 @@ def match_losses(table: Table, premiums: Table | None = None) -> Match:
     if not table.is_wide:
         _valuation(match)
         _unnamed_amount(match)
+        _unnamed_reported(match)
     _segments(match, premiums)
     return match
 
@@ -101,7 +102,8 @@ def _amounts(match: Match) -> None:
 
     amounts = match.meaning("paid", "reported")
     counts = [each for each in amounts if _is_a_count(each, amounts)]
-    match.counts = [each.name for each in counts]
+    dates = [each for each in match.unread if not each.is_number and each.periods]
+    match.misnamed = [each.name for each in counts + dates]
     match.take("paid", rivals("paid"))
     match.take("reported", rivals("reported"), f"{USUAL_NAME}; it must exclude IBNR")
     bulk = [each for each in match.unread if each.words & {"bulk", "ibnr"}]
@@ -141,7 +143,7 @@ def _origin(match: Match) -> None:
     said = [each for each in match.unread if each.words & ORIGIN_WORDS]
     named = [*match.named("origin"), *said]
     dated = [each for each in named if each.periods]
-    match.take("origin", (dated or match.named("origin") or list(filter(_is_step, said)))[:1])
+    match.take("origin", (dated or match.named("origin") or [c for c in said if c.is_step])[:1])
     if "origin" in match:
         bases = [each for each in dated if each.words & (ORIGIN_WORDS - match["origin"].words)]
         if "origin" not in match["origin"].words:
@@ -160,7 +162,7 @@ def _valuation(match: Match) -> None:
         ours = [each for each in dated if usual("valuation", [each.name])[:1] == [each.name]]
         match.take("valuation", (ours or dated)[:1], "it holds dates")
         _with_part(match, "valuation")
-    elif steps := [each for each in named if _is_step(each)]:
+    elif steps := [each for each in named if each.is_step]:
         numbers = steps[0].numbers.dropna()
         if usual("age", [steps[0].name]) or (numbers % 3 == 0).all():
             match.take("age", steps[:1], "it holds ages")
@@ -171,10 +173,6 @@ def _valuation(match: Match) -> None:
     elif "origin" in match:
         later = [each for each in _dates(match) if _is_after(each, match["origin"])]
         match.take("valuation", later, "its dates are never before the origin")
-
-
-def _is_step(column: Column) -> bool:
-    return column.runs_within(0, 1200)
 
 
 def _dates(match: Match) -> list[Column]:
@@ -218,6 +216,35 @@ def _unnamed_amount(match: Match) -> None:
         match.take("paid", amounts)
         choice = match.questions.get("paid", amounts[0].name)
         match.questions["paid"] = f"{choice}; or set columns.reported, if it holds case reserves too"
+
+
+def _unnamed_reported(match: Match) -> None:
+    """A column that is seldom below paid may be the reported losses, whatever its name."""
+    if "paid" not in match or match.headers("reported", "case_reserves"):
+        return
+    paid = match["paid"].numbers
+    above = [each for each in unread_losses(match) if (each.numbers < paid).mean() < 0.1]
+    if above := [each for each in above if each.meaning in (None, "losses")]:
+        match.questions["reported"] = f"{listed(above)}, if that is paid plus case reserves"
+
+
+def unread_losses(match: Match) -> list[Column]:
+    """Columns left over that look like losses: by name, or by being as large and developing."""
+    amounts = [match[name].numbers.abs().sum() for name in AMOUNTS if name in match]
+    origin = match.headers("line", "segment", "origin")
+
+    def by_values(column: Column) -> bool:
+        is_large = bool(amounts) and column.numbers.abs().sum() > min(amounts) / 20
+        develops = match.table.repeats([*origin, column.name]) < match.table.repeats(origin)
+        is_row_number = column.name.startswith("(unnamed")
+        return is_large and develops and not column.periods and not is_row_number
+
+    return [
+        each
+        for each in match.meaning(*AMOUNTS, "losses", "other", None)
+        if each.name not in match.misnamed and "premium" not in each.words
+        if each.meaning or by_values(each)
+    ]
 
 
 def _names_measures(column: Column) -> bool:

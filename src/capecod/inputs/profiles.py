@@ -38,7 +38,13 @@ class Column:
 
     @cached_property
     def meaning(self) -> str | None:
-        return meaning_of(self.name)
+        # Paid in Year is an amount, and Paid Year is not.
+        return meaning_of(self.name, may_be_date=self.is_step or bool(self.periods))
+
+    @property
+    def is_step(self) -> bool:
+        """Whether the numbers could count periods or months."""
+        return self.runs_within(0, 1200)
 
     @cached_property
     def is_number(self) -> bool:

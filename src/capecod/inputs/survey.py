@@ -7,7 +7,7 @@ from math import gcd
 from pathlib import Path
 from typing import Any
 
-from capecod.config.load import parse_config
+from capecod.config.loading import parse_config
 from capecod.config.sources import MONTHS, Calendar
 from capecod.errors import CapecodError
 from capecod.inputs.matching import FEWEST_ROWS, Match
@@ -31,7 +31,7 @@ class Habits:
 def survey(match: Match, settings: dict[str, Any]) -> Habits:
     """Read the losses with the settings found so far."""
     habits, calendar = Habits(), FINEST.model_dump()
-    # Neither of these changes a row as it is read.
+    # The kind of amounts is not yet known, and changes no row as it is read.
     losses = settings | {"amounts": "cumulative"}
     losses["columns"] = settings.get("columns", {}) | {"premium": ""}
     if numbered := has_numbered_origins(match):
@@ -49,7 +49,7 @@ def survey(match: Match, settings: dict[str, Any]) -> Habits:
 
 
 def has_numbered_origins(match: Match) -> bool:
-    return "origin" in match and match["origin"].runs_within(0, 1200)
+    return "origin" in match and match["origin"].is_step
 
 
 def _periods(db: Connection, staged: Staged, habits: Habits, match: Match) -> bool:
