@@ -1,5 +1,7 @@
 """Where the data are, and the calendar that they are laid on."""
 
+import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -22,7 +24,8 @@ class Place(Section):
     """Where a table is kept. A DataFrame needs no source."""
 
     source: SourcePath | None = None
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
+    range: str | None = None
     table: str | None = None
     query: str | None = None
 
@@ -30,7 +33,23 @@ class Place(Section):
     def _table_or_query(self) -> Self:
         if self.table and self.query:
             raise ValueError("give either table or query, not both")
+        if self.table and self.range:
+            raise ValueError("give either table or range, not both")
         return self
+
+    @field_validator("range")
+    @classmethod
+    def _names_cells(cls, cells: str | None) -> str | None:
+        corner = r"\$?[A-Za-z]{1,3}\$?[1-9]\d{0,6}"
+        if cells is not None and not re.fullmatch(f"{corner}:{corner}", cells):
+            raise ValueError(f"'{cells}' is not a range of cells, as B4:M15 is")
+        return cells
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return (
+            (self.sheet,) if isinstance(self.sheet, str) and self.sheet else (*(self.sheet or ()),)
+        )
 
 
 class Source(Place):
@@ -72,6 +91,8 @@ class LossColumns(PremiumColumns):
     case_reserves: str | None = None
     claim_count: str | None = None
     claim: str | None = None
+    measure: str | None = None
+    value: str | None = None
 
 
 class RateChangeColumns(Columns):
@@ -93,8 +114,9 @@ class Wide(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _one_amount(cls, given: object) -> object:
-        return {given: {}} if isinstance(given, str) else given
+    def _amounts_alone(cls, given: object) -> object:
+        given = [given] if isinstance(given, str) else given
+        return {str(name): {} for name in given} if isinstance(given, list | tuple) else given
 
     @model_validator(mode="after")
     def _has_losses(self) -> Self:
@@ -111,15 +133,35 @@ class Losses(Source):
     age_unit: Grain | None = None
     first_lag: Literal[0, 1] | None = None
     case_reserves: Literal["balances", "movements"] | None = None
+    measures: dict[Literal["paid", "reported", "case_reserves", "claim_count"], str] = {}
+    valued: date | None = None
+    ignore: tuple[str, ...] = ()
+
+    def ignores(self, name: str) -> bool:
+        """Whether a column, sheet or measure is known to be of no use."""
+        return name.strip().casefold() in (each.strip().casefold() for each in self.ignore)
+
+    def sharing(self, amount: str) -> list[str]:
+        """The amounts whose triangles are sought in the same place as this one's."""
+        places = dict(self.wide or ())
+        return [name for name in places if places[name] == places.get(amount)] or [amount]
 
     def places(self) -> dict[str | None, Self]:
         """The source of each wide triangle by its amount, or the one long table under None."""
         if not self.wide:
             return {None: self}
-        return {
-            amount: self.model_copy(update=place.model_dump(exclude_none=True))
+        common = {name: getattr(self, name) for name in Place.model_fields}
+        places = {
+            amount: common | place.model_dump(exclude_none=True)
             for amount, place in self.wide
             if place
+        }
+        wide = self.wide.model_copy(
+            update={amount: Place.model_construct(**place) for amount, place in places.items()}
+        )
+        return {
+            amount: self.model_copy(update=place | {"wide": wide})
+            for amount, place in places.items()
         }
 
 

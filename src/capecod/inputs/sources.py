@@ -16,9 +16,10 @@ from capecod.config.model import suggest
 from capecod.config.sources import Source
 from capecod.errors import InputError, SourceBusy
 from capecod.inputs.reading.csv_files import read_csv
+from capecod.inputs.reading.grids import cell_text
+from capecod.inputs.reading.layouts import lay_out
 from capecod.inputs.reading.raw import PLACE, ROW, Raw, distinct_names, types_of
 from capecod.inputs.reading.sheets import Fits, load_sheets
-from capecod.inputs.reading.workbooks import cell_text, read_sheet
 from capecod.sql import Connection, exact_path, identifier, literal
 
 KINDS = {
@@ -26,6 +27,12 @@ KINDS = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), "csv"),
     **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "excel"),
     **dict.fromkeys((".duckdb", ".ddb", ".db"), "duckdb"),
+}
+SETTINGS = {
+    "table": ("duckdb", "excel"),
+    "query": ("duckdb",),
+    "sheet": ("excel",),
+    "range": ("excel", "csv"),
 }
 
 
@@ -112,6 +119,7 @@ def open_source(
     fits: Fits,
     labels: Collection[str],
     ragged: bool = False,
+    amount: str | None = None,
 ) -> Raw:
     """The source's rows under its own columns. In a sheet, the first row that `fits` names them."""
     if frame is not None:
@@ -123,8 +131,8 @@ def open_source(
         raise InputError(f'[{section}] names no file. Add source = "..." to it.')
     raw = Raw(view, str(source.source), section, {})
     files, kind = find_files(source.source), kind_of(source.source)
-    for setting, needs in (("table", "duckdb"), ("query", "duckdb"), ("sheet", "excel")):
-        if getattr(source, setting) and kind != needs:
+    for setting, needs in SETTINGS.items():
+        if getattr(source, setting) and kind not in needs:
             raise InputError(f"{raw.name} has no {setting}. Remove '{setting}' from [{section}].")
     with reading(raw.name):
         if kind == "duckdb":
@@ -137,15 +145,14 @@ def open_source(
             )
             raw.types = types_of(db, view)
             return raw
-        sheets = (
-            read_csv(path, source.encoding, fits, ragged)
-            if kind == "csv"
-            else read_sheet(path, source.sheet, fits, labels)
+        opened = (
+            read_csv(path, source.encoding, fits, ragged) if kind == "csv" else path
             for path in files
         )
+        sheets = (each for file in opened for each in lay_out(file, source, fits, labels, amount))
         load_sheets(db, raw, sheets, labels)
     if source.sheet:
-        raw.name += f", sheet '{source.sheet}'"
+        raw.name += f", sheet '{', '.join(source.sheets)}'"
     return raw
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import pairwise
+from functools import lru_cache
 from math import gcd
 
 from capecod.config.sources import MONTHS, Calendar, Losses
@@ -16,12 +16,13 @@ from capecod.sql import Connection, identifier, literal
 
 AGE = (
     r"(?i)(?:age|lag|dev[a-z]*|dy|dq|x|m)?[ ._]?(?:year|quarter|month|lag)?[ ._]?"
-    r"(\d{1,4})(?:\.0+)? ?(?:m|mos?|mths?|months?)?"
+    r"(\d{1,4})(?:\.0+)? ?(?:m|mos?|mths?|months?)?(?: ?\+)?"
 )
 # What a wide triangle's headers and cells are called once it is long.
 ACROSS, CELL = "header", "amount"
 
 
+@lru_cache(maxsize=10_000)
 def position(header: str) -> int | None:
     """A header's age, or else the day number of its valuation date."""
     if (age := re.fullmatch(AGE, header.strip())) and int(age[1]) < 1900:
@@ -33,11 +34,28 @@ def position(header: str) -> int | None:
 
 
 def is_wide_header(cells: Sequence[str]) -> bool:
-    positions = [at for at in map(position, cells) if at is not None]
-    steps = [later - earlier for earlier, later in pairwise(positions)]
-    if len(positions) < 2 or min(steps) <= 0:
-        return False
-    return max(steps) <= (12 if positions[0] < 1900 else 366)
+    return bool(age_runs(cells))
+
+
+def age_runs(cells: Sequence[str]) -> list[list[int]]:
+    """Where a row has rising ages or dates. Each run of them heads a triangle."""
+    runs: list[list[int]] = []
+    last, has_words = 0, False
+    for at, cell in enumerate(cells):
+        if (own := position(cell)) is None:
+            # Words part two dates, as in a title, but one odd header does not end a run of ages.
+            has_words |= bool(cell.strip())
+            continue
+        if runs and own > last and (own < 1900) == (last < 1900):
+            if has_words and len(runs[-1]) == 1 and own >= 1900:
+                runs.append([])
+            elif len(runs[-1]) == 1 and own - last > (12 if own < 1900 else 366):
+                return []
+        else:
+            runs.append([])
+        runs[-1].append(at)
+        last, has_words = own, False
+    return [run for run in runs if len(run) > 1]
 
 
 def lengthen(db: Connection, raw: Raw, across: list[str]) -> Raw:
@@ -79,13 +97,17 @@ def valuation_field(
     """The end of the month in which each row reaches its age, counted from its origin's start."""
     origin, cell = fields["origin"], f"{identifier(column)}::varchar"
     number = f"try_cast(regexp_extract({cell}, {literal(f'^ *{AGE} *$')}, 1) as integer)"
-    filled = " or ".join(
-        f"({fields[name].value}) is not null"
+    amounts = [
+        f"({fields[name].value})"
         for name in ("paid", "reported", "case_reserves", "claim_count")
         if name in fields
+    ]
+    filled, moved = (
+        " or ".join(f"{each} {test}" for each in amounts) for test in ("is not null", "!= 0")
     )
     seen = db.sql(
-        f"select {origin.value}, list(distinct {number}), max({number}) filter ({filled}) "
+        f"select {origin.value}, list(distinct {number}), max({number}) filter ({filled}), "
+        f"max({number}) filter ({moved}) "
         f"from {raw.view} {origin.join} where not ({origin.unreadable}) and {number} is not null "
         "group by all order by 1"
     ).fetchall()
@@ -97,12 +119,17 @@ def valuation_field(
         )
     month = f"(year({origin.value}) * 12 + month({origin.value}) - 1)"
     start = f"({month} - ({month} - {calendar.year_end}) % {grain})"
-    oldest = {}
-    for day, _, age in seen:
+    oldest, oldest_moved = {}, {}
+    for day, _, age, moved_at in seen:
+        own = day.year * 12 + day.month - 1
+        own -= (own - calendar.year_end) % grain
         if age is not None:
-            own = day.year * 12 + day.month - 1
-            oldest[own - (own - calendar.year_end) % grain] = age
-    numbers = sorted({age for _, ages, _ in seen for age in ages})
+            oldest[own] = age
+        if moved_at is not None:
+            oldest_moved[own] = moved_at
+    numbers = sorted({age for _, ages, *_ in seen for age in ages})
+    if len(set(oldest.values())) == 1 and len(set(oldest_moved.values())) > 1:
+        oldest = oldest_moved  # The future half is filled with zeros.
     doubt = f"{raw.name}: '{column}' runs {', '.join(map(str, numbers[:3]))}, ..., "
     unit, first = _scale(numbers, oldest, is_lag, losses, as_of, doubt) if oldest else (1, 1)
     age = f"({number} + {1 - first}) * {unit}"
@@ -148,7 +175,7 @@ def _scale(
         return unit, 0
     latest = max(start + unit * number for start, number in oldest.items())
     in_months = unit == 1 and (step > 1 or not is_lag)
-    if numbers[0] > 0 and (in_months or latest == as_of.year * 12 + as_of.month):
+    if numbers[0] > 0 and (in_months or 0 <= latest - as_of.year * 12 - as_of.month < unit):
         return unit, 1
     raise InputError(
         f"{doubt}which does not show whether an origin's own period is 0 or 1. "

@@ -44,6 +44,7 @@ def read_csv(path: Path, encoding: str | None, fits: Fits, ragged: bool) -> Shee
         raise InputError(f"{path} is empty. Export it again.")
     sheet = Sheet(path, str(path), distinct_names(tables[separator][header]), iter(()))
     sheet.comma_separated, sheet.unknown_code_page = separator == ",", not known
+    sheet.top = tables[separator][: header + 1]
     if assumed:
         message = "is not Unicode, and is read as cp1252. Set 'encoding' if a name looks wrong."
         sheet.findings.append(("warning", "encoding_assumed", f"{path} {message}"))

@@ -4,17 +4,28 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 
+from capecod.errors import InputError
 from capecod.inputs.reading.periods import Ambiguous, Spelling
 from capecod.inputs.reading.raw import PLACE, ROW, Raw, fold
 from capecod.sql import Connection, identifier, literal
 
 TOTAL = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale"
 LABELLED = re.compile(rf"(.* )?({TOTAL}):?|({TOTAL}):? (?!loss$).*", re.IGNORECASE)
+PRIOR = re.compile(
+    r"(?i)(.*[\s&+])?(prior|earlier|older|previous|before)([\s:].*)?|(pre|<=?|≤)[- ]?\d{4}"
+)
+SUMMARY = re.compile(
+    r"(?i).*\b(average|avg|mean|median|selected|weighted|factors?|[lc]dfs?|tail|ultimate)\b.*"
+)
 MOST_EXTRAS = 100_000
 
 
 def drop_extras(
-    db: Connection, raw: Raw, keys: Mapping[str, str], dated: str, amounts: list[str]
+    db: Connection,
+    raw: Raw,
+    keys: Mapping[str, str],
+    dated: str,
+    amounts: list[str],
 ) -> None:
     """Leave them out with a finding. Any other row without a date stays, to be refused."""
     cell = identifier(dated)
@@ -41,16 +52,73 @@ def drop_extras(
             kind = "info", "total_rows", "total"
         elif below and amount and not any(cells[column] for column in keys.values()):
             kind = "warning", "total_rows", "unlabelled total"
-        elif not amount and (above or below or fold(cells[dated] or "") == fold(dated)):
+        elif PRIOR.fullmatch(cells[dated] or "") and amount:
+            continue
+        elif amount and SUMMARY.fullmatch(cells[dated] or ""):
+            kind = "warning", "amounts_not_read", "summary"
+        elif not amount and fold(cells[dated] or "") == fold(dated):
+            if any(fold(cells[each] or "") != fold(each) for each in amounts):
+                raise InputError(
+                    f"{place}, row {row} starts a second table, with other columns: {text[:80]}. "
+                    'Read one of them with range = "A1:F20", or give each amount its own column.'
+                )
+            kind = "info", "note_rows", "note"
+        elif not amount and (above or below):
             kind = "info", "note_rows", "note"
         else:
             continue
         dropped[kind].append((rowid, place, row, text))
+    _drop(db, raw, dropped)
+
+
+def drop_total_names(db: Connection, raw: Raw, keys: Mapping[str, str]) -> None:
     for name in ("line", "segment"):
         if name in keys:
-            dropped["warning", "total_rows", f"'total' {name}"] += _total_labels(
-                db, raw, keys, name
+            found = _total_labels(db, raw, keys, name)
+            _drop(db, raw, {("warning", "total_rows", f"'total' {name}"): found})
+
+
+def drop_prior(db: Connection, raw: Raw, origin: str, amounts: list[str]) -> None:
+    """Set aside the rows that gather all earlier origins, which have no one age."""
+    cell = identifier(origin)
+    texts = db.sql(f"select distinct {cell} from {raw.view} where {cell} not null").fetchall()
+    if not (labels := [literal(text) for (text,) in texts if PRIOR.fullmatch(text)]):
+        return
+    rows = f"from {raw.view} where {cell} in ({', '.join(labels)})"
+    found = db.sql(
+        f"select {PLACE}, {ROW}, {cell}, {', '.join(map(identifier, amounts))} {rows} order by 1, 2"
+    ).fetchall()
+    shown = [
+        f"row {row} holds {', '.join(each.removesuffix('e0') for each in values if each) or 'none'}"
+        for _, row, _, *values in found[-5:]
+    ]
+    message = (
+        f"{found[0][0]}: {len(found)} row(s) of origin '{found[0][2]}' are left out, and get no "
+        f"reserve: {'; '.join(shown)}. Reserve for those years separately."
+    )
+    raw.findings.append(("warning", "prior_rows", message))
+    db.execute(f"delete {rows}")
+
+
+def fill_names(db: Connection, raw: Raw, columns: list[str]) -> None:
+    """Fill a column that names each group once, as a pivot table does. Other gaps are faults."""
+    within = PLACE
+    for cell in map(identifier, columns):
+        window = f"over (partition by {within} order by {ROW})"
+        within += f", {cell}"
+        [(blank, filled)] = db.sql(
+            f"select count(*) - count({cell}), count({cell}) from {raw.view}"
+        ).fetchall()
+        repeated = f"from {raw.view} qualify {cell} = lag({cell}) {window} limit 1"
+        if filled and blank * 2 >= filled and not db.sql(repeated).fetchall():
+            db.execute(
+                f"update {raw.view} set {cell} = capecod_name from (select rowid as capecod_id, "
+                f"last_value({cell} ignore nulls) {window} as capecod_name from {raw.view}) "
+                f"where {raw.view}.rowid = capecod_id and {cell} is null"
             )
+
+
+def _drop(db: Connection, raw: Raw, dropped: Mapping[tuple[str, str, str], list[tuple]]) -> None:
     for (severity, code, what), found in dropped.items():
         if found:
             _, place, row, text = found[0]

@@ -27,6 +27,7 @@ class Raw:
     is_sheet: bool = False
     comma_separated: bool = False
     unknown_code_page: bool = False
+    titles: list[str] = field(default_factory=list)
 
     def first(self, db: Connection, column: str, condition: str) -> str | None:
         """Where a condition first holds, and what the column says there."""

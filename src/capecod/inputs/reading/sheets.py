@@ -26,6 +26,9 @@ class Sheet:
     findings: list[Finding] = field(default_factory=list)
     comma_separated: bool = False
     unknown_code_page: bool = False
+    # The rows down to the header, and the words above the table.
+    top: list[list[str]] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
 
 
 def find_header(rows: Sequence[Sequence[str]], fits: Fits) -> tuple[bool, int, int]:
@@ -73,6 +76,7 @@ def load_sheets(db: Connection, raw: Raw, sheets: Iterable[Sheet], labels: Colle
             )
             db.unregister("batch")
         raw.findings += sheet.findings
+        raw.titles += sheet.titles or map(" ".join, sheet.top[:-1])
         raw.comma_separated |= sheet.comma_separated
         raw.unknown_code_page |= sheet.unknown_code_page
     raw.is_sheet, raw.types = True, types_of(db, table)

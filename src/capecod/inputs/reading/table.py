@@ -9,8 +9,8 @@ import duckdb
 
 from capecod.config.sources import Calendar, Losses, Source
 from capecod.errors import InputError
-from capecod.inputs.reading import ages
-from capecod.inputs.reading.extras import drop_extras, flag_near_twins
+from capecod.inputs.reading import ages, extras, measures, unread
+from capecod.inputs.reading.diagonals import date_last_diagonal
 from capecod.inputs.reading.fields import Field, date_fields, label_field, number_fields
 from capecod.inputs.reading.raw import PLACE, ROW, WHERE, Finding, Raw, Wanted, holds
 from capecod.inputs.sources import fingerprints, open_source, reading
@@ -74,7 +74,7 @@ class Staged:
 
     def _first_fault(self, db: Connection) -> InputError:
         for part in self.parts:
-            for each in part.fields.values():
+            for name, each in part.fields.items():
                 is_cell = each.column == ages.CELL and ages.ACROSS in part.raw.types
                 found = db.sql(
                     f"select {WHERE}, {ages.ACROSS if is_cell else 'null'}, "
@@ -83,8 +83,26 @@ class Staged:
                 ).fetchall()
                 for where, header, text in found:
                     fault = holds(where, header or each.column, text)
-                    return InputError(f"{fault}, where {each.expected} belongs. Correct the row.")
+                    remedy = _remedy(name, text, part.raw)
+                    return InputError(f"{fault}, where {each.expected} belongs. {remedy}")
         return InputError(f"{self.name} changed while it was read. Run again.")
+
+
+def _remedy(name: str, text: str | None, raw: Raw) -> str:
+    """What an unreadable cell seems to be, and the setting that helps."""
+    named = f'name the right column under [{raw.section}]: columns = {{ {name} = "..." }}'
+    if not text:
+        return f"Fill it in, or {named}."
+    if text.startswith("#"):
+        return "That is a formula's error. Correct it in the workbook."
+    if raw.is_sheet and not any(map(str.isdigit, text)):
+        return (
+            "It seems to be a heading or a note. If the table ends above it, give its cells, as "
+            f'in range = "A1:M12". Otherwise correct the row, or {named}.'
+        )
+    if name in ("origin", "valuation", "effective"):
+        return f"Correct the row, set dates for the order of day and month, or {named}."
+    return f"Correct the row, set decimal if the mark is misread, or {named}."
 
 
 @dataclass(frozen=True)
@@ -103,17 +121,27 @@ class Reader:
         wide: str | None = None,
     ) -> Part:
         """Create `view` over a source. With `wide`, that amount has its ages across the top."""
-        fits = ages.is_wide_header if wide else wanted.fits
+        fits = ages.is_wide_header if wide else measures.fits(wanted, source)
         raw = open_source(
-            self.db, f"{view}_raw", section, source, frame, fits, wanted.labels, bool(wide)
+            self.db, f"{view}_raw", section, source, frame, fits, wanted.labels, bool(wide), wide
         )
         with reading(raw.name):
-            raw, columns = self._wide(raw, wanted, wide) if wide else self._long(raw, wanted)
+            if wide:
+                assert isinstance(source, Losses)
+                raw, columns = self._wide(raw, source, wanted, wide)
+            else:
+                raw, columns = self._long(raw, source, wanted)
             part = Part(source, frame, raw, self._fields(raw, columns, source, wanted))
             self._create(view, part, wanted)
         return part
 
-    def _long(self, raw: Raw, wanted: Wanted) -> tuple[Raw, dict[str, str]]:
+    def _long(self, raw: Raw, source: Source, wanted: Wanted) -> tuple[Raw, dict[str, str]]:
+        if isinstance(source, Losses) and (pair := measures.find(raw, source, wanted, False)):
+            keys = replace(wanted, required=list(wanted.required)[:2]).match(raw)
+            keys = {n: keys[n] for n in keys if wanted.kinds[n] not in ("amount", "ratio")}
+            self._tidy(raw, keys, wanted, [pair["value"]])
+            raw, named = measures.spread(self.db, raw, source, pair, list(keys.values()))
+            wanted = replace(wanted, given={**wanted.given, **named})
         columns = wanted.match(raw)
         # Of columns that say the same thing, one named in the config comes first.
         for rivals in (("valuation", "age", "lag"), ("reported", "case_reserves")):
@@ -124,6 +152,8 @@ class Reader:
         amounts = [columns[name] for name in columns if kinds[name] in ("amount", "ratio")]
         self._tidy(raw, columns, wanted, amounts)
         unused = [column for column in raw.types if column not in columns.values()]
+        if isinstance(source, Losses):
+            unread.flag_columns(self.db, raw, source, unused, False)
         if unused and wanted.kinds["line"] == "name" and not {"line", "segment"} <= columns.keys():
             absent = " or ".join(name for name in ("line", "segment") if name not in columns)
             message = (
@@ -133,7 +163,9 @@ class Reader:
             raw.findings.append(("info", "columns_not_read", message))
         return raw, columns
 
-    def _wide(self, raw: Raw, wanted: Wanted, amount: str) -> tuple[Raw, dict[str, str]]:
+    def _wide(
+        self, raw: Raw, losses: Losses, wanted: Wanted, amount: str
+    ) -> tuple[Raw, dict[str, str]]:
         beside = ("line", "segment", "origin", "premium", "on_level_factor")
         kinds = {name: kind for name, kind in wanted.kinds.items() if name in beside}
         given = {name: wanted.given.get(name) for name in ("line", "segment", "origin")}
@@ -141,8 +173,12 @@ class Reader:
         for name in ("premium", "on_level_factor"):
             if name in kinds and wanted.given.get(name):
                 columns |= Wanted({name: kinds[name]}, wanted.given, ()).match(raw)
-        others = [column for column in raw.types if column not in columns.values()]
-        across = [column for column in others if ages.position(column) is not None]
+        measure = measures.find(raw, losses, wanted, True).get("measure")
+        others = [column for column in raw.types if column not in (*columns.values(), measure)]
+        # Of two columns under one age, the first is read.
+        firsts = {ages.position(column): column for column in others[::-1]}
+        across = [column for at, column in firsts.items() if at is not None]
+        across.sort(key=others.index)
         if not across:
             raise InputError(
                 f"{raw.name} has no row of ages such as 12, 24, 36 above its triangle. "
@@ -158,8 +194,13 @@ class Reader:
                 if len(left) == 1
                 else Wanted(kinds, given, [("origin",)]).match(raw)
             )
-        self._tidy(raw, columns, wanted, across)
+        self._tidy(raw, columns, wanted, across, measure)
+        if measure:
+            raw = measures.only(self.db, raw, losses, measure, amount)
+        if losses.amounts == "incremental":
+            unread.flag_repeated_rows(self.db, raw, across)
         if unused := [each for each in others if each not in (*across, columns["origin"])]:
+            unread.flag_columns(self.db, raw, losses, unused, True)
             message = f"{raw.name}: columns not read: {', '.join(unused)}."
             raw.findings.append(("info", "columns_not_read", message))
         is_age = (ages.position(across[0]) or 0) < 1900
@@ -167,7 +208,12 @@ class Reader:
         return ages.lengthen(self.db, raw, across), columns
 
     def _tidy(
-        self, raw: Raw, columns: Mapping[str, str], wanted: Wanted, amounts: list[str]
+        self,
+        raw: Raw,
+        columns: Mapping[str, str],
+        wanted: Wanted,
+        amounts: list[str],
+        measure: str | None = None,
     ) -> None:
         if not raw.is_sheet:
             return
@@ -175,9 +221,18 @@ class Reader:
             name: columns[name] for name in columns if wanted.kinds[name] not in ("amount", "ratio")
         }
         dated = next(keys[name] for name in keys if wanted.kinds[name] == "date")
-        drop_extras(self.db, raw, keys, dated, amounts)
+        extras.drop_extras(self.db, raw, keys, dated, amounts)
+        groups = [
+            keys[n] for n in ("line", "segment") if wanted.kinds.get(n) == "name" and n in keys
+        ]
+        groups += [measure] if measure else []
+        groups += [dated] if keys.keys() & {"valuation", "age", "lag"} else []
+        extras.fill_names(self.db, raw, groups)
+        extras.drop_total_names(self.db, raw, keys)
+        if "origin" in keys:
+            extras.drop_prior(self.db, raw, keys["origin"], amounts)
         for name in keys.keys() & {"line", "segment"}:
-            flag_near_twins(self.db, raw, keys[name])
+            extras.flag_near_twins(self.db, raw, keys[name])
 
     def _fields(
         self, raw: Raw, columns: Mapping[str, str], source: Source, wanted: Wanted
@@ -205,6 +260,10 @@ class Reader:
                 source,
                 self.calendar,
                 self.as_of,
+            )
+        if isinstance(source, Losses) and (source.wide or source.valued or of_kind("age")):
+            fields["valuation"] = date_last_diagonal(
+                self.db, raw, fields | numbers, source, self.as_of
             )
         dated = fields.get("valuation") or fields.get("origin")
         for name, number in numbers.items():

@@ -1,122 +1,94 @@
-"""Excel sheets."""
+"""The sheets of a workbook, and those that the config names."""
 
-import re
 import zipfile
 from collections.abc import Collection
-from datetime import date
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
 from capecod.config.model import suggest
+from capecod.config.sources import Place
 from capecod.errors import InputError
-from capecod.inputs.reading.raw import distinct_names, fold
-from capecod.inputs.reading.sheets import HEADER_WITHIN, Fits, Sheet, batch_of, find_header
-
-CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+from capecod.inputs.reading import xlsx
+from capecod.inputs.reading.grids import Grid, plain_text
+from capecod.inputs.reading.raw import fold
 
 
 def sheet_names(path: Path) -> list[str]:
-    with _opened(path) as workbook:
-        return workbook.sheet_names
-
-
-def read_sheet(path: Path, name: str | None, fits: Fits, labels: Collection[str]) -> Sheet:
-    """The named sheet, or the only one that has the wanted columns."""
-    with _opened(path) as workbook:
-        name = _choose(path, workbook, name, fits)
-        found = workbook.get_sheet_by_name(name)
-        rows: list[list[Any]] = found.to_python(skip_empty_area=False)
-        merged = found.merged_cell_ranges or []
-    place = f"{path}, sheet '{name}'"
-    _, filled, header = find_header(_head(rows), fits)
-    if not filled:
-        raise InputError(f"{place} is empty. Name the right 'sheet' in the config.")
-    names = distinct_names(map(_text, rows[header]))
-    is_label = [fold(name) in labels for name in names]
-    for (top, left), (bottom, _) in merged:
-        if top > header and left < len(names) and is_label[left]:
-            for row in rows[top : bottom + 1]:
-                row[left] = rows[top][left]
-    sheet = Sheet(path, place, names, iter(()))
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        for (down, across), error in _errors(path, name).items():
-            if down < len(rows) and across < len(names):
-                rows[down][across] = error
-    else:
-        message = "an error such as #REF! reads as an empty cell in this format. Save it as .xlsx."
-        sheet.findings.append(("warning", "errors_unseen", f"{place}: {message}"))
-    body = (
-        (number, list(map(cell_text, row, is_label)))
-        for number, row in enumerate(rows[header + 1 :], header + 2)
-    )
-    sheet.batches = iter([batch_of(names, body)])
-    return sheet
-
-
-def _opened(path: Path) -> CalamineWorkbook:
     try:
-        return CalamineWorkbook.from_path(path)
+        with CalamineWorkbook.from_path(path) as workbook:
+            return workbook.sheet_names
     except CalamineError as error:
-        raise InputError(f"Cannot read {path} as a workbook: {error}. Save it again.") from None
+        raise _unreadable(path, error) from None
 
 
-def _choose(path: Path, workbook: CalamineWorkbook, given: str | None, fits: Fits) -> str:
-    names = workbook.sheet_names
-    if given:
-        for name in names:
-            if name.strip().casefold() == given.strip().casefold():
-                return name
-        raise InputError(
-            f"{path} has no sheet '{given}'.{suggest(given, names)} It has: {', '.join(names)}."
-        )
-    if len(names) == 1:
-        return names[0]
-    scores = {
-        name: find_header(_head(workbook.get_sheet_by_name(name).to_python()), fits)[:2]
-        for name in names
+def named_sheets(path: Path, place: Place) -> dict[str, str | None]:
+    """The sheets that a place names, each with its range if it has one."""
+    names = sheet_names(path)
+    spelled = {name.strip().casefold(): name for name in names}
+    sheets = []
+    for given in place.sheets:
+        if given.strip().casefold() not in spelled:
+            raise InputError(
+                f"{path} has no sheet '{given}'.{suggest(given, names)} It has: {', '.join(names)}."
+            )
+        sheets.append(spelled[given.strip().casefold()])
+    if not place.table:
+        return dict.fromkeys(sheets, place.range)
+    ranges = xlsx.named_ranges(path) if _is_xlsx(path) else []
+    found: dict[str, str | None] = {
+        sheet: cells
+        for name, sheet, cells in ranges
+        if name.casefold() == place.table.casefold() and sheet in (sheets or names)
     }
-    fitting = [name for name in names if scores[name][0]]
-    if len(fitting) > 1:
+    if not found:
+        held = [name for name, *_ in ranges]
         raise InputError(
-            f"{path} has such a table on several sheets: {', '.join(fitting)}. "
-            'Name one in the config: sheet = "...".'
+            f"{path} has no table or defined name '{place.table}'.{suggest(place.table, held)} "
+            f"It has: {', '.join(held) or 'none that can be read, as those of an .xlsx can'}. "
+            'Name one, or give the cells: range = "B4:M15".'
         )
-    return max(names, key=scores.__getitem__)
+    return found
 
 
-def _head(rows: list[list[Any]]) -> list[list[str]]:
-    return [list(map(_text, row)) for row in rows[:HEADER_WITHIN]]
+def read_grid(path: Path, name: str, labels: Collection[str]) -> Grid:
+    """A sheet's cells. A name that is merged down under one of `labels` fills each of its rows."""
+    grid = Grid.empty(path, name)
+    try:
+        errors, strays, copy = xlsx.inspect(path, name) if _is_xlsx(path) else ({}, [], None)
+        with CalamineWorkbook.from_object(copy or path) as workbook:
+            found = workbook.get_sheet_by_name(name)
+            rows = grid.rows = found.to_python(skip_empty_area=False)
+            merged = found.merged_cell_ranges or []
+    except (CalamineError, zipfile.BadZipFile, KeyError) as error:
+        raise _unreadable(grid.about.place, error) from None
+    headers = {
+        across: down
+        for down, row in reversed(list(enumerate(grid.head)))
+        for across, cell in enumerate(row)
+        if cell and fold(cell) in labels
+    }
+    for (top, left), (bottom, _) in merged:
+        if top > headers.get(left, top) and top < len(rows):
+            if fold(plain_text(rows[top][left])) not in labels:
+                for row in rows[top : bottom + 1]:
+                    row[left] = rows[top][left]
+    for (down, across), error in errors.items():
+        if down < len(rows) and across < len(rows[down]):
+            rows[down][across] = error
+    if strays:
+        message = f"{', '.join(strays)}, far from all other cells, is not read. Clear it."
+        grid.note(("warning", "stray_cells", message))
+    if not _is_xlsx(path):
+        message = "an error such as #REF! reads as an empty cell in this format. Save it as .xlsx."
+        grid.note(("warning", "errors_unseen", message))
+    return grid
 
 
-def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return value.isoformat()[:10] if isinstance(value, date) else str(value)
+def _is_xlsx(path: Path) -> bool:
+    return path.suffix.lower() in xlsx.SUFFIXES
 
 
-def cell_text(value: object, is_label: bool = False) -> str:
-    # The exponent marks a true number, whose point cannot be a thousands separator.
-    text = _text(value)
-    is_fraction = isinstance(value, float) and "." in text and "e" not in text
-    return f"{text}e0" if is_fraction and not is_label else text
-
-
-def _errors(path: Path, name: str) -> dict[tuple[int, int], str]:
-    """Cells that show an error such as #REF!, which calamine reports as empty."""
-    with zipfile.ZipFile(path) as archive:
-        sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        sheet = next(each for each in sheets if each.get("name") == name)
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-    errors = {}
-    for attributes, content in CELL.findall(xml) if b't="e"' in xml else ():
-        if address := re.search(rb'\br="([A-Z]+)(\d+)"', attributes):
-            across = sum((letter - 64) * 26**at for at, letter in enumerate(address[1][::-1]))
-            shown = re.search(rb"v>(#[^<]*)<", content)
-            errors[int(address[2]) - 1, across - 1] = shown[1].decode() if shown else "#ERROR"
-    return errors
+def _unreadable(place: Path | str, error: Exception) -> InputError:
+    remedy = "Clear any cell far from the table" if "limit" in str(error) else "Save it again"
+    return InputError(f"Cannot read {place} as a workbook: {error}. {remedy}.")

@@ -44,6 +44,39 @@ CODES = {
             "A column of times with zones is dated in UTC.",
             "Set `time_zone` to use another zone.",
         ),
+        "amounts_not_read": Code(
+            "Amounts not read",
+            "A column, row, block or sheet of amounts is left out.",
+            "Name it so that it is read, or list it under `ignore`.",
+        ),
+        "origins_repeated": Code(
+            "Origins repeated",
+            "Two rows of a wide triangle of movements have the same origin, and are added.",
+            "Remove one, or set `range`.",
+        ),
+        "prior_rows": Code(
+            "Prior row",
+            "A row that gathers earlier origins is left out, and gets no reserve.",
+            "Reserve for those years separately.",
+        ),
+        "short_diagonal": Code(
+            "Short last diagonal",
+            "The last diagonal may cover only part of a period.",
+            "Set `valued` to its date.",
+        ),
+        "stray_cells": Code(
+            "Stray cells", "Cells far from all others in a sheet are not read.", "Clear them."
+        ),
+        "title_differs": Code(
+            "Title differs",
+            "A triangle's title names another amount than the one that it is read as.",
+            "Correct `wide` or the title.",
+        ),
+        "titles_as_lines": Code(
+            "Titles read as lines",
+            "Triangles that repeat their origins are read as the lines that their titles name.",
+            "Confirm it under `columns`, or set `range`.",
+        ),
         "total_rows": Code(
             "Total rows", "Rows that look like totals are left out.", "Check that they are totals."
         ),
