@@ -16,6 +16,9 @@ create macro origin_month(day) as
 create macro valuation_month(day) as
     month_of(as_of()) - (month_of(as_of()) - month_of(day)) // development_months() * development_months();
 
+-- How many valuations an origin has had.
+create macro ages(origin_month) as (month_of(as_of()) - origin_month) // development_months() + 1;
+
 -- Amounts are summed as decimals, so that a total does not depend on the order of its rows.
 create macro exact(amount) as amount::decimal(38, 9);
 

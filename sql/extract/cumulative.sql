@@ -101,6 +101,10 @@ select
     if(counted_parts >= parts_due, claim_count, null) as claim_count
 from summed;
 
+create view loss_dates as
+select origin_month, treatment, valuation as first_valuation, valuation as last_valuation, source_rows
+from balances;
+
 create table loss_months as
 select line, segment, month_of(origin) as month, sum(paid) as paid, sum(reported) as reported
 from balances

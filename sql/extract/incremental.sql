@@ -21,6 +21,8 @@ with sums as (
         end as timing,
         min(origin) as first_accident,
         max(origin) as last_accident,
+        min(valuation) as first_valuation,
+        max(valuation) as last_valuation,
         count(*) as source_rows,
         sum(movement(paid)) as paid,
         sum(movement(reported)) as reported,
@@ -68,6 +70,11 @@ select line, segment, origin_month, valuation_month, sum(columns('^(paid|reporte
 from treated
 where treatment = 'used' and month is null
 group by all;
+
+create view loss_dates as
+select origin_month, treatment, first_valuation, last_valuation, source_rows
+from treated
+where month is null;
 
 create table loss_months as
 select line, segment, month, sum(columns('^(paid|reported)$'))

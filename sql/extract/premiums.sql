@@ -1,4 +1,4 @@
--- Earned premium for every origin from a segment's first to its last. NULL is missing.
+-- Earned premium by month and by origin, and the span of each segment's origins.
 
 create table premium_months as
 select
@@ -38,35 +38,15 @@ create view earned as
 from premium_sums
 where treatment = 'used';
 
-create table origins as
-with seen as (
-    select line, segment, origin_month from earned
-    union
-    select line, segment, origin_month from cells
-),
-
-spans as (
-    select
-        line,
-        segment,
-        unnest(range(min(origin_month), max(origin_month) + 1, origin_months()))::integer as origin_month
-    from seen
-    group by line, segment
-)
-
-select line, segment, origin_month, premium, on_level_premium
-from spans
-left join earned using (line, segment, origin_month);
-
-create view premiums as
+create table spans as
 select
     line,
     segment,
-    first_day(origin_month) as origin,
-    premium::double as premium,
-    if(premium > 0, on_level_premium::double / premium::double, null) as on_level_factor
-from origins
-order by line, segment, origin;
+    min(origin_month) as first_origin,
+    max(origin_month) as last_origin,
+    ((last_origin - first_origin) // origin_months() + 1)::bigint as origins
+from (select line, segment, origin_month from earned union all select line, segment, origin_month from cells)
+group by line, segment;
 
 insert into findings
 select

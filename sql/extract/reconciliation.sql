@@ -9,14 +9,6 @@ with sources as (
     group by all
 ),
 
--- Balances add up to all the cells, and movements to the latest diagonal.
-triangle_totals as (
-    select line, segment, sum(exact(columns('^(paid|reported)$')))
-    from finished
-    where getvariable('kind') = 'cumulative' or valuation = as_of()
-    group by all
-),
-
 results as (
     unpivot triangle_totals on columns('^(paid|reported)$') into name amount value triangle_total
     union all by name

@@ -84,12 +84,19 @@ earning as (
         segment,
         origin,
         basis,
-        (now.premium - earlier.premium) * coalesce(earlier.on_level_factor, 1) * kalman * since.season as exposure,
+        coalesce(
+            (now.premium - earlier.premium) * coalesce(earlier.on_level_factor, 1) * kalman * since.season,
+            ordinary * since.growth  -- without premium, the new months cost as the earlier ones did
+        ) as exposure,
         since.emerged as share
     from prior_premiums as earlier
     inner join premiums as now using (line, segment, origin)
     inner join latest using (line, segment, origin)
     inner join prior_loss_ratios using (line, segment, origin)
+    inner join (
+        select line, segment, origin, indicated_ultimate - coalesce(large, 0) - coalesce(excess, 0) as ordinary
+        from prior_reserves
+    ) using (line, segment, origin)
     inner join earned_since as since using (line, segment, basis)
     where was_part_earned
 ),

@@ -38,7 +38,12 @@ warnings as (
         ) as of_all,
         max(amount) as at_stake,
         first(origin order by found.amount desc, basis, message) as origin,
-        first(message order by found.amount desc, basis, message) as message
+        -- Each warning on a whole source names its own file or column, so none stands for another.
+        if(
+            line is null and bool_and(step = 'extract'),
+            string_agg(message, ' ' order by message),
+            first(message order by found.amount desc, basis, message)
+        ) as message
     from findings as found
     where severity = 'warning' or code = 'pool_mean_used'
     group by line, segment, code

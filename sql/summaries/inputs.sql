@@ -1,17 +1,4 @@
 -- The extent of each line's triangles, with totals to compare with the ledger.
-with by_origin as (
-    select
-        line,
-        segment,
-        origin,
-        max(age) as age,
-        count(*) filter (coalesce(paid, reported) is null) as unknown_cells,
-        arg_max(paid, age) as paid,
-        arg_max(reported, age) as reported
-    from triangles
-    group by all
-)
-
 select
     line,
     count(distinct segment) as segments,
@@ -21,7 +8,9 @@ select
     sum(unknown_cells)::bigint as unknown_cells,
     fsum(premium) as premium,
     fsum(paid) as paid,
-    fsum(reported) as reported
+    fsum(reported) as reported,
+    fsum(coalesce(reported, paid)) filter (premium > 0) / fsum(premium) filter (premium > 0) as loss_ratio,
+    fsum(paid) filter (reported is not null) / nullif(fsum(reported) filter (paid is not null), 0) as paid_to_reported
 from by_origin
 inner join premiums using (line, segment, origin)
 group by line

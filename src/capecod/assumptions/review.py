@@ -96,3 +96,55 @@ ISOLATED_ORIGIN_YEARS: Annotated[
         JUDGEMENT,
     ),
 ] = 10
+
+YOUNG_ORIGIN_MONTHS: Annotated[
+    int,
+    Assumption(
+        "Up to this age an origin may have no losses yet, and its movements may still be "
+        "growing.",
+        JUDGEMENT,
+    ),
+] = 24
+
+IMPLAUSIBLE_MULTIPLE: Annotated[
+    float,
+    Assumption(
+        "Amounts are out of scale if reported losses are this many times paid in every origin, "
+        "or losses this many times premium in most.",
+        JUDGEMENT,
+    ),
+] = 10.0
+
+IMPLAUSIBLE_REPORTED_SHARE: Annotated[
+    float,
+    Assumption(
+        "Reported losses are out of scale below this share of paid, in total and in most "
+        "origins.",
+        JUDGEMENT,
+    ),
+] = 0.5
+
+IMPLAUSIBLE_LOSS_RATIO: Annotated[
+    float,
+    Assumption(
+        "Losses are out of scale if every origin's loss ratio to date is below this.",
+        JUDGEMENT,
+    ),
+] = 0.015
+
+TOTAL_TOLERANCE: Annotated[
+    float,
+    Assumption(
+        "A line or segment is the sum of the others if it is within this share of that sum.",
+        JUDGEMENT,
+    ),
+] = 0.002
+
+RESTATED_PREMIUM_SHARE: Annotated[
+    float,
+    Assumption(
+        "An origin's premium rows look like versions of one figure if their median is this "
+        "share of the largest.",
+        JUDGEMENT,
+    ),
+] = 0.9

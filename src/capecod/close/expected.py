@@ -21,7 +21,8 @@ NAMES = [(name, pa.string()) for name in ("line", "segment", "basis")]
 # The share of the prior close's development period around each of today's ages that has moved.
 PASSED = pa.schema([*NAMES, ("age", pa.int64()), ("whole", pa.float64()), ("part", pa.float64())])
 # The relativity of the months earned since, and the share of their losses emerged by today.
-EARNED_SINCE = pa.schema([*NAMES, ("season", pa.float64()), ("emerged", pa.float64())])
+# `growth` is their losses over those of the months earned before.
+EARNED_SINCE = pa.schema([*NAMES, *((name, pa.float64()) for name in ("season", "emerged", "growth"))])
 
 
 def expected_timing(
@@ -49,7 +50,11 @@ def expected_timing(
             months = min(age, width) - earned
             [relativity] = season.relativity(np.array([before.newest_origin + earned]), months)
             emerged = timing.emerged(slice(earned, earned + months))[:age][-1]
-            since.append(names | {"season": relativity, "emerged": emerged})
+            then, today = season.losses_by(
+                np.repeat(before.newest_origin, 2), np.array([earned, age]), width
+            )
+            growth = today / then - 1 if then else 0.0
+            since.append(names | {"season": relativity, "emerged": emerged, "growth": growth})
     return {"passed": _stacked(passed), "earned_since": pa.Table.from_pylist(since, EARNED_SINCE)}
 
 

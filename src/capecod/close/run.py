@@ -30,6 +30,7 @@ from capecod.results.assemble import assemble, conform
 from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
 from capecod.steps.pooling import LineFit
+from capecod.steps.reserves.gaps import said_once
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 from capecod.store.publish import publish
@@ -196,6 +197,7 @@ def draft_of(
         for name, table in source.items():
             parts[name].append(table)
     tables = {name: conform(name, parts[name], run_id) for name in TABLES}
+    tables["findings"] = said_once(tables["findings"])
     versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
     row = {
         "as_of": extract.as_of,

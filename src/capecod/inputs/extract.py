@@ -1,6 +1,6 @@
 """Read the sources into triangles and premiums, as they stood on the as-of date."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from capecod.book import Key
 from capecod.config.model import Config
+from capecod.config.sources import Premiums
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.judgement import read_judgements
@@ -17,6 +18,7 @@ from capecod.inputs.premiums import check_premiums
 from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
+from capecod.inputs.triangles import Batch, triangle_batches
 from capecod.results.assemble import conform
 from capecod.results.thresholds import set_thresholds
 from capecod.sql import Connection, literal, script, workspace
@@ -44,7 +46,13 @@ class Extract:
     fingerprints: dict[str, str]
 
 
-def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
+def extract(
+    config: Config,
+    as_of: date,
+    frames: Mapping[str, Any] | None = None,
+    visit: Callable[[Batch], None] | None = None,
+) -> Extract:
+    """With `visit`, the triangles pass through it a few segments at a time, and are not kept."""
     judgements = read_judgements(config, as_of)
     with workspace(megabytes=1200) as db, ThreadPoolExecutor(1) as meanwhile:
         db.execute("set TimeZone = 'UTC'")
@@ -56,19 +64,27 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         _place_losses(db, losses, config.losses.amounts)
         _require_losses(db, losses, config, as_of)
         premiums.run(db, script("extract/premiums"))
+        _check_size(db, losses)
+        db.execute(script("extract/origins"))
         check_premiums(db, premiums, config, as_of)
-        keys = [
-            Key(*key) for key in db.sql("select distinct line, segment from origins").fetchall()
-        ]
-        _check_size(db, losses, len(keys))
+        keys = [Key(*key) for key in db.sql("select line, segment from spans").fetchall()]
         config.check_names(keys)
         judgements.check_names(set(keys))
         _cap_claims(db, losses, config, {key.line for key in keys})
 
-        tables = {"triangles": _triangles(db, config), "premiums": _table(db, "from premiums")}
+        for checks in ("treatments", "plausibility"):
+            premiums.run(db, script(f"extract/{checks}"))
+
+        tables = {"premiums": _table(db, "from premiums")}
+        kept = []
+        for batch in triangle_batches(db, tables["premiums"], config.losses.amounts):
+            if visit:
+                visit(batch)
+            if not visit or judgements.written:
+                kept.append(batch.triangles)
+        tables["triangles"] = conform("triangles", kept, "").drop_columns("run_id")
         db.execute(script("extract/accident_months"))
         tables["accident_months"] = _table(db, "from accident_months")
-        db.register("finished", tables["triangles"])
         db.execute(script("extract/reconciliation"))
         if "rate_changes" in staged:
             staged["rate_changes"].run(db, "create table rate_changes as from rate_change_rows")
@@ -107,6 +123,11 @@ def _set_calendar(db: Connection, config: Config, as_of: date) -> None:
         f"set variable development_months = {grid.development_months};"
         f"set variable newest_origin = {grid.newest_origin.astype(int)};"
     )
+    premiums = config.premiums or Premiums()
+    db.execute(
+        f"set variable is_exposure = {bool(premiums.exposure)};"
+        f"set variable premium_is_summed = {premiums.amounts == 'incremental'};"
+    )
     db.execute(script("extract/calendar"))
 
 
@@ -120,16 +141,6 @@ def _place_losses(db: Connection, losses: Staged, amounts: str) -> None:
             raise
         db.execute("create or replace macro movement(amount) as exact(amount)")
         losses.run(db, script(f"extract/{amounts}"))
-
-
-def _triangles(db: Connection, config: Config) -> pa.Table:
-    for amount in ("paid", "reported", "claim_count"):
-        if not db.sql(f"from cells where {amount} is not null limit 1").fetchall():
-            db.execute(f"alter table cells drop column {amount}")
-    db.execute(script("extract/triangles"))
-    # Batch by batch, so that a large book's names are never all spelled out at once.
-    batches = db.sql(f"from triangles({config.losses.amounts})").to_arrow_reader(250_000)
-    return conform("triangles", (pa.table(batch) for batch in batches), "").drop_columns("run_id")
 
 
 def _cap_claims(db: Connection, losses: Staged, config: Config, lines: set[str]) -> None:
@@ -164,9 +175,10 @@ def _require_losses(db: Connection, losses: Staged, config: Config, as_of: date)
     )
 
 
-def _check_size(db: Connection, losses: Staged, segments: int) -> None:
-    [(cells,)] = db.sql(
-        "select sum((month_of(as_of()) - origin_month) // development_months() + 1) from origins"
+def _check_size(db: Connection, losses: Staged) -> None:
+    """From each segment's first and last origin alone, so that a refusal is quick."""
+    [(segments, cells)] = db.sql(
+        "select count(*), sum(origins * (ages(first_origin) + ages(last_origin)) // 2) from spans"
     ).fetchall()
     if segments > MOST_SEGMENTS or cells > MOST_CELLS:
         raise InputError(

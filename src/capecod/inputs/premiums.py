@@ -35,8 +35,8 @@ def check_premiums(db: Connection, premiums: Staged, config: Config, as_of: date
         )
     message = (
         f"{premiums.name} has no {'positive ' * premiums.has('premium')}{name}, so the book is "
-        "reserved by development alone. It has no loss ratios, indications or Cape Cod estimates, "
-        f"and young origins rest on their own losses to date. {remedy}"
+        "reserved by development alone. It has no loss ratios or indications, and nothing "
+        f"steadies the young origins, which rest on their own losses to date. {remedy}"
     )
     premiums.findings.append(("warning", "development_only", message))
 

@@ -7,6 +7,12 @@ THRESHOLDS = {
     "surprise_reserve_share": review.SURPRISE_RESERVE_SHARE,
     "fallback_reserve_share": review.FALLBACK_RESERVE_SHARE,
     "isolated_origin_years": review.ISOLATED_ORIGIN_YEARS,
+    "young_origin_months": review.YOUNG_ORIGIN_MONTHS,
+    "implausible_multiple": review.IMPLAUSIBLE_MULTIPLE,
+    "implausible_reported_share": review.IMPLAUSIBLE_REPORTED_SHARE,
+    "implausible_loss_ratio": review.IMPLAUSIBLE_LOSS_RATIO,
+    "total_tolerance": review.TOTAL_TOLERANCE,
+    "restated_premium_share": review.RESTATED_PREMIUM_SHARE,
     "least_total_skew": 1e-3,  # of a line's or the book's range, whose formula divides by its skew
     "reconciliation_tolerance": 0.005,  # in currency, between a triangle and its source rows
     "rounding_share": 1e-9,  # a difference below this share of a sum is rounding

@@ -29,6 +29,56 @@ CODES = {
             "The book has no premium, so it is reserved by development alone.",
             "Supply premium or an exposure under `[premiums]`, if you have one.",
         ),
+        "amounts_look_cumulative": Code(
+            "Amounts look cumulative",
+            "Rows declared as movements do not die away with age.",
+            "Set `losses.amounts` to `cumulative` if they are balances.",
+        ),
+        "amounts_look_incremental": Code(
+            "Amounts look incremental",
+            "Rows declared as balances mostly fall with age.",
+            "Set `losses.amounts` to `incremental` if they are movements.",
+        ),
+        "bases_implausible": Code(
+            "Paid and reported out of scale",
+            "Reported losses are many times paid, or far below it.",
+            "Check their units, and that neither is a count.",
+        ),
+        "diagonal_after_as_of": Code(
+            "Diagonal after the as-of date",
+            "The rows stop short of the as-of date, and the next diagonal is left out.",
+            "Correct its date, or the as-of date.",
+        ),
+        "loss_ratio_implausible": Code(
+            "Losses and premium out of scale",
+            "Losses are many times premium, or a tiny share of it.",
+            "Check their units, or name an exposure as one.",
+        ),
+        "movements_start_late": Code(
+            "Movements start late",
+            "The first movements come long after the oldest origins began.",
+            "Supply the earlier movements, or balances.",
+        ),
+        "mostly_between_valuations": Code(
+            "Mostly between valuations",
+            "Most balances are dated between valuations, and are left out.",
+            "Set a shorter `calendar.development`.",
+        ),
+        "nothing_to_develop": Code(
+            "Nothing to develop",
+            "A segment has no premium, and a young or blank origin has no losses, so its reserve is zero.",
+            "Supply an exposure, or judge its ultimate.",
+        ),
+        "premium_looks_restated": Code(
+            "Premium looks restated",
+            "Premium rows that look like versions of one figure are summed.",
+            "Name their `valuation` column, or keep the latest.",
+        ),
+        "sum_of_others": Code(
+            "Sum of the others",
+            "A line or segment equals the sum of the others, so the total counts them twice.",
+            "Remove it if it is a total.",
+        ),
         "incomplete": Code(
             "Incomplete",
             "Cells that lack a part of their origin are unknown.",

@@ -1,10 +1,29 @@
 """Findings about what a segment's data lack."""
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from capecod.arrays import Flags, Floats, known_sum
+from capecod.assumptions.review import YOUNG_ORIGIN_MONTHS
 from capecod.book import Segment
 from capecod.results.rows import Finding, Severity
+
+FOR_WANT_OF_PREMIUM = (
+    "no_premium",
+    "pool_no_information",
+    "credibility_too_thin",
+    "no_indication",
+    "ldf_form_used",
+)
+
+
+def said_once(findings: pa.Table) -> pa.Table:
+    """A book without premium has one finding for that, in place of each step's and segment's."""
+    codes = findings["code"].cast(pa.string())
+    if not pc.any(pc.equal(codes, "development_only")).as_py():
+        return findings
+    return findings.filter(pc.invert(pc.is_in(codes, pa.array(FOR_WANT_OF_PREMIUM))))
 
 
 def check_gaps(segment: Segment, ultimate: Floats | None = None) -> list[Finding]:
@@ -35,10 +54,20 @@ def check_gaps(segment: Segment, ultimate: Floats | None = None) -> list[Finding
         "alone. Correct the premium to reserve by loss ratio.",
         amount=None if ultimate is None else known_sum(np.abs(ultimate - latest[0])[no_premium]),
     )
+    # With no premium at all, an empty origin may be one whose losses have yet to come.
+    unseen = no_premium.all() & has_losses.any() & ~has_losses
+    unseen &= no_balance | (segment.ages <= YOUNG_ORIGIN_MONTHS)
+    note(
+        "warning",
+        "nothing_to_develop",
+        unseen,
+        "no losses to develop and no premium, so the reserve is zero. If it had exposure, "
+        "supply that or judge its [[ultimate]].",
+    )
     note(
         "info",
         "no_exposure",
-        no_premium & ~has_losses,
+        no_premium & ~has_losses & ~unseen,
         "no positive premium and no losses, so the reserve is zero.",
     )
     note(
