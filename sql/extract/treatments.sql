@@ -59,7 +59,10 @@ with firsts as (
         min(first_month) over (partition by line, segment) as opening,
         origin_month + origin_months() <= opening - development_months() + 1 as is_earlier
     from cells
-    where getvariable('kind') = 'incremental' and (paid != 0 or reported != 0)
+    -- A stated zero is a row like any other, unless the whole book has only zeros until then.
+    where getvariable('kind') = 'incremental'
+        and coalesce(paid, reported) is not null
+        and valuation_month >= (select min(valuation_month) from cells where paid != 0 or reported != 0)
     group by line, segment, origin_month
 ),
 

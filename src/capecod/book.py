@@ -81,6 +81,7 @@ class Segment:
     predictors: Mapping[str, Floats] = field(default_factory=dict)  # by origin; NaN where missing
     entries: tuple[Entry, ...] = ()  # of judgement
     season: Season = field(default_factory=Season)
+    is_exposure: bool = False  # `premium` is payroll or the like, in a unit of its own
     # Once events and large movements are taken out of `triangles`, these hold what was there.
     given: Mapping[Basis, Triangle] | None = None
     large: SetAside | None = None

@@ -11,6 +11,7 @@ import capecod
 from capecod.config.loading import load_config
 from capecod.development import GrowthCurve
 from capecod.inputs import extract as extracting
+from capecod.inputs import triangles
 from capecod.inputs.calendar import parse_as_of
 
 
@@ -117,11 +118,11 @@ def test_a_payment_before_its_accident_is_left_out_unless_the_date_is_a_label(tm
 
 
 def test_a_triangle_that_does_not_tie_fails_its_segment(config, monkeypatch):
-    script = extracting.script
+    script = triangles.script
     monkeypatch.setattr(
-        extracting,
+        triangles,
         "script",
-        lambda name: script(name).replace("(kind)\norder", "(kind) where age != 24\norder"),
+        lambda name: script(name).replace("placed\norder", "placed where step != 1\norder"),
     )
     findings = extracting.extract(load_config(config), parse_as_of(AS_OF)).tables["findings"]
     assert (

@@ -100,8 +100,7 @@ ISOLATED_ORIGIN_YEARS: Annotated[
 YOUNG_ORIGIN_MONTHS: Annotated[
     int,
     Assumption(
-        "Up to this age an origin may have no losses yet, and its movements may still be "
-        "growing.",
+        "Up to this age an origin may have no losses yet, and its movements may still be growing.",
         JUDGEMENT,
     ),
 ] = 24
@@ -118,8 +117,7 @@ IMPLAUSIBLE_MULTIPLE: Annotated[
 IMPLAUSIBLE_REPORTED_SHARE: Annotated[
     float,
     Assumption(
-        "Reported losses are out of scale below this share of paid, in total and in most "
-        "origins.",
+        "Reported losses are out of scale below this share of paid, in total and in most origins.",
         JUDGEMENT,
     ),
 ] = 0.5

@@ -39,14 +39,18 @@ def check_inputs(config: Config, as_of: date) -> Report:
             gaps.add(segment.key, "check", rows)
 
     inputs = extract(config, as_of, visit=visit).tables
-    exposure = config.premiums.exposure if config.premiums else None
+    exposure = config.exposure
     with connect() as db:
-        findings = [source["findings"] for source in (inputs, gaps.tables()) if "findings" in source]
+        findings = [
+            source["findings"] for source in (inputs, gaps.tables()) if "findings" in source
+        ]
         db.register("findings", said_once(conform("findings", findings, "check")))
         db.register("by_origin", pa.concat_tables(origins))
         db.register("premiums", inputs["premiums"])
         db.register("reconciliation", inputs["reconciliation"])
-        lines, treated = (db.sql(script(f"summaries/{name}")) for name in ("inputs", "reconciliation"))
+        lines, treated = (
+            db.sql(script(f"summaries/{name}")) for name in ("inputs", "reconciliation")
+        )
         tables = {
             "Triangles": (renamed(lines.columns, exposure), lines.fetchall()),
             "Source rows": (
@@ -70,6 +74,8 @@ def _by_origin(batch: Batch) -> pa.Table:
     columns |= {"age": cells["age"].take(last), "unknown_cells": unknown}
     starts = np.append(0, last[:-1] + 1)
     for basis, amounts in zip(BASES, (paid, reported), strict=True):
-        known = np.maximum.reduceat(np.where(np.isnan(amounts), -1, np.arange(len(amounts))), starts)
+        known = np.maximum.reduceat(
+            np.where(np.isnan(amounts), -1, np.arange(len(amounts))), starts
+        )
         columns[basis] = pa.array(amounts[known], mask=known < 0)
     return pa.table(columns)

@@ -22,7 +22,9 @@ NAMES = [(name, pa.string()) for name in ("line", "segment", "basis")]
 PASSED = pa.schema([*NAMES, ("age", pa.int64()), ("whole", pa.float64()), ("part", pa.float64())])
 # The relativity of the months earned since, and the share of their losses emerged by today.
 # `growth` is their losses over those of the months earned before.
-EARNED_SINCE = pa.schema([*NAMES, *((name, pa.float64()) for name in ("season", "emerged", "growth"))])
+EARNED_SINCE = pa.schema(
+    [*NAMES, *((name, pa.float64()) for name in ("season", "emerged", "growth"))]
+)
 
 
 def expected_timing(

@@ -141,7 +141,8 @@ def new_run_id(extract: Extract) -> str:
 
 
 def segments_of(config: Config, extract: Extract) -> list[Segment]:
-    return split_segments(extract.tables, grid_for(config.calendar, extract.as_of))
+    grid = grid_for(config.calendar, extract.as_of)
+    return split_segments(extract.tables, grid, bool(config.exposure))
 
 
 def compute_tables(

@@ -69,8 +69,7 @@ class ByOrigin(Signed):
 
 
 class APriori(ByOrigin):
-    # Bounded, so that 65 written for 65% is refused.
-    value: float = Field(ge=0, le=10, strict=True)
+    value: float = Field(ge=0, strict=True)
 
 
 class Weights(ByOrigin):

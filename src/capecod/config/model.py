@@ -21,6 +21,8 @@ from capecod.config.sources import (
 from capecod.errors import ConfigError
 from capecod.methods import load, pooled_fits
 
+HIGHEST_A_PRIORI = 10
+
 
 class LineSettings(Settings):
     segments: dict[str, Settings] = {}  # noqa: RUF012
@@ -56,6 +58,25 @@ class Config(RunSettings):
         return {
             name: line.model_dump(mode="json", exclude_unset=True) for name, line in lines.items()
         }
+
+    @property
+    def exposure(self) -> str | None:
+        """The name of what stands in for premium, if anything does."""
+        return self.premiums.exposure if self.premiums else None
+
+    @model_validator(mode="after")
+    def _a_priori_are_ratios(self) -> Self:
+        segments = (each for line in self.lines.values() for each in line.segments.values())
+        for settings in (self, *self.lines.values(), *segments):
+            if doubt := self.doubt_of(settings.estimates.a_priori):
+                raise ValueError(f"estimates.a_priori {doubt}")
+        return self
+
+    def doubt_of(self, a_priori: float | None) -> str | None:
+        """A loss ratio is bounded, so that 65 written for 65% is refused. A loss cost is not."""
+        if self.exposure or (a_priori or 0) <= HIGHEST_A_PRIORI:
+            return None
+        return f"should be less than or equal to {HIGHEST_A_PRIORI}: write 65% as 0.65"
 
     def settings_for(self, key: Key) -> RunSettings:
         """The book's settings, overridden by the line's and then by the segment's."""

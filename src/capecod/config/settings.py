@@ -42,8 +42,7 @@ class LargeLosses(Section):
 
 
 class Estimates(Section):
-    # Bounded, so that 65 written for 65% is refused.
-    a_priori: float | None = Field(default=None, ge=0, le=10)
+    a_priori: float | None = Field(default=None, ge=0)
     decay: float = Field(default=0.75, ge=0, le=1)
 
 

@@ -8,6 +8,7 @@ from capecod.export.sheets import FACTOR, GENERAL, Exhibit, Row
 from capecod.export.standing import Standing
 from capecod.results.codes import code_labels
 from capecod.sql import Connection, script
+from capecod.store.summary import exposure_of, renamed
 
 Table = tuple[list[str], list[Row]]
 
@@ -22,7 +23,8 @@ MEAN = " Unpaid is the selection, and Mean is the undiscounted mean of its range
 
 
 def totals(db: Connection, run: Standing) -> Table:
-    return _with_total(_read(db, "summaries/lines", run_id=run.run_id))
+    columns, rows = _with_total(_read(db, "summaries/lines", run_id=run.run_id))
+    return renamed(columns, exposure_of(db, run.run_id)), rows
 
 
 def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
@@ -60,6 +62,8 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         if_empty="Nothing needs a look.",
     )
     reserves = _without_unused(read("reserves"), "large", nothing=0)
+    if exposure := exposure_of(db, run.run_id):
+        reserves = _with_loss_cost(reserves, exposure)
     large = " Large is the part of ultimate that is events, or large movements to date."
     yield Exhibit(
         "Reserves",
@@ -132,10 +136,12 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
             "drift in settlement.",
             if_empty=f"No {basis} losses were given.",
         )
+    columns, rows = read("reconciliation")
     yield Exhibit(
         "Reconciliation",
         "What became of the source rows",
-        *read("reconciliation"),
+        columns,
+        [Row((*row.cells[:2], *renamed(row.cells[2:], exposure))) for row in rows],
         keys=4,
     )
     yield Exhibit(
@@ -199,6 +205,15 @@ def _without_unused(table: Table, *names: str, nothing: float | None = None) -> 
         if name not in names or any(row.cells[at] not in (None, nothing) for row in rows)
     ]
     return [columns[at] for at in kept], [Row([row.cells[at] for at in kept]) for row in rows]
+
+
+def _with_loss_cost(table: Table, exposure: str) -> Table:
+    columns, rows = table
+    units, ultimate = columns.index("premium"), columns.index("ultimate")
+    return [*renamed(columns, exposure), "loss_cost"], [
+        Row((*cells, cells[ultimate] / cells[units] if (cells[units] or 0) > 0 else None))
+        for cells, *_ in rows
+    ]
 
 
 def _with_flags(table: Table) -> Table:

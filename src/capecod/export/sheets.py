@@ -32,6 +32,7 @@ NUMBER_FORMATS = {
     **dict.fromkeys(
         ("discount_factor", "season", "tail", "by_decay", "by_curve", "by_case"), FACTOR
     ),
+    "loss_cost": "#,##0.00####",
     "value": "#,##0.00##",  # a judged factor, loss ratio or ultimate
 }
 HEADINGS = {

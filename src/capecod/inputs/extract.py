@@ -54,6 +54,9 @@ def extract(
 ) -> Extract:
     """With `visit`, the triangles pass through it a few segments at a time, and are not kept."""
     judgements = read_judgements(config, as_of)
+    for each in judgements.written:
+        if each.entry.kind == "a_priori" and (doubt := config.doubt_of(each.entry.value)):
+            raise ConfigError(f"{each.place}: its value {doubt}.")
     with workspace(megabytes=1200) as db, ThreadPoolExecutor(1) as meanwhile:
         db.execute("set TimeZone = 'UTC'")
         db.execute(set_thresholds())

@@ -15,7 +15,9 @@ from capecod.season import Season
 from capecod.triangle import Triangle
 
 
-def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
+def split_segments(
+    tables: Mapping[str, pa.Table], grid: Grid, is_exposure: bool = False
+) -> list[Segment]:
     """The book's segments. The tables come sorted by their keys."""
     premiums, cells = tables["premiums"], tables["triangles"]
     origins = premiums["origin"].to_numpy().astype("datetime64[M]")
@@ -43,7 +45,8 @@ def split_segments(tables: Mapping[str, pa.Table], grid: Grid) -> list[Segment]:
         }
         season = Season(dated=_dated(*months[key], own, grid)) if key in months else Season()
         segment = Segment(key, grid, own, premium[span], *triangles, on_level[span], variables)
-        segments.append(replace(segment, entries=entries.get(key, ()), season=season))
+        judged = entries.get(key, ())
+        segments.append(replace(segment, entries=judged, season=season, is_exposure=is_exposure))
     assert start == len(cells)
     return segments
 

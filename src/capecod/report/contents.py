@@ -11,6 +11,7 @@ from capecod.inputs.calendar import grid_for
 from capecod.methods import method_labels
 from capecod.results.codes import code_labels
 from capecod.sql import Connection, script
+from capecod.store.summary import exposure_of
 
 Record = dict[str, Any]
 
@@ -53,6 +54,7 @@ def read_book(db: Connection, run_id: str) -> Record:
     origins = [row["origin"] for row in _records(db, "report/book/origins", run_id)]
     return {
         "run": run,
+        "exposure": exposure_of(db, run_id),
         "origin_labels": {str(day): grid.label(np.datetime64(day, "M")) for day in origins},
         "flags": code_labels(),
         "methods": method_labels(),

@@ -142,18 +142,19 @@ function lossRatioChart(ratios) {
   const edge = (side) => ratios.map(({ kalman, kalman_variance }) =>
     (known(kalman) && known(kalman_variance) ? kalman + side * BAND_ERRORS * Math.sqrt(kalman_variance) : null));
   // A ratio on next to no used premium can be wild, and would flatten the rest.
-  const limit = 3 * Math.max(0.5, ...smoothed);
+  const usual = book.exposure ? Math.max(...smoothed) || Infinity : 0.5;
+  const limit = 3 * Math.max(usual, ...smoothed);
   const placed = observed.map((ratio) => (known(ratio) ? Math.max(-limit / 3, Math.min(ratio, limit)) : null));
   const most = Math.max(...column(ratios, "used_premium"));
   const band = { x, mode: "lines", line: { width: 0 }, showlegend: false };
   const smooth = curve("Smoothed", x, smoothed, NAVY, { width: 2.5 });
   if (x.length === 1) smooth.error_y = { array: [less(edge(1)[0], smoothed[0])], color: NAVY };
-  return chart("Observed, Cape Cod and smoothed loss ratios", [
+  return chart(`Observed, Cape Cod and smoothed ${RATIO}s`, [
     { ...band, name: "Band from", y: edge(-1) },
     { ...band, name: "Band to", y: edge(1), fill: "tonexty", fillcolor: BAND },
     smooth,
     {
-      name: "Observed", x, y: placed, mode: "markers", text: observed.map(percent), hovertemplate: "%{text}",
+      name: "Observed", x, y: placed, mode: "markers", text: observed.map(ratioText), hovertemplate: "%{text}",
       marker: {
         color: RUST,
         size: ratios.map(({ used_premium }, i) =>
@@ -163,13 +164,13 @@ function lossRatioChart(ratios) {
       },
     },
     curve("Cape Cod", x, column(ratios, "cape_cod"), GREY, { dash: "4px,3px" }),
-    ...(aPriori.some((ratio, i) => Math.abs(less(ratio, smoothed[i])) > 5e-4)
+    ...(aPriori.some((ratio, i) => Math.abs(less(ratio, smoothed[i])) > 1e-3 * usual)
       ? [curve("A priori", x, aPriori, TEAL, { width: 1.5, dash: "2px,2px" })] : []),
   ].filter(({ y }) => y.some(known)), {
     showlegend: true,
     hovermode: "x unified",
     xaxis: { type: "category", tickangle: 0, dtick: Math.ceil(x.length / 5), ...titled("Origin") },
-    yaxis: { tickformat: ".1~%", hoverformat: ".1%" },
+    yaxis: book.exposure ? { tickformat: ",.4~r", hoverformat: ",.4r" } : { tickformat: ".1~%", hoverformat: ".1%" },
   });
 }
 

@@ -93,7 +93,19 @@ function changeSection(label, ranges, total, money) {
       "Positive is adverse. It is not an amount to be paid."));
 }
 
+const hasPremium = book.segments.some((segment) => known(segment.premium));
+
+function premiumColumns(money) {
+  if (!hasPremium) return [];
+  return book.exposure
+    ? amounts(inFull, { [`${capitalised(PREMIUM)} (in full)`]: "premium" })
+    : amounts(money.amount, { "Earned premium": "premium" });
+}
+
 function premiumNote(segments) {
   const origins = sum(column(segments, "origins_without_premium"));
-  return origins > 0 && note(`Premium is missing for ${count(origins, "origin")}, which the total premium leaves out.`);
+  if (!origins) return null;
+  return note(hasPremium
+    ? `${capitalised(PREMIUM)} is missing for ${count(origins, "origin")}, which the total ${PREMIUM} leaves out.`
+    : `The book has no ${PREMIUM}, so it is reserved by development alone.`);
 }

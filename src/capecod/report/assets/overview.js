@@ -2,7 +2,7 @@
 
 const bookTotal = book.lines.at(-1);
 const failures = book.segments.filter((segment) => segment.failed);
-const bookMoney = () => moneyFor(bookTotal.ultimate, bookTotal.premium);
+const bookMoney = () => moneyOf(bookTotal);
 
 function overviewPage() {
   const money = bookMoney();
@@ -55,7 +55,8 @@ function totalsSection(money) {
     table([
       ["Line", (row) => (row === bookTotal ? "Total" : placeLink(row)), "text"],
       ["Segments", segments],
-      ...amounts(money.amount, { "Earned premium": "premium", Paid: "paid", Ultimate: "ultimate", IBNR: "ibnr", Unpaid: "unpaid" }),
+      ...premiumColumns(money),
+      ...amounts(money.amount, { Paid: "paid", Ultimate: "ultimate", IBNR: "ibnr", Unpaid: "unpaid" }),
     ], book.lines.slice(0, -1), { total: bookTotal }),
     premiumNote(book.segments));
 }

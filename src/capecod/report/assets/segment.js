@@ -8,7 +8,7 @@ async function unpack(packed) {
 const onBasis = (rows, basis) => rows.filter((row) => row.basis === basis);
 
 function segmentPage(segment, tables) {
-  const money = moneyFor(segment.ultimate, segment.premium);
+  const money = moneyOf(segment);
   if (segment.failed) {
     return [
       segmentHeader(segment),
@@ -67,16 +67,18 @@ function originsSection(segment, { reserves, seasons }, money) {
   return section("origins", "Reserves by origin", money.caption,
     table([
       ["Origin", (row) => (row.origin ? originName(row.origin) : "All origins"), "label"],
+      ...premiumColumns(money),
       ...amounts(money.amount, {
-        "Earned premium": "premium", Paid: "paid", Reported: "reported", Indicated: "indicated_ultimate",
+        Paid: "paid", Reported: "reported", Indicated: "indicated_ultimate",
         "Selected ultimate": "ultimate", ...(large && { "Of which large": "large" }), IBNR: "ibnr", Unpaid: "unpaid",
       }),
-      ["Loss ratio", (row) => percent(lossRatio(row))],
+      ...(hasPremium ? [[capitalised(RATIO), (row) => ratioText(lossRatio(row))]] : []),
       ...(seasons.length ? [["Season", (row) => row.origin && factor(seasonOf.get(row.origin))]] : []),
       ...(judged ? [["Reason", (row) => row.reason, "text prose"]] : []),
     ], [...reserves].reverse(), { total, most: 12, rowClass: (row) => (row.reason ? "judged" : null) }),
     large && note("Large is the ultimate of the origin’s events, and its large movements to date."),
-    seasons.length > 0 && note("Season is the usual loss ratio of the origin’s earned months over that of a whole year."),
+    book.exposure && note(`Loss cost is the ultimate, in currency units, for each unit of ${PREMIUM}.`),
+    seasons.length > 0 && note(`Season is the usual ${RATIO} of the origin’s earned months over that of a whole year.`),
     premiumNote([segment]));
 }
 
@@ -113,14 +115,15 @@ function tailSection(tails, money) {
 const byBasis = (bases, view) => pair(bases.map((basis) => div(subheading(inWords(basis)), view(basis))));
 
 function lossRatioSection({ loss_ratios: lossRatios, seasons, large_movements }, bases) {
+  const title = `${capitalised(RATIO)}s`;
   if (!lossRatios.some((row) => known(row.kalman) || known(row.observed))) {
-    return section("loss-ratios", "Loss ratios", "", note("There are none without premium."));
+    return hasPremium && section("loss-ratios", title, "", note(`There are none without ${PREMIUM}.`));
   }
   const level = seasons.length ? "At current level in an average season" : "At current level";
-  return section("loss-ratios", "Loss ratios", `${level}, and within any large-loss cap`,
+  return section("loss-ratios", title, `${level}, and within any large-loss cap`,
     byBasis(bases, (basis) => lossRatioChart(onBasis(lossRatios, basis))),
-    note("The band is a 90% interval for the underlying loss ratio, so observed ones often fall outside it. ",
-      "Larger points have more used premium, and a triangle marks one that is off the scale. ",
+    note(`The band is a 90% interval for the underlying ${RATIO}, so observed ones often fall outside it. `,
+      `Larger points have more used ${PREMIUM}, and a triangle marks one that is off the scale. `,
       large_movements.length > 0 && "Large movements are replaced by their average cost."));
 }
 

@@ -33,6 +33,14 @@ const share = numberFormat(0, { style: "percent", maximumFractionDigits: 2 });
 const factor = numberFormat(3);
 const inFull = numberFormat(0, { maximumFractionDigits: 2 });
 
+// An exposure may stand in for premium. It is no money, and losses over it are no percentage.
+const inDigits = (digits) => numberFormat(0, { maximumSignificantDigits: digits });
+const PREMIUM = book.exposure ?? "premium";
+const RATIO = book.exposure ? "loss cost" : "loss ratio";
+const ratioText = book.exposure ? inDigits(4) : percent;
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+const moneyOf = (totals) => moneyFor(totals.ultimate, book.exposure ? null : totals.premium);
+
 /** How to write the amounts of a page, in the reader's unit or one that suits their size. */
 function moneyFor(...totals) {
   const size = Math.max(0, ...totals.filter(known).map(Math.abs));
@@ -74,7 +82,7 @@ function judgementInWords(entry) {
       : `Excludes ${origins}`,
     factor: `Factor of ${value} from age ${age}`,
     tail: `Tail of ${value} from age ${age}`,
-    a_priori: `A priori loss ratio of ${share(value)} for ${origins}`,
+    a_priori: `A priori ${RATIO} of ${book.exposure ? inDigits(15)(value) : share(value)} for ${origins}`,
     weights: `Weights of ${weights.join(", ")} for ${origins}`,
     ultimate: `Ultimate of ${inFull(value)} for ${origins}`,
     event: `Event in ${origins} with an ultimate of ${inFull(value)}${toDate && `, and ${toDate} to date`}`,

@@ -186,7 +186,8 @@ def clark_ultimates(
                 uncertain.append(method)
             continue
         ultimates[method] = np.full(len(segment.origins), np.nan)
-        unfitted.append(method)
+        if method == "clark_ldf" or (segment.premium > 0).any():
+            unfitted.append(method)
         if fit:
             rows.parameters(method, basis, False, shape=fit.curve.shape, scale=fit.curve.scale)
     # A segment with no losses has one finding that says so, in place of this one.

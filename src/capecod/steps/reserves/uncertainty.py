@@ -171,11 +171,8 @@ def by_premium(segment: Segment, pattern: Pattern, line: LineFit, horizon: Horiz
     """What each origin's premium alone suggests is to come, at its line's loss ratio."""
     shares = pattern.selected
     to_come = shares[np.minimum(horizon.ends, len(shares) - 1)] / shares[-1] - pattern.emerged
-    return (
-        np.fmax(segment.premium, 0)
-        * (line.pools[horizon.basis].indicated.mean or 0)
-        * to_come.clip(0)
-    )
+    pool = line.pools[horizon.basis].indicated
+    return np.fmax(segment.premium, 0) * ((pool.mean or 0) * pool.unit) * to_come.clip(0)
 
 
 def _unseen_claims(segment: Segment, found: Selected, line: LineFit) -> float:

@@ -34,6 +34,7 @@ class Experience:
     excluded: Flags | None = None  # the origins that judgement excludes, if there are any
     unpooled: Flags | None = None  # those and the ones with events, which a judged pool leaves out
     season: Floats | float = 1.0  # what has been taken out of `observed`
+    is_exposure: bool = False  # if so, `observed` are loss costs, which have no natural scale
 
     @property
     def exclusions(self) -> list[str]:
@@ -85,6 +86,7 @@ def experience_of(
             excluded,
             segment.judgement.whole_origins("exclude", "event", basis=basis),
             level.season,
+            segment.is_exposure,
         )
     return experience
 

@@ -37,7 +37,7 @@ class PoolFit:
     dispersion: float | None = None  # None: the start is diffuse
     bag_dispersion: tuple[float, ...] = ()
     coefficients: dict[str, float] = field(default_factory=dict)
-    unit: float = 1.0  # of a frequency or severity, which is filtered relative to the pool's
+    unit: float = 1.0  # a frequency, severity or loss cost is filtered relative to the pool's
     cycles: dict[str, Cycle] = field(default_factory=dict)  # by line
     frequency: "PoolFit | None" = None
     severity: "PoolFit | None" = None
@@ -65,6 +65,9 @@ class Series(NamedTuple):
     def deflated(self, effect: Floats, power: float) -> "Series":
         observed, weights = loss_ratios.deflate(self.observed, self.weights, effect, power)
         return self._replace(observed=observed, weights=weights)
+
+    def in_multiples_of(self, unit: float) -> "Series":
+        return self._replace(observed=self.observed / unit, weights=self.weights * unit)
 
     def kept(self, bags: int, seed: int) -> Flags:
         known = informative(self.observed, self.weights)[1] > 0
@@ -97,6 +100,7 @@ class Fitter:
     settings: Kalman
     seed: int
     rows: Rows
+    is_exposure: bool = False
 
     @property
     def power(self) -> float:
@@ -229,7 +233,7 @@ class Fitter:
             return mean, None
         if levels.floored:
             what, toward = ("loss ratios", f"{levels.prior.mean:.1%}")
-            if self.subject != "loss ratio":
+            if self.subject != "loss ratio" or self.is_exposure:
                 what, toward = "levels", "mean"
             message = (
                 f"The segments' latest {what} differ by no more than noise, so they are "

@@ -113,11 +113,12 @@ def fit_pool(
         rows.finding("warning", "pool_no_information", message, basis)
         return PoolFit(power)
 
-    fitter = Fitter("loss ratio", basis, kalman, seed, rows)
+    fitter = Fitter("loss ratio", basis, kalman, seed, rows, segments[0].is_exposure)
     cycles = fit_cycles(segments) if kalman.cycle else {}
     levelled = [without_cycle(each, cycles.get(each.key.line), power) for each in segments]
     pool = [_loss_ratios(each, kalman) for each in levelled]
-    fit = fitter.fit(pool)
+    unit = (average(pool) or 1.0) if fitter.is_exposure else 1.0
+    fit = fitter.fit([each.in_multiples_of(unit) for each in pool])
     if fit is None:
         message = (
             "Too few origins with losses to measure drift and noise, so each segment takes its "
@@ -127,6 +128,9 @@ def fit_pool(
         rows.parameters("kalman", basis, variance_power=power, mean=average(pool))
         return PoolFit(power, average(pool), cycles=cycles)
 
+    if fitter.is_exposure:
+        rows.parameters("kalman", basis, unit=unit)
+        fit = replace(fit, unit=unit)
     counted = [each for each in segments if each.counts]
     if not (kalman.frequency_severity and counted):
         return replace(fit, cycles=cycles)
@@ -179,7 +183,9 @@ def smooth(
             "severity": np.maximum(severity.loss_ratio, 0.0),
         }
     else:
-        fits, smoothed = [pool], apply_filter(series, pool, seed)
+        fits, smoothed = [pool], apply_filter(series.in_multiples_of(pool.unit), pool, seed)
+        if experience.is_exposure:
+            smoothed = smoothed.times(pool.unit)
     if cycle:
         columns["cycle"] = cycle.at(experience.origins)
         smoothed = smoothed.times(columns["cycle"])
@@ -193,10 +199,10 @@ def smooth(
     rows.findings(_missing_input_findings(experience, fitted, basis))
 
     if not informs and pool.mean is not None:
-        message = (
-            f"No origin has both losses and used premium, so the pool's mean loss ratio of "
-            f"{pool.mean:.1%} is used."
-        )
+        mean = f"loss ratio of {pool.mean:.1%}"
+        if experience.is_exposure:
+            mean = f"loss cost of {pool.mean * pool.unit:,.4g}"
+        message = f"No origin has both losses and used premium, so the pool's mean {mean} is used."
         rows.finding("info", "pool_mean_used", message, basis)
     if negative := np.count_nonzero(smoothed.loss_ratio < 0):
         message = (
