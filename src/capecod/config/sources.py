@@ -47,9 +47,9 @@ class Place(Section):
 
     @property
     def sheets(self) -> tuple[str, ...]:
-        return (
-            (self.sheet,) if isinstance(self.sheet, str) and self.sheet else (*(self.sheet or ()),)
-        )
+        if not self.sheet:
+            return ()
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet
 
 
 class Source(Place):
@@ -133,7 +133,7 @@ class Losses(Source):
     age_unit: Grain | None = None
     first_lag: Literal[0, 1] | None = None
     case_reserves: Literal["balances", "movements"] | None = None
-    measures: dict[Literal["paid", "reported", "case_reserves", "claim_count"], str] = {}
+    measures: dict[Literal["paid", "reported", "case_reserves", "claim_count"], str] = Field({})
     valued: date | None = None
     ignore: tuple[str, ...] = ()
 

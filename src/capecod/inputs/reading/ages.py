@@ -34,7 +34,20 @@ def position(header: str) -> int | None:
 
 
 def is_wide_header(cells: Sequence[str]) -> bool:
-    return bool(age_runs(cells))
+    runs = age_runs(cells)
+    return bool(runs) and all(position(cell) is None for cell in cells[: runs[0][0]])
+
+
+def ages_among(headers: Sequence[str]) -> list[str]:
+    """The first header for each age or date. 999 and 9999 stand for ultimate, and are no ages."""
+    found: dict[int, str] = {}
+    for header in headers:
+        at = position(header)
+        if at is None or header.strip() in ("999", "9999"):
+            continue
+        if (at < 1900) == (next(iter(found), at) < 1900):
+            found.setdefault(at, header)
+    return list(found.values())
 
 
 def age_runs(cells: Sequence[str]) -> list[list[int]]:

@@ -22,11 +22,14 @@ class Block:
     columns: list[int]
     ages: list[int]
     titles: list[str]
+    shares_origins: bool
     rows: dict[int, list[str]] = field(default_factory=dict)
 
     @property
     def cells(self) -> str:
         first, last = self.columns[0], self.columns[-1]
+        if self.shares_origins:
+            first = self.ages[0]
         return f"{address_of(self.top, first)}:{address_of(max(self.rows), last)}"
 
     @property
@@ -59,6 +62,7 @@ class _Band:
     header: list[str]
     runs: list[list[int]]
     above: list[list[str]]
+    labels: set[tuple[str, ...]] = field(default_factory=set)
     rows: dict[int, list[str]] = field(default_factory=dict)
 
 
@@ -107,12 +111,14 @@ def _bands(grid: Grid) -> list[_Band]:
                         row[column] = row[column] or cell
             bands.append(_Band(at, row, runs, words))
         elif band and (has_numbers or (is_dated and any(row[edge:]))):
-            if band.rows and (words or is_break) and _starts_again(band, row):
+            if (words or is_break) and is_dated and tuple(row[:edge]) in band.labels:
+                # The origins start again, with no header of their own.
                 band = _Band(at, band.header, band.runs, words)
                 bands.append(band)
             elif not band.rows:
                 band.above += words
             band.rows[at] = row
+            band.labels.add(tuple(row[:edge]))
         elif is_dated and band and band.rows and not is_break:
             band.rows[at] = row
         else:
@@ -125,13 +131,6 @@ def _bands(grid: Grid) -> list[_Band]:
         message = f"{len(unheaded)} row(s) of numbers above the ages are not read, first row "
         grid.note(("warning", "amounts_not_read", f"{message}{unheaded[0]}."))
     return bands
-
-
-def _starts_again(band: _Band, row: list[str]) -> bool:
-    """Whether a row repeats the first origin of a triangle, and no name tells them apart."""
-    edge = band.runs[0][0]
-    first = next((each for each in band.rows.values() if any(map(_is_origin, each[:edge]))), None)
-    return first is not None and first[:edge] == row[:edge]
 
 
 def _beside(grid: Grid, band: _Band) -> Iterator[Block]:
@@ -154,9 +153,9 @@ def _beside(grid: Grid, band: _Band) -> Iterator[Block]:
         starts.append(start)
     labels: list[int] = []
     for run, start, end in zip(band.runs, starts, [*starts[1:], len(band.header)], strict=True):
-        labels = list(filter(is_filled, range(start, run[0]))) or labels
+        own = list(filter(is_filled, range(start, run[0])))
+        labels = own or labels
         columns = [*labels, *filter(is_filled, range(run[0], end))]
         titles = [" ".join(filter(None, row[start:end])) for row in band.above]
-        block = Block(grid, band.top, band.header, columns, run, list(filter(None, titles)))
-        block.rows = band.rows
-        yield block
+        titles = list(filter(None, titles))
+        yield Block(grid, band.top, band.header, columns, run, titles, not own, band.rows)

@@ -12,9 +12,7 @@ from capecod.inputs.reading.periods import Spelling
 from capecod.inputs.reading.raw import Raw
 from capecod.sql import Connection
 
-AS_AT = re.compile(
-    r"(?i)\b(?:as (?:at|of)|e?valu(?:ed|ated|ation)(?: date| at| on)?|through)\b:? *"
-)
+AS_AT = re.compile(r"(?i)\b(?:as (?:at|of)|e?valu(?:ed|ated|ation)(?: date| at| on)?|through)\b:?")
 
 
 def date_last_diagonal(
@@ -51,10 +49,11 @@ def date_last_diagonal(
             "Set it to the date of the last diagonal."
         )
     if valued and valued < last:
-        if not losses.valued:
+        if losses.valued != as_of:
             message = (
-                f"{raw.name}: the last diagonal is dated {valued}, as the title says, and not "
-                f"{last}. Confirm that with valued = {valued} under [losses]."
+                f"{raw.name}: the last diagonal is dated {valued}, as "
+                f"{'the config' if losses.valued else 'the title'} says, and not {last}. "
+                f"Confirm or correct that with valued = {valued} under [losses]."
             )
             raw.findings.append(("warning", "short_diagonal", message))
         value = f"if({valuation.value} = date '{last}', date '{valued}', {valuation.value})"

@@ -100,17 +100,19 @@ def drop_prior(db: Connection, raw: Raw, origin: str, amounts: list[str]) -> Non
     db.execute(f"delete {rows}")
 
 
-def fill_names(db: Connection, raw: Raw, columns: list[str]) -> None:
+def fill_names(db: Connection, raw: Raw, columns: list[str], dated: str) -> None:
     """Fill a column that names each group once, as a pivot table does. Other gaps are faults."""
     within = PLACE
-    for cell in map(identifier, columns):
-        window = f"over (partition by {within} order by {ROW})"
+    for column in columns:
+        cell, window = identifier(column), f"over (partition by {within} order by {ROW})"
         within += f", {cell}"
         [(blank, filled)] = db.sql(
             f"select count(*) - count({cell}), count({cell}) from {raw.view}"
         ).fetchall()
-        repeated = f"from {raw.view} qualify {cell} = lag({cell}) {window} limit 1"
+        repeated = f"select 1 from {raw.view} group by {within} having count({cell}) > 1 limit 1"
         if filled and blank * 2 >= filled and not db.sql(repeated).fetchall():
+            message = f"{raw.name}: {blank} empty cells of '{column}' take the value above them."
+            raw.findings.append(("warning" if column == dated else "info", "filled_down", message))
             db.execute(
                 f"update {raw.view} set {cell} = capecod_name from (select rowid as capecod_id, "
                 f"last_value({cell} ignore nulls) {window} as capecod_name from {raw.view}) "

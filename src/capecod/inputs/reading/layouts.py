@@ -55,8 +55,9 @@ def _columns(grid: Grid, fits: Fits) -> list[str]:
 def _sheets(path: Path, source: Source, fits: Fits, labels: Collection[str]) -> list[Grid]:
     """The named sheets, or those that have the wanted columns."""
     named, names = named_sheets(path, source), sheet_names(path)
-    is_losses = isinstance(source, Losses)
-    read = names if is_losses or not named else named
+    read = list(named) or names
+    if isinstance(source, Losses):
+        read = [name for name in names if name in named or not source.ignores(name)] or names
     grids = {name: read_grid(path, name, labels) for name in read}
     for name, grid in grids.items():
         if cells := named.get(name) if named else source.range:
@@ -76,7 +77,7 @@ def _sheets(path: Path, source: Source, fits: Fits, labels: Collection[str]) -> 
             is_data = name in fitting or (
                 is_alike and not any("prem" in each for each in own - usual)
             )
-            if is_data and name not in spoken_for and not source.ignores(name):
+            if is_data and name not in spoken_for:
                 chosen[0].about.findings.append(_not_read(grid, "looks like losses too"))
     return chosen
 

@@ -175,10 +175,7 @@ class Reader:
                 columns |= Wanted({name: kinds[name]}, wanted.given, ()).match(raw)
         measure = measures.find(raw, losses, wanted, True).get("measure")
         others = [column for column in raw.types if column not in (*columns.values(), measure)]
-        # Of two columns under one age, the first is read.
-        firsts = {ages.position(column): column for column in others[::-1]}
-        across = [column for at, column in firsts.items() if at is not None]
-        across.sort(key=others.index)
+        across = ages.ages_among(others)
         if not across:
             raise InputError(
                 f"{raw.name} has no row of ages such as 12, 24, 36 above its triangle. "
@@ -227,7 +224,7 @@ class Reader:
         ]
         groups += [measure] if measure else []
         groups += [dated] if keys.keys() & {"valuation", "age", "lag"} else []
-        extras.fill_names(self.db, raw, groups)
+        extras.fill_names(self.db, raw, [each for each in raw.types if each in groups], dated)
         extras.drop_total_names(self.db, raw, keys)
         if "origin" in keys:
             extras.drop_prior(self.db, raw, keys["origin"], amounts)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator
+from itertools import pairwise
 
 from capecod.config.sources import Losses
 from capecod.errors import InputError
@@ -24,7 +25,8 @@ def read_triangles(
 ) -> Iterator[Sheet]:
     """The blocks that hold an amount, as one table for each sheet."""
     names = dict(zip(map(id, blocks), _names(blocks), strict=True))
-    chosen = _choose(blocks, losses, amount)
+    heeded = [block for block in blocks if not any(map(losses.ignores, block.titles))]
+    chosen = _choose(heeded or blocks, losses, amount)
     added = _added_columns(chosen, names, losses, labels)
     taken: list[Block] = []
     seen: dict[tuple[str, ...], Block] = {}
@@ -50,10 +52,10 @@ def read_triangles(
             if block.grid is grid:
                 grid.about.titles += block.titles
                 own = tuple(name(block) for name in added.values())
-                places = [header[key][1] if key in header else None for key in order]
+                places = [header[key][1] if key in header else -1 for key in order]
                 for at in block.rows:
                     cells = dict(enumerate(grid.rows[at]))
-                    rows.append((at, [*own, *(cells.get(each, "") for each in places)]))  # type: ignore[arg-type]
+                    rows.append((at, [*own, *(cells.get(each, "") for each in places)]))
         yield grid.table(distinct_names([*added, *map(columns.__getitem__, order)]), rows, labels)
 
 
@@ -99,7 +101,7 @@ def _choose(blocks: list[Block], losses: Losses, amount: str) -> list[Block]:
         untitled = [b for b in triangles if measures[id(b)] == measures[id(triangles[0])]]
     if chosen and len(wanted) == 1:
         # A title above the first line's triangle also speaks for the lines below it.
-        for before, block in zip(triangles, triangles[1:], strict=False):
+        for before, block in pairwise(triangles):
             if not measures[id(block)] and block.grid is before.grid:
                 measures[id(block)] = measures[id(before)]
         chosen = [block for block in triangles if measures[id(block)] == amount]
@@ -123,7 +125,8 @@ def _choose(blocks: list[Block], losses: Losses, amount: str) -> list[Block]:
 def _leave(block: Block, reason: str) -> None:
     message = (
         f"the block {block.described} is not read, since it {reason}. To say what to read, set "
-        'range, or wide = ["paid", "reported"], or columns = { line = "title" }.'
+        'range, wide = ["paid", "reported"] or columns = { line = "title" }, or list its title '
+        "under ignore."
     )
     block.grid.note(("warning", "amounts_not_read", message))
 

@@ -69,10 +69,10 @@ def read_grid(path: Path, name: str, labels: Collection[str]) -> Grid:
         if cell and fold(cell) in labels
     }
     for (top, left), (bottom, _) in merged:
-        if top > headers.get(left, top) and top < len(rows):
-            if fold(plain_text(rows[top][left])) not in labels:
-                for row in rows[top : bottom + 1]:
-                    row[left] = rows[top][left]
+        is_below = headers.get(left, top) < top < len(rows)
+        if is_below and fold(plain_text(rows[top][left])) not in labels:
+            for row in rows[top : bottom + 1]:
+                row[left] = rows[top][left]
     for (down, across), error in errors.items():
         if down < len(rows) and across < len(rows[down]):
             rows[down][across] = error

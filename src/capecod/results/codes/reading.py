@@ -49,6 +49,11 @@ CODES = {
             "A column, row, block or sheet of amounts is left out.",
             "Name it so that it is read, or list it under `ignore`.",
         ),
+        "filled_down": Code(
+            "Filled down",
+            "A column names each group on its first row only.",
+            "Check that the empty cells belong to the row above.",
+        ),
         "origins_repeated": Code(
             "Origins repeated",
             "Two rows of a wide triangle of movements have the same origin, and are added.",
