@@ -21,16 +21,17 @@ def estimate(
     config_path: str | Path | Mapping[str, Any],
     as_of: str | date,
     *,
-    losses: pd.DataFrame | None = None,
-    premiums: pd.DataFrame | None = None,
-    rate_changes: pd.DataFrame | None = None,
-    predictors: pd.DataFrame | None = None,
+    losses: Any = None,
+    premiums: Any = None,
+    rate_changes: Any = None,
+    predictors: Any = None,
     prior: Mapping[str, pd.DataFrame] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Run a close in this process, with no server and no store, and return its tables by name.
 
-    The config is a close.toml, or a dict of the same tables. A DataFrame takes the place of its
-    section's source. `prior` is what this function returned for the prior close.
+    The config is a close.toml, or a dict of the same tables. A table takes the place of its
+    section's source: a pandas or polars DataFrame, an Arrow table or a chainladder Triangle.
+    `prior` is what this function returned for the prior close.
 
     A segment that fails has no reserves: it is named in a warning and in `segment_status`.
     """
@@ -40,9 +41,10 @@ def estimate(
         "rate_changes": rate_changes,
         "predictors": predictors,
     }
-    frames = {section: frame for section, frame in given.items() if frame is not None}
     with garbage_collection_paused():
         # Imported here so that the command line starts without the numerical libraries.
         from capecod.close.in_process import estimate_tables
+        from capecod.inputs.reading.frames import held
 
+        frames = {section: held(frame) for section, frame in given.items() if frame is not None}
         return estimate_tables(config_path, as_of, frames, prior)

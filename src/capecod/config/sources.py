@@ -1,9 +1,18 @@
 """Where the data are, and the calendar that they are laid on."""
 
+import os
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from capecod.config.section import Section
 
@@ -12,10 +21,26 @@ MONTHS: dict[Grain, int] = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 
 
 def _beside_the_config(source: Path, info: ValidationInfo) -> Path:
-    return info.context["folder"] / source.expanduser() if info.context else source
+    if not info.context:
+        return source
+    folder = info.context["folder"]
+    if os.path.exists(folder / source):  # noqa: PTH110, since Path raises on a name that is too long
+        return folder / source
+    # Unlike Path's, this expanduser leaves ~losses.xlsx alone.
+    return folder / os.path.expanduser(str(source).replace("\\", "/"))  # noqa: PTH111
+
+
+def _one_or_two_names(given: object) -> object:
+    is_pair = (
+        isinstance(given, list | tuple) and list(map(type, given)) == [str, str] and all(given)
+    )
+    if not (is_pair or isinstance(given, str)):
+        raise ValueError('name one column, or a year and its part, as in ["Year", "Qtr"]')
+    return given
 
 
 SourcePath = Annotated[Path, AfterValidator(_beside_the_config)]
+PeriodColumn = Annotated[str | tuple[str, str], BeforeValidator(_one_or_two_names)]
 
 
 class Place(Section):
@@ -41,6 +66,13 @@ class Source(Place):
     dates: Literal["dmy", "mdy", "ymd", "yq", "yh"] | None = None
     year_labels: Literal["ending", "starting", "calendar"] | None = None
     time_zone: str | None = None
+    first_origin: str | None = None
+    valuation_labels: Literal["ending", "starting"] | None = None
+
+    @field_validator("first_origin", mode="before")
+    @classmethod
+    def _needs_no_quotes(cls, label: object) -> object:
+        return str(label) if isinstance(label, int | date) else label
 
     @field_validator("encoding")
     @classmethod
@@ -58,8 +90,8 @@ class Columns(Section):
 
 
 class PremiumColumns(Columns):
-    origin: str | None = None
-    valuation: str | None = None
+    origin: PeriodColumn | None = None
+    valuation: PeriodColumn | None = None
     premium: str | None = None
     on_level_factor: str | None = None
 
@@ -75,12 +107,12 @@ class LossColumns(PremiumColumns):
 
 
 class RateChangeColumns(Columns):
-    effective: str | None = None
+    effective: PeriodColumn | None = None
     change: str | None = None
 
 
 class PredictorColumns(Columns):
-    origin: str | None = None
+    origin: PeriodColumn | None = None
 
 
 class Wide(Section):

@@ -1,8 +1,10 @@
 """Open a source as a DuckDB view, whatever kind of file holds it."""
 
 import csv
-import glob
 import hashlib
+import lzma
+import zipfile
+import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -15,55 +17,28 @@ import pyarrow as pa
 from capecod.config.model import suggest
 from capecod.config.sources import Source
 from capecod.errors import InputError, SourceBusy
+from capecod.inputs.reading.copies import find_copies
 from capecod.inputs.reading.csv_files import read_csv
+from capecod.inputs.reading.frames import digest, to_arrow
+from capecod.inputs.reading.listing import KINDS, list_files
+from capecod.inputs.reading.parquet_files import open_parquet
 from capecod.inputs.reading.raw import PLACE, ROW, Raw, distinct_names, types_of
 from capecod.inputs.reading.sheets import Fits, load_sheets
-from capecod.inputs.reading.workbooks import cell_text, read_sheet
-from capecod.sql import Connection, exact_path, identifier, literal
+from capecod.inputs.reading.workbooks import read_sheet
+from capecod.sql import Connection, identifier, literal
 
-KINDS = {
-    **dict.fromkeys((".parquet", ".pq"), "parquet"),
-    **dict.fromkeys((".csv", ".tsv", ".txt"), "csv"),
-    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "excel"),
-    **dict.fromkeys((".duckdb", ".ddb", ".db"), "duckdb"),
-}
+DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 def find_files(source: Path | None) -> list[Path]:
     """The files that a source names: itself, those in its folder, or those that match it."""
-    if source is None:
-        return []
-    if source.is_file():
-        return [source]
-    if source.is_dir():
-        found = [path for path in source.rglob("*") if path.suffix.lower() in KINDS]
-        found = [path for path in found if not _is_hidden(path.relative_to(source))]
-        found = [path for path in found if path.suffix.lower() != ".txt"]  # notes, most likely
-    else:
-        # Folders that exist are taken as written, so a bracket in their names is no pattern.
-        root = next(parent for parent in source.parents if parent.is_dir())
-        pattern = str(source.relative_to(root))
-        found = [root / name for name in glob.glob(pattern, root_dir=root, recursive=True)]  # noqa: PTH207
-    files = sorted(path for path in found if path.is_file() and not path.name.startswith("~$"))
-    if not files:
-        raise InputError(
-            f"No data file found at {source}. Correct 'source' in the config: "
-            "it is relative to the config's own folder."
-        )
-    return files
-
-
-def _is_hidden(path: Path) -> bool:
-    return any(part.startswith((".", "_", "~$")) for part in path.parts)
+    return list(dict.fromkeys(file.path for file in list_files(source).files)) if source else []
 
 
 def fingerprints(source: Source, name: str = "", frame: Any = None) -> dict[str, str]:
     """The SHA-256 of each file of a source. A database, which may be vast, gives size and date."""
     if frame is not None:
-        from pandas.util import hash_pandas_object
-
-        rows = hash_pandas_object(frame)
-        return {name: hashlib.sha256(rows.to_numpy().tobytes()).hexdigest()}
+        return {name: digest(frame)}
     hashes = {}
     for path in find_files(source.source):
         if KINDS.get(path.suffix.lower()) == "duckdb":
@@ -85,7 +60,7 @@ def reading(path: Path | str) -> Iterator[None]:
         raise InputError(
             f"Cannot read {path}: {error}. Correct 'encoding' in the config."
         ) from None
-    except (duckdb.Error, OSError, pa.ArrowException, csv.Error) as error:
+    except (duckdb.Error, OSError, pa.ArrowException, csv.Error, *DAMAGED) as error:
         cause = str(error).split("\n")[0]
         if "Could not set lock" in cause or "being used by another process" in cause:
             raise SourceBusy(
@@ -95,12 +70,7 @@ def reading(path: Path | str) -> Iterator[None]:
 
 
 def kind_of(source: Path) -> str:
-    kinds = {KINDS.get(path.suffix.lower(), "") for path in find_files(source)}
-    if "" in kinds or len(kinds) > 1:
-        raise InputError(
-            f"{source} must be files of one kind, ending in one of {', '.join(KINDS)}."
-        )
-    return kinds.pop()
+    return list_files(source).kind
 
 
 def open_source(
@@ -117,12 +87,13 @@ def open_source(
     if frame is not None:
         raw = Raw(view, f"The {section} DataFrame", section, {})
         with reading(raw.name):
-            db.register(f"{view}_frame", _from_frame(raw, frame))
+            db.register(f"{view}_frame", to_arrow(raw, frame, source))
             return _numbered(db, raw, f"{view}_frame")
     if source.source is None:
         raise InputError(f'[{section}] names no file. Add source = "..." to it.')
-    raw = Raw(view, str(source.source), section, {})
-    files, kind = find_files(source.source), kind_of(source.source)
+    listing = list_files(source.source)
+    raw = Raw(view, str(source.source), section, {}, listing.findings)
+    files, kind = [file.path for file in listing.files], listing.kind
     for setting, needs in (("table", "duckdb"), ("query", "duckdb"), ("sheet", "excel")):
         if getattr(source, setting) and kind != needs:
             raise InputError(f"{raw.name} has no {setting}. Remove '{setting}' from [{section}].")
@@ -130,20 +101,17 @@ def open_source(
         if kind == "duckdb":
             return _numbered(db, raw, f"({_from_database(db, view, files, source)})")
         if kind == "parquet":
-            db.execute(
-                f"create view {view} as select *, file_row_number + 1 as {ROW} from read_parquet("
-                f"[{', '.join(map(exact_path, files))}], union_by_name = true, "
-                f"hive_types_autocast = false, filename = '{PLACE}')"
-            )
-            raw.types = types_of(db, view)
+            open_parquet(db, raw, files, fits, labels)
             return raw
         sheets = (
-            read_csv(path, source.encoding, fits, ragged)
+            read_csv(file, source.encoding, fits, ragged)
             if kind == "csv"
-            else read_sheet(path, source.sheet, fits, labels)
-            for path in files
+            else read_sheet(file.path, source.sheet, fits, labels)
+            for file in listing.files
         )
         load_sheets(db, raw, sheets, labels)
+        if len(files) > 1 and (is_copy := find_copies(db, raw, raw.view, raw.types)):
+            db.execute(f"delete from {raw.view} where {is_copy}")
     if source.sheet:
         raw.name += f", sheet '{source.sheet}'"
     return raw
@@ -158,33 +126,6 @@ def _numbered(db: Connection, raw: Raw, rows: str) -> Raw:
     return raw
 
 
-def _from_frame(raw: Raw, frame: Any) -> pa.Table:
-    import pandas as pd
-
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"{raw.section} must be a pandas DataFrame, not {type(frame).__name__}.")
-    if any(name is not None and name not in frame for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    arrays = []
-    for _, column in frame.items():
-        if isinstance(column.dtype, pd.DatetimeTZDtype):
-            column = column.dt.tz_localize(None)
-        elif isinstance(column.dtype, pd.PeriodDtype):
-            # Both ends are spelled out, since a fiscal period's label looks like a calendar one.
-            first, last = (
-                end.dt.strftime("%F") for end in (column.dt.start_time, column.dt.end_time)
-            )
-            column = first + "/" + last
-        try:
-            array = pa.array(column, from_pandas=True)
-        except pa.ArrowException:
-            array = pa.array(
-                column.map(cell_text, na_action="ignore"), pa.string(), from_pandas=True
-            )
-        arrays.append(array)
-    return pa.table(arrays, distinct_names(map(str, frame.columns)))
-
-
 def _from_database(db: Connection, view: str, files: list[Path], source: Source) -> str:
     if len(files) > 1:
         raise InputError(f"{source.source} matches {len(files)} databases. Name one.")
@@ -193,7 +134,11 @@ def _from_database(db: Connection, view: str, files: list[Path], source: Source)
     if source.query:
         # Copied while the source is the default database, so that its names mean its tables.
         db.execute(f"use {database}")
-        db.execute(f"create table memory.{view}_copy as {source.query}")
+        rows = db.sql(source.query)
+        if rows is None:
+            raise InputError(f"The query on {files[0]} gives no rows. Write it as a SELECT.")
+        names = ", ".join(map(identifier, distinct_names(rows.columns)))
+        db.execute(f"create table memory.{view}_copy ({names}) as {source.query}")
         db.execute("use memory")
         return f"from {view}_copy"
     tables = {

@@ -77,7 +77,7 @@ def valuation_field(
     as_of: date,
 ) -> Field:
     """The end of the month in which each row reaches its age, counted from its origin's start."""
-    origin, cell = fields["origin"], f"{identifier(column)}::varchar"
+    origin, cell = fields["origin"], f"narrow({identifier(column)}::varchar)"
     number = f"try_cast(regexp_extract({cell}, {literal(f'^ *{AGE} *$')}, 1) as integer)"
     filled = " or ".join(
         f"({fields[name].value}) is not null"

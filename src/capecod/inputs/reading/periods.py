@@ -24,7 +24,7 @@ PARTS = (
 THREE_NUMBERS = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
 TWO_YEARS = re.compile(rf"{PREFIX}([12]\d{{3}}) ?[-/] ?(\d{{4}}|\d\d)")
 NUMBERED_PART = re.compile(r"((?:19|20)\d\d)[-/.]?0?([1-4])")
-TIME = r"[ Tt:]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([AaPp][Mm])? ?([Zz]|UTC|[-+]\d\d(:?\d\d)?)?$"
+TIME = r"[ Tt:]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([AaPp][Mm])? ?([Zz]|UTC|GMT)? ?([-+]\d\d(:?\d\d)?)?$"
 
 
 class Period(NamedTuple):
@@ -157,6 +157,33 @@ class Spelling:
     def _year(self, digits: str) -> int:
         earliest = self.this_year - 79
         return earliest + (int(digits) - earliest) % 100 if len(digits) == 2 else int(digits)
+
+
+def decimal_years(texts: Collection[str]) -> dict[str, int]:
+    """The month that each of 2024, 2024.25 and 2024.5 starts, if the column is written so."""
+    plain = {text: _plain(text).replace(",", ".") for text in texts}
+    years = {text: each for text, each in plain.items() if re.fullmatch(r"\d{4}(\.\d+)?", each)}
+    months = {text: float(each) * 12 for text, each in years.items()}
+    # 2024.08 is August, unless others such as 2024.25 show that it is February.
+    is_shown = any(not re.fullmatch(r"\d{4}(\.(0\d|1[012]))?", each) for each in years.values())
+    if is_shown and all(abs(month - round(month)) < 0.05 for month in months.values()):
+        rounded = {text: round(month) for text, month in months.items() if 12 < month < 119_000}
+        return rounded if any(month % 12 for month in rounded.values()) else {}
+    return {}
+
+
+def numbers_in(texts: Collection[str]) -> dict[str, int]:
+    """The texts that number a period, being too small for a year."""
+    return {text: int(_plain(text)) for text in texts if re.fullmatch(r"\d{1,3}", _plain(text))}
+
+
+def month_of(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def months_from(month: int, count: int) -> Period:
+    """`count` months from one that is numbered as `month_of` does."""
+    return _months(0, month + 1, count)
 
 
 def _plain(text: str) -> str:

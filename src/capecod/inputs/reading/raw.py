@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from capecod.config.model import suggest
@@ -27,6 +27,8 @@ class Raw:
     is_sheet: bool = False
     comma_separated: bool = False
     unknown_code_page: bool = False
+    # Why a column cannot be used, where some of the files call it something else.
+    renamed: dict[str, str] = field(default_factory=dict)
 
     def first(self, db: Connection, column: str, condition: str) -> str | None:
         """Where a condition first holds, and what the column says there."""
@@ -67,12 +69,16 @@ class Wanted:
     """The columns that a table looks for. It needs one from each of the `required` groups."""
 
     kinds: Mapping[str, str]
-    given: Mapping[str, str | None]
+    given: Mapping[str, str | Sequence[str] | None]
     required: Collection[tuple[str, ...]]
 
-    def header_of(self, name: str) -> str:
+    def headers_of(self, name: str) -> Sequence[str]:
+        """One header, or two for a year and its part."""
         given = self.given.get(name)
-        return name if given is None else given
+        return [name] if given is None else [given] if isinstance(given, str) else given
+
+    def header_of(self, name: str) -> str:
+        return " + ".join(self.headers_of(name))
 
     @property
     def labels(self) -> set[str]:
@@ -82,7 +88,8 @@ class Wanted:
     def fits(self, header: Iterable[str]) -> bool:
         present = set(map(fold, header)) - {""}
         return all(
-            any(fold(self.header_of(name)) in present for name in group) for group in self.required
+            any(present.issuperset(map(fold, self.headers_of(name))) for name in group)
+            for group in self.required
         )
 
     def match(self, raw: Raw) -> dict[str, str]:
@@ -94,6 +101,8 @@ class Wanted:
             alike = [each for each in alike if each.strip().lower() == header.lower()] or alike
             if len(alike) > 1:
                 raise InputError(f"{raw.name} has {len(alike)} columns '{header}'. Keep one.")
+            if alike and alike[0] in raw.renamed:
+                raise InputError(raw.renamed[alike[0]])
             if alike:
                 matched[name] = alike[0]
         named = [(name,) for name in self.kinds if self.given.get(name)]

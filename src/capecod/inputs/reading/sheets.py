@@ -7,6 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from capecod.errors import InputError
+from capecod.inputs.reading.listing import partitions_of
 from capecod.inputs.reading.raw import PLACE, ROW, Finding, Raw, fold, types_of
 from capecod.sql import Connection, identifier, literal
 
@@ -48,10 +49,8 @@ def load_sheets(db: Connection, raw: Raw, sheets: Iterable[Sheet], labels: Colle
     """Fill the raw view from sheets that have the same columns, in any order."""
     table, first = f"{raw.view}_text", None
     for sheet in sheets:
-        folders = (part.partition("=") for part in sheet.path.parts[:-1])
-        partitions = {
-            key: value for key, is_set, value in folders if is_set and fold(key) in labels
-        }
+        folders = partitions_of(sheet.path).items()
+        partitions = {key: value or "" for key, value in folders if fold(key) in labels}
         columns = {fold(name): literal(value) for name, value in partitions.items()}
         if first is None:
             own = [name for name in partitions if fold(name) not in map(fold, sheet.names)]

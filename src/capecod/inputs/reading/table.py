@@ -10,8 +10,11 @@ import duckdb
 from capecod.config.sources import Calendar, Losses, Source
 from capecod.errors import InputError
 from capecod.inputs.reading import ages
+from capecod.inputs.reading.advice import advise
+from capecod.inputs.reading.dates import date_fields
 from capecod.inputs.reading.extras import drop_extras, flag_near_twins
-from capecod.inputs.reading.fields import Field, date_fields, label_field, number_fields
+from capecod.inputs.reading.fields import Field, label_field, number_fields
+from capecod.inputs.reading.pairs import join_pairs
 from capecod.inputs.reading.raw import PLACE, ROW, WHERE, Finding, Raw, Wanted, holds
 from capecod.inputs.sources import fingerprints, open_source, reading
 from capecod.sql import Connection, identifier
@@ -83,7 +86,8 @@ class Staged:
                 ).fetchall()
                 for where, header, text in found:
                     fault = holds(where, header or each.column, text)
-                    return InputError(f"{fault}, where {each.expected} belongs. Correct the row.")
+                    remedy = advise(each.advice, text, part.raw.section)
+                    return InputError(f"{fault}, where {each.expected} belongs. {remedy}")
         return InputError(f"{self.name} changed while it was read. Run again.")
 
 
@@ -108,6 +112,7 @@ class Reader:
             self.db, f"{view}_raw", section, source, frame, fits, wanted.labels, bool(wide)
         )
         with reading(raw.name):
+            join_pairs(self.db, raw, wanted, source)
             raw, columns = self._wide(raw, wanted, wide) if wide else self._long(raw, wanted)
             part = Part(source, frame, raw, self._fields(raw, columns, source, wanted))
             self._create(view, part, wanted)

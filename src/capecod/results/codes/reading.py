@@ -9,6 +9,26 @@ CODES = {
             "A column that might have been the line or the segment is not read.",
             "Name any that you need under `columns`.",
         ),
+        "columns_differ": Code(
+            "Columns differ",
+            "Some files of a source lack a column that others have, so it is empty in their rows.",
+            "Give every file the same columns.",
+        ),
+        "files_skipped": Code(
+            "Files skipped",
+            "Files in a source's folder or archive, or close to its pattern, are not read.",
+            "Rename or unpack any that hold data, and move the rest out.",
+        ),
+        "identical_files": Code(
+            "Identical files",
+            "A file has the same rows as another, and is left out.",
+            "Remove the copy, or export the file that it should have been.",
+        ),
+        "valuations_start_periods": Code(
+            "Valuations start periods",
+            "Every valuation is in the first month of a period, and is read as that month alone.",
+            "Set `valuation_labels` to say which is meant.",
+        ),
         "dashes_as_zero": Code(
             "Dashes as zero",
             "An amount written as a dash is read as zero.",
