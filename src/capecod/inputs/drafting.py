@@ -7,7 +7,15 @@ from typing import Any
 from capecod.config.sources import LossColumns, PremiumColumns
 from capecod.inputs.drafts import Draft
 from capecod.inputs.headers import GRAIN_WORDS, meaning_of
-from capecod.inputs.matching import AMOUNTS, TIMES, Match, listed, match_losses, match_premiums, unread_losses
+from capecod.inputs.matching import (
+    AMOUNTS,
+    TIMES,
+    Match,
+    listed,
+    match_losses,
+    match_premiums,
+    unread_losses,
+)
 from capecod.inputs.profiles import Table, find_tables
 from capecod.inputs.reading.raw import fold
 from capecod.inputs.survey import Habits, has_numbered_origins, survey

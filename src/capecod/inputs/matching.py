@@ -215,7 +215,9 @@ def _unnamed_amount(match: Match) -> None:
     elif amounts:
         match.take("paid", amounts)
         choice = match.questions.get("paid", amounts[0].name)
-        match.questions["paid"] = f"{choice}; or set columns.reported, if it holds case reserves too"
+        match.questions["paid"] = (
+            f"{choice}; or set columns.reported, if it holds case reserves too"
+        )
 
 
 def _unnamed_reported(match: Match) -> None:

@@ -10,8 +10,11 @@ import duckdb
 from capecod.config.sources import Calendar, Losses, Source
 from capecod.errors import InputError
 from capecod.inputs.reading import ages, extras, measures, unread
+from capecod.inputs.reading.advice import advise
+from capecod.inputs.reading.dates import date_fields
 from capecod.inputs.reading.diagonals import date_last_diagonal
-from capecod.inputs.reading.fields import Field, date_fields, label_field, number_fields
+from capecod.inputs.reading.fields import Field, label_field, number_fields
+from capecod.inputs.reading.pairs import join_pairs
 from capecod.inputs.reading.raw import PLACE, ROW, WHERE, Finding, Raw, Wanted, holds
 from capecod.inputs.sources import fingerprints, open_source, reading
 from capecod.sql import Connection, identifier
@@ -83,26 +86,9 @@ class Staged:
                 ).fetchall()
                 for where, header, text in found:
                     fault = holds(where, header or each.column, text)
-                    remedy = _remedy(name, text, part.raw)
+                    remedy = advise(each.advice, text, part.raw.section)
                     return InputError(f"{fault}, where {each.expected} belongs. {remedy}")
         return InputError(f"{self.name} changed while it was read. Run again.")
-
-
-def _remedy(name: str, text: str | None, raw: Raw) -> str:
-    """What an unreadable cell seems to be, and the setting that helps."""
-    named = f'name the right column under [{raw.section}]: columns = {{ {name} = "..." }}'
-    if not text:
-        return f"Fill it in, or {named}."
-    if text.startswith("#"):
-        return "That is a formula's error. Correct it in the workbook."
-    if raw.is_sheet and not any(map(str.isdigit, text)):
-        return (
-            "It seems to be a heading or a note. If the table ends above it, give its cells, as "
-            f'in range = "A1:M12". Otherwise correct the row, or {named}.'
-        )
-    if name in ("origin", "valuation", "effective"):
-        return f"Correct the row, set dates for the order of day and month, or {named}."
-    return f"Correct the row, set decimal if the mark is misread, or {named}."
 
 
 @dataclass(frozen=True)
@@ -126,6 +112,7 @@ class Reader:
             self.db, f"{view}_raw", section, source, frame, fits, wanted.labels, bool(wide), wide
         )
         with reading(raw.name):
+            join_pairs(self.db, raw, wanted, source)
             if wide:
                 assert isinstance(source, Losses)
                 raw, columns = self._wide(raw, source, wanted, wide)
