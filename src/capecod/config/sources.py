@@ -1,9 +1,19 @@
 """Where the data are, and the calendar that they are laid on."""
 
+import os
+import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from capecod.config.section import Section
 
@@ -12,17 +22,34 @@ MONTHS: dict[Grain, int] = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 
 
 def _beside_the_config(source: Path, info: ValidationInfo) -> Path:
-    return info.context["folder"] / source.expanduser() if info.context else source
+    if not info.context:
+        return source
+    folder = info.context["folder"]
+    if os.path.exists(folder / source):  # noqa: PTH110, since Path raises on a name that is too long
+        return folder / source
+    # Unlike Path's, this expanduser leaves ~losses.xlsx alone.
+    return folder / os.path.expanduser(str(source).replace("\\", "/"))  # noqa: PTH111
+
+
+def _one_or_two_names(given: object) -> object:
+    is_pair = (
+        isinstance(given, list | tuple) and list(map(type, given)) == [str, str] and all(given)
+    )
+    if not (is_pair or isinstance(given, str)):
+        raise ValueError('name one column, or a year and its part, as in ["Year", "Qtr"]')
+    return given
 
 
 SourcePath = Annotated[Path, AfterValidator(_beside_the_config)]
+PeriodColumn = Annotated[str | tuple[str, str], BeforeValidator(_one_or_two_names)]
 
 
 class Place(Section):
     """Where a table is kept. A DataFrame needs no source."""
 
     source: SourcePath | None = None
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
+    range: str | None = None
     table: str | None = None
     query: str | None = None
 
@@ -30,7 +57,23 @@ class Place(Section):
     def _table_or_query(self) -> Self:
         if self.table and self.query:
             raise ValueError("give either table or query, not both")
+        if self.table and self.range:
+            raise ValueError("give either table or range, not both")
         return self
+
+    @field_validator("range")
+    @classmethod
+    def _names_cells(cls, cells: str | None) -> str | None:
+        corner = r"\$?[A-Za-z]{1,3}\$?[1-9]\d{0,6}"
+        if cells is not None and not re.fullmatch(f"{corner}:{corner}", cells):
+            raise ValueError(f"'{cells}' is not a range of cells, as B4:M15 is")
+        return cells
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        if not self.sheet:
+            return ()
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet
 
 
 class Source(Place):
@@ -41,6 +84,13 @@ class Source(Place):
     dates: Literal["dmy", "mdy", "ymd", "yq", "yh"] | None = None
     year_labels: Literal["ending", "starting", "calendar"] | None = None
     time_zone: str | None = None
+    first_origin: str | None = None
+    valuation_labels: Literal["ending", "starting"] | None = None
+
+    @field_validator("first_origin", mode="before")
+    @classmethod
+    def _needs_no_quotes(cls, label: object) -> object:
+        return str(label) if isinstance(label, int | date) else label
 
     @field_validator("encoding")
     @classmethod
@@ -58,8 +108,8 @@ class Columns(Section):
 
 
 class PremiumColumns(Columns):
-    origin: str | None = None
-    valuation: str | None = None
+    origin: PeriodColumn | None = None
+    valuation: PeriodColumn | None = None
     premium: str | None = None
     on_level_factor: str | None = None
 
@@ -72,15 +122,17 @@ class LossColumns(PremiumColumns):
     case_reserves: str | None = None
     claim_count: str | None = None
     claim: str | None = None
+    measure: str | None = None
+    value: str | None = None
 
 
 class RateChangeColumns(Columns):
-    effective: str | None = None
+    effective: PeriodColumn | None = None
     change: str | None = None
 
 
 class PredictorColumns(Columns):
-    origin: str | None = None
+    origin: PeriodColumn | None = None
 
 
 class Wide(Section):
@@ -93,8 +145,9 @@ class Wide(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _one_amount(cls, given: object) -> object:
-        return {given: {}} if isinstance(given, str) else given
+    def _amounts_alone(cls, given: object) -> object:
+        given = [given] if isinstance(given, str) else given
+        return {str(name): {} for name in given} if isinstance(given, list | tuple) else given
 
     @model_validator(mode="after")
     def _has_losses(self) -> Self:
@@ -111,21 +164,48 @@ class Losses(Source):
     age_unit: Grain | None = None
     first_lag: Literal[0, 1] | None = None
     case_reserves: Literal["balances", "movements"] | None = None
+    measures: dict[Literal["paid", "reported", "case_reserves", "claim_count"], str] = Field({})
+    valued: date | None = None
+    ignore: tuple[str, ...] = ()
+
+    def ignores(self, name: str) -> bool:
+        """Whether a column, sheet or measure is known to be of no use."""
+        return name.strip().casefold() in (each.strip().casefold() for each in self.ignore)
+
+    def sharing(self, amount: str) -> list[str]:
+        """The amounts whose triangles are sought in the same place as this one's."""
+        places = dict(self.wide or ())
+        return [name for name in places if places[name] == places.get(amount)] or [amount]
 
     def places(self) -> dict[str | None, Self]:
         """The source of each wide triangle by its amount, or the one long table under None."""
         if not self.wide:
             return {None: self}
-        return {
-            amount: self.model_copy(update=place.model_dump(exclude_none=True))
+        common = {name: getattr(self, name) for name in Place.model_fields}
+        places = {
+            amount: common | place.model_dump(exclude_none=True)
             for amount, place in self.wide
             if place
+        }
+        wide = self.wide.model_copy(
+            update={amount: Place.model_construct(**place) for amount, place in places.items()}
+        )
+        return {
+            amount: self.model_copy(update=place | {"wide": wide})
+            for amount, place in places.items()
         }
 
 
 class Premiums(Source):
     amounts: Literal["cumulative", "incremental"] | None = None
     columns: PremiumColumns = PremiumColumns()
+    exposure: str | None = Field(default=None, min_length=1)  # what stands in for premium
+
+    @property
+    def headers(self) -> dict[str, str | None]:
+        """The source's name for each column. An exposure is read in the place of premium."""
+        given = dict(self.columns)
+        return given | {"premium": given["premium"] or self.exposure or given["premium"]}
 
 
 class RateChanges(Source):

@@ -1,6 +1,6 @@
 """Read the sources into triangles and premiums, as they stood on the as-of date."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
@@ -10,12 +10,15 @@ import pyarrow as pa
 
 from capecod.book import Key
 from capecod.config.model import Config
+from capecod.config.sources import Premiums
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.judgement import read_judgements
+from capecod.inputs.premiums import check_premiums
 from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
+from capecod.inputs.triangles import Batch, triangle_batches
 from capecod.results.assemble import conform
 from capecod.results.thresholds import set_thresholds
 from capecod.sql import Connection, literal, script, workspace
@@ -43,8 +46,17 @@ class Extract:
     fingerprints: dict[str, str]
 
 
-def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None) -> Extract:
+def extract(
+    config: Config,
+    as_of: date,
+    frames: Mapping[str, Any] | None = None,
+    visit: Callable[[Batch], None] | None = None,
+) -> Extract:
+    """With `visit`, the triangles pass through it a few segments at a time, and are not kept."""
     judgements = read_judgements(config, as_of)
+    for each in judgements.written:
+        if each.entry.kind == "a_priori" and (doubt := config.doubt_of(each.entry.value)):
+            raise ConfigError(f"{each.place}: its value {doubt}.")
     with workspace(megabytes=1200) as db, ThreadPoolExecutor(1) as meanwhile:
         db.execute("set TimeZone = 'UTC'")
         db.execute(set_thresholds())
@@ -55,19 +67,27 @@ def extract(config: Config, as_of: date, frames: Mapping[str, Any] | None = None
         _place_losses(db, losses, config.losses.amounts)
         _require_losses(db, losses, config, as_of)
         premiums.run(db, script("extract/premiums"))
-        _require_premiums(db, premiums, as_of)
-        keys = [
-            Key(*key) for key in db.sql("select distinct line, segment from origins").fetchall()
-        ]
-        _check_size(db, losses, len(keys))
+        _check_size(db, losses)
+        db.execute(script("extract/origins"))
+        check_premiums(db, premiums, config, as_of)
+        keys = [Key(*key) for key in db.sql("select line, segment from spans").fetchall()]
         config.check_names(keys)
         judgements.check_names(set(keys))
         _cap_claims(db, losses, config, {key.line for key in keys})
 
-        tables = {"triangles": _triangles(db, config), "premiums": _table(db, "from premiums")}
+        for checks in ("treatments", "plausibility"):
+            premiums.run(db, script(f"extract/{checks}"))
+
+        tables = {"premiums": _table(db, "from premiums")}
+        kept = []
+        for batch in triangle_batches(db, tables["premiums"], config.losses.amounts):
+            if visit:
+                visit(batch)
+            if not visit or judgements.written:
+                kept.append(batch.triangles)
+        tables["triangles"] = conform("triangles", kept, "").drop_columns("run_id")
         db.execute(script("extract/accident_months"))
         tables["accident_months"] = _table(db, "from accident_months")
-        db.register("finished", tables["triangles"])
         db.execute(script("extract/reconciliation"))
         if "rate_changes" in staged:
             staged["rate_changes"].run(db, "create table rate_changes as from rate_change_rows")
@@ -106,6 +126,11 @@ def _set_calendar(db: Connection, config: Config, as_of: date) -> None:
         f"set variable development_months = {grid.development_months};"
         f"set variable newest_origin = {grid.newest_origin.astype(int)};"
     )
+    premiums = config.premiums or Premiums()
+    db.execute(
+        f"set variable is_exposure = {bool(premiums.exposure)};"
+        f"set variable premium_is_summed = {premiums.amounts == 'incremental'};"
+    )
     db.execute(script("extract/calendar"))
 
 
@@ -119,16 +144,6 @@ def _place_losses(db: Connection, losses: Staged, amounts: str) -> None:
             raise
         db.execute("create or replace macro movement(amount) as exact(amount)")
         losses.run(db, script(f"extract/{amounts}"))
-
-
-def _triangles(db: Connection, config: Config) -> pa.Table:
-    for amount in ("paid", "reported", "claim_count"):
-        if not db.sql(f"from cells where {amount} is not null limit 1").fetchall():
-            db.execute(f"alter table cells drop column {amount}")
-    db.execute(script("extract/triangles"))
-    # Batch by batch, so that a large book's names are never all spelled out at once.
-    batches = db.sql(f"from triangles({config.losses.amounts})").to_arrow_reader(250_000)
-    return conform("triangles", (pa.table(batch) for batch in batches), "").drop_columns("run_id")
 
 
 def _cap_claims(db: Connection, losses: Staged, config: Config, lines: set[str]) -> None:
@@ -163,27 +178,10 @@ def _require_losses(db: Connection, losses: Staged, config: Config, as_of: date)
     )
 
 
-def _require_premiums(db: Connection, premiums: Staged, as_of: date) -> None:
-    if not db.sql("from origins where premium is not null limit 1").fetchall():
-        raise InputError(
-            f"{premiums.name} holds no premium earned on or before {as_of}. "
-            "Check the as-of date and the source."
-        )
-    matched = "from earned semi join cells using (line, segment) limit 1"
-    if not db.sql(matched).fetchall():
-        [(earned, lost)] = db.sql(
-            "select (select min(line || '/' || segment) from earned), "
-            "(select min(line || '/' || segment) from cells)"
-        ).fetchall()
-        raise InputError(
-            f"No segment of {premiums.name} is among those of the losses: it has '{earned}' "
-            f"where they have '{lost}'. Use the same line and segment names in both."
-        )
-
-
-def _check_size(db: Connection, losses: Staged, segments: int) -> None:
-    [(cells,)] = db.sql(
-        "select sum((month_of(as_of()) - origin_month) // development_months() + 1) from origins"
+def _check_size(db: Connection, losses: Staged) -> None:
+    """From each segment's first and last origin alone, so that a refusal is quick."""
+    [(segments, cells)] = db.sql(
+        "select count(*), sum(origins * (ages(first_origin) + ages(last_origin)) // 2) from spans"
     ).fetchall()
     if segments > MOST_SEGMENTS or cells > MOST_CELLS:
         raise InputError(

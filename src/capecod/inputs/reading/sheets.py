@@ -7,6 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from capecod.errors import InputError
+from capecod.inputs.reading.listing import partitions_of
 from capecod.inputs.reading.raw import PLACE, ROW, Finding, Raw, fold, types_of
 from capecod.sql import Connection, identifier, literal
 
@@ -26,6 +27,9 @@ class Sheet:
     findings: list[Finding] = field(default_factory=list)
     comma_separated: bool = False
     unknown_code_page: bool = False
+    # The rows down to the header, and the words above the table.
+    top: list[list[str]] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
 
 
 def find_header(rows: Sequence[Sequence[str]], fits: Fits) -> tuple[bool, int, int]:
@@ -48,10 +52,8 @@ def load_sheets(db: Connection, raw: Raw, sheets: Iterable[Sheet], labels: Colle
     """Fill the raw view from sheets that have the same columns, in any order."""
     table, first = f"{raw.view}_text", None
     for sheet in sheets:
-        folders = (part.partition("=") for part in sheet.path.parts[:-1])
-        partitions = {
-            key: value for key, is_set, value in folders if is_set and fold(key) in labels
-        }
+        folders = partitions_of(sheet.path).items()
+        partitions = {key: value or "" for key, value in folders if fold(key) in labels}
         columns = {fold(name): literal(value) for name, value in partitions.items()}
         if first is None:
             own = [name for name in partitions if fold(name) not in map(fold, sheet.names)]
@@ -73,6 +75,7 @@ def load_sheets(db: Connection, raw: Raw, sheets: Iterable[Sheet], labels: Colle
             )
             db.unregister("batch")
         raw.findings += sheet.findings
+        raw.titles += sheet.titles or map(" ".join, sheet.top[:-1])
         raw.comma_separated |= sheet.comma_separated
         raw.unknown_code_page |= sheet.unknown_code_page
     raw.is_sheet, raw.types = True, types_of(db, table)

@@ -9,6 +9,26 @@ CODES = {
             "A column that might have been the line or the segment is not read.",
             "Name any that you need under `columns`.",
         ),
+        "columns_differ": Code(
+            "Columns differ",
+            "Some files of a source lack a column that others have, so it is empty in their rows.",
+            "Give every file the same columns.",
+        ),
+        "files_skipped": Code(
+            "Files skipped",
+            "Files in a source's folder or archive, or close to its pattern, are not read.",
+            "Rename or unpack any that hold data, and move the rest out.",
+        ),
+        "identical_files": Code(
+            "Identical files",
+            "A file has the same rows as another, and is left out.",
+            "Remove the copy, or export the file that it should have been.",
+        ),
+        "valuations_start_periods": Code(
+            "Valuations start periods",
+            "Every valuation is in the first month of a period, and is read as that month alone.",
+            "Set `valuation_labels` to say which is meant.",
+        ),
         "dashes_as_zero": Code(
             "Dashes as zero",
             "An amount written as a dash is read as zero.",
@@ -43,6 +63,44 @@ CODES = {
             "Time zone assumed",
             "A column of times with zones is dated in UTC.",
             "Set `time_zone` to use another zone.",
+        ),
+        "amounts_not_read": Code(
+            "Amounts not read",
+            "A column, row, block or sheet of amounts is left out.",
+            "Name it so that it is read, or list it under `ignore`.",
+        ),
+        "filled_down": Code(
+            "Filled down",
+            "A column names each group on its first row only.",
+            "Check that the empty cells belong to the row above.",
+        ),
+        "origins_repeated": Code(
+            "Origins repeated",
+            "Two rows of a wide triangle of movements have the same origin, and are added.",
+            "Remove one, or set `range`.",
+        ),
+        "prior_rows": Code(
+            "Prior row",
+            "A row that gathers earlier origins is left out, and gets no reserve.",
+            "Reserve for those years separately.",
+        ),
+        "short_diagonal": Code(
+            "Short last diagonal",
+            "The last diagonal may cover only part of a period.",
+            "Set `valued` to its date.",
+        ),
+        "stray_cells": Code(
+            "Stray cells", "Cells far from all others in a sheet are not read.", "Clear them."
+        ),
+        "title_differs": Code(
+            "Title differs",
+            "A triangle's title names another amount than the one that it is read as.",
+            "Correct `wide` or the title.",
+        ),
+        "titles_as_lines": Code(
+            "Titles read as lines",
+            "Triangles that repeat their origins are read as the lines that their titles name.",
+            "Confirm it under `columns`, or set `range`.",
         ),
         "total_rows": Code(
             "Total rows", "Rows that look like totals are left out.", "Check that they are totals."
