@@ -18,6 +18,7 @@ import pandas as pd
 from chainladder.utils.data._manifest import SAMPLES
 
 import capecod
+from capecod.config.sources import MONTHS
 from capecod.inputs.drafting import draft_config
 
 NAMES = sorted(set(SAMPLES) - {"clrd2025"})  # which is kept unseen, as a test of accuracy
@@ -82,13 +83,15 @@ def gaps(name: str, config: dict, ours: pd.DataFrame) -> list[float]:
         triangles.shape[-2:], order="F"
     )
     found = dict(list(ours.sort_values("origin").groupby(["line", "segment", "basis"])))
-    largest = []
+    months, largest = MONTHS[calendar["origin"]], []
+    earned = ((triangles.valuation_date.month - 1) % months + 1) / months
     for basis, column in bases.items():
         theirs = cl.Chainladder().fit(triangles[column]).ultimate_.set_backend("numpy").values
         cells = triangles[column].values
         for at, key in enumerate(triangles.index.itertuples(index=False)):
             if (cells[at, 0][is_known] > 0).all():
-                mine = found[*key, basis].ultimate.to_numpy()
+                mine = found[*key, basis].ultimate.to_numpy().copy()
+                mine[-1] /= earned  # the library projects the whole of a part-earned origin
                 largest.append(float(np.abs(mine / theirs[at, 0, :, 0] - 1).max()))
     return largest
 

@@ -19,6 +19,9 @@ create macro valuation_month(day) as
 -- How many valuations an origin has had.
 create macro ages(origin_month) as (month_of(as_of()) - origin_month) // development_months() + 1;
 
+create macro period_dividing(months) as
+    case when months % 6 = 0 then 'half' when months % 3 = 0 then 'quarter' else 'month' end;
+
 -- Amounts are summed as decimals, so that a total does not depend on the order of its rows.
 create macro exact(amount) as amount::decimal(38, 9);
 

@@ -81,3 +81,42 @@ select line, segment, month, sum(columns('^(paid|reported)$'))
 from treated
 where treatment = 'used' and month is not null
 group by all;
+
+-- Movements that come only once a quarter, half or year are a triangle's diagonals, not transactions.
+-- They say nothing of the balances in between. The newest diagonal may be a short one.
+create table diagonals as
+with days as (
+    select distinct unnest([first_valuation, last_valuation]) as day
+    from loss_dates
+    where treatment = 'used'
+),
+
+dated as (
+    select *, max(day) over () as newest from days
+)
+
+select months_apart, month_of(min(day)) as first_month, valuation_month(max(newest)) as last_month
+from dated, (values (3), (6), (12)) as spacings (months_apart)
+where day < newest and months_apart >= development_months()
+group by months_apart
+having count(*) >= 3 and bool_and(day = last_day(day)) and count(distinct month(day) % months_apart) = 1
+order by months_apart desc
+limit 1;
+
+insert into findings
+select
+    null,
+    null,
+    'warning',
+    'mostly_between_valuations',
+    format(
+        'The movements are summed every {} months from {}, so the balances are unknown at the earlier valuations, '
+        || 'which step back {} months at a time from {}. To use the history, set calendar.development = "{}".',
+        months_apart,
+        first_day(first_month + 1) - 1,
+        development_months(),
+        as_of(),
+        period_dividing(month_of(as_of()) - first_month)
+    )
+from diagonals
+where valuation_month(first_day(first_month)) != first_month;

@@ -43,7 +43,7 @@ select
         sum(source_rows),
         development_months(),
         as_of(),
-        case when bool_and(months_back % 6 = 0) then 'half' when bool_and(months_back % 3 = 0) then 'quarter' else 'month' end
+        period_dividing(list_reduce(list(distinct months_back), lambda one, other: gcd(one, other)))
     )
 from dated
 having 2 * sum(source_rows) filter (months_back % development_months() != 0) > sum(source_rows);

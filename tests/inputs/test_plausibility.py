@@ -111,6 +111,18 @@ def test_history_between_valuations_names_the_period_that_would_use_it(tmp_path)
     assert 'development = "quarter"' in found["message"][0]
 
 
+@pytest.mark.parametrize("development", ["year", "quarter", "month"])
+def test_diagonals_of_movements_give_the_triangles_of_their_balances(tmp_path, development):
+    valued = pd.to_datetime(LOSSES.valuation).replace(pd.Timestamp(END), pd.Timestamp("2025-09-30"))
+    balances, tables = LOSSES.assign(valuation=valued), []
+    for amounts, rows in {"cumulative": balances, "incremental": increments(balances)}.items():
+        config = write_book(tmp_path, rows, PREMIUMS, amounts, development=development)
+        tables.append(extract(load_config(config), date(2025, 9, 30)).tables)
+        codes = tables[-1]["findings"]["code"].to_pylist()
+        assert codes == ["mostly_between_valuations"] * (development == "year")
+    pd.testing.assert_frame_equal(*(each["triangles"].to_pandas() for each in tables))
+
+
 def test_check_gives_the_same_ratios_as_the_rows_however_they_are_batched(tmp_path, monkeypatch):
     monkeypatch.setattr(triangles, "CELLS_AT_ONCE", 50)
     config = load_config(write_book(tmp_path, MOVEMENTS, PREMIUMS, "incremental"))

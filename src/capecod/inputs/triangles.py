@@ -40,8 +40,11 @@ def triangle_batches(db: Connection, premiums: pa.Table, kind: str) -> Iterator[
     given = db.table(kind).to_arrow_table()
     at = starts[given["place"].to_numpy()] + given["step"].to_numpy()
     openings = db.table("openings").to_arrow_table() if kind == "incremental" else None
-    month_ends = (as_of + 1 - months * np.arange(ages.max())).astype("datetime64[M]")
-    valuations = month_ends.astype("datetime64[D]") - 1
+    valued = as_of - months * np.arange(ages.max())
+    valuations = (valued + 1).astype("datetime64[M]").astype("datetime64[D]") - 1
+    is_between = np.zeros(len(valued), bool)
+    for apart, first, last in db.table("diagonals").fetchall() if openings else ():
+        is_between = ((valued - first) % apart != 0) & (valued < last)
 
     firsts = np.array([span.start for _, span in spans(premiums)])
     firsts = firsts[np.unique(starts[firsts] // CELLS_AT_ONCE, return_index=True)[1]]
@@ -62,6 +65,7 @@ def triangle_batches(db: Connection, premiums: pa.Table, kind: str) -> Iterator[
             amounts[at[held] - starts[first]] = given[name][held].to_numpy()
             if openings:
                 amounts = _carried(amounts, bounds[:-1], openings[name][first:end].to_numpy())
+                amounts[is_between[back]] = np.nan
             columns[name] = pa.array(amounts, from_pandas=True)
         triangles = conform("triangles", [pa.table(columns)], "").drop_columns("run_id")
         # Balances add up to all the cells, and movements to the latest diagonal.
