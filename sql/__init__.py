@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -14,11 +15,13 @@ MEGABYTES_PER_THREAD = 200  # the least with which DuckDB can spill
 
 def connect(database: str | Path = ":memory:", read_only: bool = False) -> Connection:
     """A connection that never downloads an extension or reads Python variables as tables."""
-    connection = duckdb.connect(
-        database,
-        read_only=read_only,
-        config={"autoinstall_known_extensions": False, "python_enable_replacements": False},
-    )
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "python_enable_replacements": False,
+    }
+    if database != ":memory:" and not read_only:
+        config["storage_compatibility_version"] = "v1.4.0"  # which most SQL tools and R embed
+    connection = duckdb.connect(database, read_only=read_only, config=config)
     connection.execute("set enable_progress_bar = false")
     return connection
 

@@ -1,9 +1,9 @@
--- What `capecod runs` lists.
+-- What `capecod runs` lists. A damaged run has no totals.
 select
     run_id,
     runs.as_of,
     created_at,
-    status,
+    case when count(line) = 0 then 'DAMAGED' else status end as status,
     sum(segments)::integer as segments,
     sum(failed_segments)::integer as failed_segments,
     fsum(ultimate) as ultimate,
@@ -11,7 +11,7 @@ select
     parent_run_id,
     approved_by
 from runs
-inner join line_totals using (run_id)
+left join line_totals using (run_id)
 left join (select run_id, approved_by from approved_runs) using (run_id)
-group by all
+group by run_id, runs.as_of, created_at, runs.status, parent_run_id, approved_by
 order by created_at desc

@@ -1,25 +1,29 @@
--- Views that answer the usual questions without a run id.
+-- Views that answer the usual questions without a run id. DuckDB 1.4 must be able to read them, and
+-- it cannot read a stored if().
 
 -- A total is NULL unless every origin has the amount, so a partial sum never passes for the whole.
-create macro whole_sum(amount) as if(count(amount) = count(*), fsum(amount), null);
+create macro whole_sum(amount) as case when count(amount) = count(*) then fsum(amount) end;
+
+-- The rows of some runs, with the columns of those runs.
+create macro reserves_of(some_runs) as table
+from query_table(some_runs) inner join reserves using (run_id);
+
+create macro segments_of(some_runs) as table
+select run_id, as_of, line, segment_status.status
+from query_table(some_runs) inner join segment_status using (run_id);
 
 -- One row per run and line. Totals leave out failed segments, and say how many there are.
--- The runs are chosen first, so that no other run's files are read.
 create macro line_totals_of(some_runs) as table
-with chosen as materialized (
-    select run_id, as_of from query_table(some_runs)
-),
-
-segments as (
-    select run_id, line, count(*) as segments, count(*) filter (status = 'failed') as failed_segments
-    from segment_status
-    semi join chosen using (run_id)
-    group by run_id, line
+with segments as (
+    select run_id, as_of, line, count(*) as segments, count(*) filter (status = 'failed') as failed_segments
+    from segments_of(some_runs)
+    group by run_id, as_of, line
 ),
 
 amounts as (
     select
         run_id,
+        as_of,
         line,
         fsum(premium) as premium,
         whole_sum(paid) as paid,
@@ -27,15 +31,13 @@ amounts as (
         whole_sum(ultimate) as ultimate,
         whole_sum(ibnr) as ibnr,
         whole_sum(unpaid) as unpaid
-    from reserves
-    semi join chosen using (run_id)
-    group by run_id, line
+    from reserves_of(some_runs)
+    group by run_id, as_of, line
 )
 
 select run_id, as_of, line, segments, failed_segments, premium, paid, reported, ultimate, ibnr, unpaid
-from chosen
-inner join segments using (run_id)
-left join amounts using (run_id, line);
+from segments
+left join amounts using (run_id, as_of, line);
 
 create view line_totals as from line_totals_of(runs);
 
@@ -43,26 +45,24 @@ create view line_totals as from line_totals_of(runs);
 create view newest_runs as
 select run_id, as_of, created_at, status, parent_run_id
 from runs
-qualify row_number() over (partition by as_of order by created_at desc, run_id) = 1;
+qualify row_number() over (partition by as_of order by created_at desc, run_id desc) = 1;
 
 create view newest_reserves as
 select run_id, as_of, status as run_status, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid
-from newest_runs
-inner join reserves using (run_id);
+from reserves_of(newest_runs);
 
 create view newest_line_totals as from line_totals_of(newest_runs);
 
--- The run approved last for each as-of date.
+-- The run approved last for each as-of date, unless that approval was withdrawn.
 create view approved_runs as
 select run_id, as_of, created_at, approved_at, approved_by, reason
 from approvals
 inner join runs using (run_id)
-qualify row_number() over (partition by as_of order by approved_at desc) = 1;
+qualify row_number() over (partition by as_of order by sequence desc) = 1 and withdrawn_at is null;
 
 create view approved_reserves as
 select run_id, as_of, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid
-from approved_runs
-inner join reserves using (run_id);
+from reserves_of(approved_runs);
 
 create view approved_line_totals as from line_totals_of(approved_runs);
 

@@ -17,8 +17,10 @@ from capecod.data.simulate import simulate
 from capecod.store import layout
 from capecod.store.approvals import approve, require_unchanged
 from capecod.store.catalog import open_results
+from capecod.store.index import read_index
 from capecod.store.layout import Store
 from capecod.store.reading import damage
+from capecod.store.verifying import store_damage
 
 PUBLISHER = """
 import os, resource, signal, sys, time
@@ -183,8 +185,8 @@ def test_a_copied_store_reads_its_own_runs(store, config, tmp_path):
 
 
 def test_a_newer_format_is_refused(store, config):
-    (store / "store.json").write_text(json.dumps({"format": 2}))
-    with pytest.raises(CapecodError, match=r"store format 2.*Upgrade capecod"):
+    (store / "store.json").write_text(json.dumps({"format": 3}))
+    with pytest.raises(CapecodError, match=r"store format 3.*Upgrade capecod"):
         close_here(config, store)
     assert len(list((store / "runs").iterdir())) == 1
 
@@ -196,10 +198,11 @@ def test_someone_elses_database_is_not_replaced(tmp_path, config):
 
 
 @pytest.mark.slow
-def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path, config):
-    store = released_store(tmp_path)
+@pytest.mark.parametrize("name", ["format_1", "format_2"])
+def test_a_released_store_opens_whole_and_takes_new_runs_and_approvals(tmp_path, config, name):
+    store = shutil.copytree(Path(__file__).with_name(name), tmp_path / name)
     old_runs = Store(store).run_ids()
-    close_here(config, store)
+    new = close_here(config, store)
     for run_id in old_runs:
         require_unchanged(Store(store), run_id)
         for path in Store(store).run_folder(run_id).glob("*.parquet"):
@@ -210,6 +213,9 @@ def test_a_store_of_format_1_opens_whole_and_takes_new_runs(tmp_path, config):
     assert runs.kind.tolist() == ["close", "close", "rerun", "close"]
     assert runs.prior_run_id.iloc[-1] == runs.run_id[0]
     assert query(store, "from approved_line_totals").failed_segments.tolist() == [0]
+    approve(Store(store), new, "A. Actuary", "Reviewed")
+    assert set(query(store, "from approved_reserves").run_id) == {new}
+    assert not list(store_damage(Store(store), read_index(Store(store))))
 
 
 def test_a_run_of_format_1_is_rerun_only_with_repool(tmp_path, monkeypatch):

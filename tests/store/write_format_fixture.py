@@ -1,10 +1,11 @@
-"""Write the small store that stands for a released format: two closes, a re-run, an approval.
+"""Write the small store that stands for a released format: two closes, a re-run, sign-offs.
 
-Run it once for each new format, from the tests folder, and never again for a released one:
-python -m store.write_format_fixture store/format_1
+Run it from the tests folder until the format is released, and never after:
+python -m store.write_format_fixture store/format_2
 """
 
 import contextlib
+import os
 import shutil
 import sys
 import tempfile
@@ -21,8 +22,8 @@ from capecod.close.run import publish_run, run_close
 from capecod.config.loading import parse_config
 from capecod.data.simulate import Line, simulate
 from capecod.inputs.extract import extract
-from capecod.store.approvals import approve
-from capecod.store.layout import Store
+from capecod.store.approvals import approve, withdraw
+from capecod.store.layout import FORMAT, Store
 
 MORE = """
 [kalman]
@@ -42,8 +43,11 @@ author = "test"
 reason = "Made up"
 """
 
+os.environ["LOGNAME"] = "test"
 book = simulate([Line("auto", {"north": 9e6, "south": 4e6})], origins=5, months=12)
 target = Path(sys.argv[1]).absolute()
+if target.name != f"format_{FORMAT}":
+    sys.exit(f"This release writes format_{FORMAT}.")
 with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
     # Relative paths, so that the runs record nothing of the machine that wrote them.
     here, store = Path(), Store("results")
@@ -60,5 +64,7 @@ with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
     plan = Plan(run, config, frozenset(run.failures), prior)
     run = run_rerun(plan, extract(config, as_of), run_here)
     publish_run(store, run)
-    approve(store, run.run_id, "test", "A fixture of synthetic data")
+    for sign in (approve, withdraw, approve):
+        sign(store, run.run_id, "test", "A fixture of synthetic data")
+    shutil.rmtree(target, ignore_errors=True)
     shutil.copytree("results", target, ignore=shutil.ignore_patterns("*.duckdb", ".lock"))

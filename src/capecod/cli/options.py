@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 DEFAULT_STORE = Path("results")
+RUN_HELP = "An as-of date for its newest run, a run id, or latest."
 
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The close's TOML file.")]
-RunName = Annotated[str, typer.Argument(metavar="RUN", help="A run id, or latest.")]
+RunName = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
 AsOf = Annotated[
     datetime,
     typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="The month end, like 2025-12-31."),

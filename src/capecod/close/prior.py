@@ -14,7 +14,8 @@ from capecod.config.sources import Calendar
 from capecod.errors import ConfigError
 from capecod.results.assemble import conform
 from capecod.steps.indications import updating
-from capecod.store.catalog import open_results
+from capecod.store.approvals import approved_run, require_as_approved
+from capecod.store.index import read_index
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 from capecod.store.reading import require_whole
@@ -55,23 +56,21 @@ class PriorClose:
 
 def find_prior(store: Store, as_of: date) -> PriorClose | None:
     """The approved run of the store's previous as-of date, or else that date's newest."""
-    if not store.run_ids():
+    index = read_index(store)
+    approved = {day for day, last in index.last_sign_offs.items() if last.action == "approve"}
+    before = max((day for day in {*index.newest, *approved} if day < str(as_of)), default=None)
+    if before is None:
         return None
-    with open_results(store) as db:
-        found = db.execute(
-            "select coalesce(approved_runs.run_id, newest_runs.run_id) "
-            "from newest_runs left join approved_runs using (as_of) "
-            "where as_of < ? order by as_of desc limit 1",
-            [as_of],
-        ).fetchall()
-    return load_prior(store, found[0][0] if found else None, as_of)
+    run_id = approved_run(store, index, before) or index.newest[before].run_id
+    return load_prior(store, run_id, as_of)
 
 
 def load_prior(store: Store, run_id: str | None, as_of: date) -> PriorClose | None:
     """That run, as far as a close on this date needs it."""
     if run_id is None:
         return None
-    require_whole(store, run_id)
+    require_whole(store, run_id, PRIOR_TABLES)
+    require_as_approved(store, read_index(store), run_id)
     before = load_tables(store, run_id, ["runs"])["runs"]["as_of"][0].as_py()
 
     def keep(name: str, rows: pa.Table) -> pa.Table:

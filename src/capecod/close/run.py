@@ -30,6 +30,7 @@ from capecod.results.assemble import assemble, conform
 from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
 from capecod.steps.pooling import LineFit
+from capecod.store.approvals import login
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 from capecod.store.publish import publish
@@ -203,6 +204,7 @@ def draft_of(
         "status": "partial"
         if "failed" in tables["segment_status"]["status"].to_pylist()
         else "complete",
+        "run_by": login(),
         "seed": config.seed,
         "config_path": str(config_path),
         "config": config.model_dump_json(),

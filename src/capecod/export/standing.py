@@ -31,9 +31,9 @@ class Standing:
     def approval(self) -> str:
         if self.approved:
             return "Approved"
-        if self.ever_approved:
+        if self.ever_approved and self.approved_run_id:
             return f"Superseded by approved run {self.approved_run_id}"
-        return "Not approved"
+        return "No longer approved" if self.ever_approved else "Not approved"
 
     @property
     def warning(self) -> str | None:

@@ -22,7 +22,7 @@ SCRIPTS = "words", "elements", "charts", "exhibits", "overview", "triangle", "se
 def write_report(store: Store, run_id: str, output: Path) -> None:
     with writing_output(store, output, ".html", ".htm") as path:
         require_unchanged(store, run_id)
-        with open_results(store) as db:
+        with open_results(store, [run_id]) as db:
             book, segments = read_book(db, run_id), read_segments(db, run_id)
         # Packed one by one, so that the browser unpacks only the segment that it shows.
         for each in book["segments"]:

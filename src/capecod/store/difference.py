@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from capecod.sql import script
-from capecod.store.catalog import open_results
+from capecod.store.catalog import FIGURES, open_results
 from capecod.store.layout import Store
+from capecod.store.reading import require_whole
 
 Change = tuple[str, object, object]
 
@@ -22,7 +23,9 @@ class Difference:
 
 def difference(store: Store, before: str, after: str) -> Difference:
     runs = {"before": before, "after": after}
-    with open_results(store) as db:
+    for run_id in runs.values():
+        require_whole(store, run_id, ["runs", *FIGURES])
+    with open_results(store, {before, after}) as db:
         figures = db.execute(script("summaries/difference"), runs).fetchall()
         columns = [column[0] for column in db.description]
         old, new = (

@@ -1,17 +1,19 @@
 """Where things are in a store, and which format it has."""
 
+import hashlib
 import json
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from capecod.errors import StoreError
 
-FORMAT = 1
+FORMAT = 2
 RUN_PREFIX = "run_id="
 MANIFEST = "manifest.json"
 
@@ -25,32 +27,45 @@ class Store:
         self.approvals = self.folder / "approvals"
         self.catalog = self.folder / "results.duckdb"
         self.marker = self.folder / "store.json"
-        self._check_format()
-
-    def _check_format(self) -> None:
-        if self.folder.is_file():
+        if os.path.isfile(self.folder):  # noqa: PTH113
             raise StoreError(f"{self.folder} is a file. Give --store the folder of the store.")
+        self.read_marker()
+
+    def read_marker(self) -> dict[str, Any]:
+        """What store.json holds: the format, and from format 2 the index."""
+        # Looked for first, since a close that is under way writes the marker before either.
+        in_use = self.run_ids() or names_in(self.approvals)
+        has_catalog = self.catalog.name in names_in(self.folder)
         try:
-            found = int(json.loads(self.marker.read_bytes())["format"])
+            stored = json.loads(self.marker.read_bytes())
+            found = stored["format"] = int(stored["format"])
         except FileNotFoundError:
-            if self.catalog.exists() and not self.run_ids():
+            if in_use:
+                raise self.lost_marker("it is missing") from None
+            if has_catalog:
                 raise StoreError(
                     f"{self.catalog} does not belong to a capecod store. Choose another --store."
                 ) from None
-            return
+            return {"format": FORMAT}
         except (OSError, ValueError, KeyError, TypeError) as error:
-            raise StoreError(
-                f"Cannot read the store's format from {self.marker} ({error}). "
-                "Restore that file, or choose another --store."
-            ) from None
+            raise self.lost_marker(error) from None
         if found > FORMAT:
             raise StoreError(
                 f"{self.folder} has store format {found}, and this capecod knows formats up to "
                 f"{FORMAT}. Upgrade capecod to use it."
             )
+        return stored
+
+    def lost_marker(self, cause: object) -> StoreError:
+        return StoreError(
+            f"Cannot read the store's format and index from {self.marker} ({cause}). Restore that "
+            f'file. Without a backup, write {{"format": {FORMAT}}} in it: what the store now holds '
+            "is then listed afresh, so check that its last approvals are there."
+        )
 
     def run_ids(self) -> list[str]:
-        names = os.listdir(self.runs) if self.runs.is_dir() else []  # noqa: PTH208
+        """Of the folders that are there. The index says which should be."""
+        names = names_in(self.runs)
         return sorted(
             name.removeprefix(RUN_PREFIX) for name in names if name.startswith(RUN_PREFIX)
         )
@@ -73,7 +88,7 @@ class Store:
                 shutil.rmtree(staging, ignore_errors=True)
                 staging.mkdir()
                 try:
-                    if not self.marker.exists():
+                    if not (self.marker.exists() or self.run_ids()):
                         (staging / self.marker.name).write_text(json.dumps({"format": FORMAT}))
                         commit(staging / self.marker.name, self.marker)
                     yield staging
@@ -84,6 +99,22 @@ class Store:
                 f"Cannot write to the store {self.folder}: {error}. "
                 "Earlier runs are untouched. Check the folder's space and permissions."
             ) from None
+
+
+def names_in(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise StoreError(
+            f"Cannot read {folder}: {error.strerror}. Check its permissions."
+        ) from None
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def commit(prepared: Path, target: Path) -> None:

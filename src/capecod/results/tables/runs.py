@@ -28,6 +28,7 @@ DECLARED = (
             text("config", "Every setting as JSON, defaults included"),
             text("inputs", "JSON: each source file and its SHA-256"),
             text("versions", "JSON: the versions of capecod, Python and the numerical libraries"),
+            text("run_by", "The login that ran it"),
         ),
     ),
     by_segment(
@@ -68,7 +69,7 @@ DECLARED = (
 # Kept beside the runs, because it grows after they are published.
 APPROVALS = Table(
     "approvals",
-    "Every sign-off. The last one for an as-of date is in force.",
+    "Every approval. The last one for an as-of date is in force, unless it was withdrawn.",
     ("run_id", "approved_at"),
     (
         RUN_ID,
@@ -76,5 +77,11 @@ APPROVALS = Table(
         text("approved_by", "Who approved it"),
         text("reason", "Why"),
         text("manifest_sha256", "The hash of the run's list of file hashes at that moment"),
+        text("login", "The login that recorded it"),
+        Column("sequence", "INTEGER", "Its place among the store's approvals and withdrawals"),
+        text("chain_sha256", "The hash of this sign-off and all before it"),
+        Column("withdrawn_at", "TIMESTAMP", "When it was withdrawn, in UTC, if it was"),
+        text("withdrawn_by", "Who withdrew it"),
+        text("withdrawal_reason", "Why it was withdrawn"),
     ),
 )
