@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from capecod.cli.options import DEFAULT_STORE, StorePath
-from capecod.cli.terminal import print_table
+from capecod.cli.terminal import print_table, printable
 from capecod.errors import CapecodError
 
 SHOWN_ROWS = 200
@@ -25,13 +25,17 @@ LONGEST_LITERAL = 255  # in an Excel formula
 
 def runs(store: StorePath = DEFAULT_STORE) -> None:
     """List the runs in the store, newest first."""
-    from capecod.sql import script
-    from capecod.store.catalog import open_results
     from capecod.store.layout import Store
+    from capecod.store.listing import list_runs
 
-    with open_results(Store(store)) as db:
-        listed = db.sql(script("summaries/runs"))
-        print_table(listed.columns, listed.fetchall())
+    columns, rows, problems = list_runs(Store(store))
+    print_table(columns, rows)
+    _warn(problems)
+
+
+def _warn(problems: Iterable[str]) -> None:
+    for problem in problems:
+        print(f"Warning: {printable(problem)}", file=sys.stderr)
 
 
 def sql(
@@ -49,9 +53,13 @@ def sql(
     import duckdb
 
     from capecod.store.catalog import open_results
+    from capecod.store.index import read_index
     from capecod.store.layout import Store
+    from capecod.store.verifying import lost_files
 
-    with open_results(Store(store)) as db:
+    results = Store(store)
+    with open_results(results) as db:
+        _warn(lost_files(results, read_index(results)).values())
         try:
             result = db.execute(sys.stdin.read() if query == "-" else query)
             if not result.description:

@@ -31,6 +31,7 @@ from capecod.results.rows import Rows
 from capecod.results.tables import TABLES
 from capecod.steps.pooling import LineFit
 from capecod.steps.reserves.gaps import said_once
+from capecod.store.approvals import login
 from capecod.store.layout import Store
 from capecod.store.loading import load_tables
 from capecod.store.publish import publish
@@ -206,6 +207,7 @@ def draft_of(
         "status": "partial"
         if "failed" in tables["segment_status"]["status"].to_pylist()
         else "complete",
+        "run_by": login(),
         "seed": config.seed,
         "config_path": str(config_path),
         "config": config.model_dump_json(),

@@ -77,7 +77,7 @@ class Staged:
 
     def _first_fault(self, db: Connection) -> InputError:
         for part in self.parts:
-            for name, each in part.fields.items():
+            for each in part.fields.values():
                 is_cell = each.column == ages.CELL and ages.ACROSS in part.raw.types
                 found = db.sql(
                     f"select {WHERE}, {ages.ACROSS if is_cell else 'null'}, "

@@ -66,7 +66,7 @@ CODES = {
         ),
         "nothing_to_develop": Code(
             "Nothing to develop",
-            "A segment has no premium, and a young or blank origin has no losses, so its reserve is zero.",
+            "A young or blank origin has neither premium nor losses, so its reserve is zero.",
             "Supply an exposure, or judge its ultimate.",
         ),
         "premium_looks_restated": Code(
