@@ -6,7 +6,10 @@ deployments:
   - name: quarter-close
     description: Closes the fiscal quarter that ended before the scheduled time.
     entrypoint: capecod.flows.close.close
-    work_pool: { name: reserving }
+    tags: [capecod] # the automations of `capecod alerts` watch this tag, and the heartbeat
+    work_pool: &pool
+      name: reserving
+      job_variables: { env: { PREFECT_FLOWS_HEARTBEAT_FREQUENCY: "30" } }
     concurrency_limit: 1
     parameters:
       config: "{{ $CAPECOD_CONFIG }}"
@@ -18,7 +21,8 @@ deployments:
   - name: rerun
     description: Recomputes a run's failed segments, or those named, into a new run.
     entrypoint: capecod.flows.close.rerun
-    work_pool: { name: reserving }
+    tags: [capecod]
+    work_pool: *pool
     concurrency_limit: 1
     parameters:
       store: "{{ $CAPECOD_STORE }}"

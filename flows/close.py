@@ -11,7 +11,7 @@ from capecod.book import BOOK
 from capecod.close.jobs import Runner
 from capecod.close.prior import find_prior
 from capecod.close.rerun import draft_rerun, plan_rerun
-from capecod.close.run import Draft, draft_close
+from capecod.close.run import Draft, Run, draft_close
 from capecod.config.compute import Compute
 from capecod.config.loading import load_config
 from capecod.config.model import Config
@@ -21,6 +21,7 @@ from capecod.flows.deployed import absolute_path, name_flow_run, scheduled_as_of
 from capecod.flows.fan_out import fan_out, progress
 from capecod.flows.graph import Graph
 from capecod.flows.task_runners import task_runner
+from capecod.flows.watch import Watch, watch
 from capecod.inputs.calendar import parse_as_of
 from capecod.inputs.extract import Extract
 from capecod.methods import pooled_fits
@@ -92,6 +93,21 @@ def _make_run(
     store: Store,
 ) -> str:
     """A partial run is committed before the flow fails."""
+    watching = watch.get(Watch())
+    with watching.working():
+        run = _compute_run(draft_run, config, as_of, compute)
+        progress.get()("publish", 0, 1)
+        publish(store, run)
+        watching.published = run.run_id
+    leave_summary(store, run.run_id)
+    if run.failures:
+        raise PartialRun(run.run_id, len(run.failures))
+    return run.run_id
+
+
+def _compute_run(
+    draft_run: Callable[[Extract, Runner], Draft], config: Config, as_of: date, compute: Compute
+) -> Run:
     graph = Graph()
     progress.get()("extract", 0, 1)
     extracted = extract(config, as_of, return_state=True)
@@ -104,11 +120,4 @@ def _make_run(
 
     progress.get()("finish", 0, 1)
     fed_by = {"draft": graph.feeding(["reserve"], [BOOK])}
-    run = run_task(finish, parameters={"draft": draft}, dependencies=fed_by, return_type="result")
-
-    progress.get()("publish", 0, 1)
-    publish(store, run)
-    leave_summary(store, run.run_id)
-    if run.failures:
-        raise PartialRun(run.run_id, len(run.failures))
-    return run.run_id
+    return run_task(finish, parameters={"draft": draft}, dependencies=fed_by, return_type="result")

@@ -17,7 +17,7 @@ def prefect_runtime(started: TemporaryServer | None) -> Iterator[None]:
     """Within this, flows and their workers share one server and leave the terminal to us."""
     _quieten_console()
     if url := settings.get_current_settings().api.url:
-        _require_server(url)
+        require_server(url)
         yield
         return
     # A company proxy must not be asked for our own machine.
@@ -38,7 +38,7 @@ def _quieten_console() -> None:
             handler.setLevel(logging.CRITICAL + 1)
 
 
-def _require_server(url: str) -> None:
+def require_server(url: str) -> None:
     with get_client(sync_client=True) as client:
         if problem := client.api_healthcheck():
             address = urlsplit(url).netloc.rpartition("@")[2]

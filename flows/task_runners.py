@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
-from prefect import get_run_logger
+from prefect import get_run_logger, settings
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from capecod.config.compute import Compute
@@ -26,7 +26,9 @@ def task_runner(compute: Compute) -> Iterator[TaskRunner[Any]]:
             yield threads
         return
     progress.get()("start Dask", 0, 1)
-    with _dask_runner(compute) as dask:
+    # A worker's first task would ask the server for its version, and fail if it had died.
+    unchecked = {settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False}
+    with settings.temporary_settings(unchecked), _dask_runner(compute) as dask:
         _connect(dask, compute.dask)
         yield dask
 

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 
 from capecod.errors import CapecodError
 from capecod.tasks import TELEMETRY
@@ -54,7 +55,7 @@ class TemporaryServer:
         )
 
 
-# Held to the end, since Prefect sends its last events as the process exits.
+# Held to the end, since a server stops when its pipe is closed.
 _RUNNING: list[TemporaryServer] = []
 
 
@@ -65,8 +66,11 @@ def _serve() -> None:
     if get_current_settings().api.url:
         return
     import uvicorn
+    from filelock import FileLock
     from prefect.server.api.server import create_app
 
+    # Two servers that start at once would both migrate Prefect's database, so they take turns.
+    starting = FileLock(get_current_settings().home / "capecod-start.lock", thread_local=False)
     listener = socket.create_server(("127.0.0.1", 0))
     app = create_app(ephemeral=True, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
@@ -74,6 +78,7 @@ def _serve() -> None:
     def attend() -> None:
         while not server.started:  # never leave Prefect's database half migrated
             time.sleep(0.01)
+        starting.release()
         gc.freeze()
         gc.enable()
         try:
@@ -82,6 +87,8 @@ def _serve() -> None:
         finally:
             os._exit(0)
 
+    with suppress(OSError):  # a home that is read-only holds no database to migrate
+        starting.acquire()
     threading.Thread(target=attend, daemon=True).start()
     server.run([listener])
 

@@ -3,17 +3,22 @@
 import os
 import shutil
 import subprocess
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from books import AS_OF, ask_prefect, query, with_conflict, write_book
-from services import ROOT, documented, service, wait_for
+from prefect.blocks.notifications import CustomWebhookNotificationBlock
+from prefect.blocks.system import Secret
+from services import ROOT, documented, kill_with_children, service, wait_for, webhook
 
 from capecod.errors import ConfigError
+from capecod.flows.automations import create_automations
 from capecod.flows.close import close, rerun
 from capecod.flows.deployed import last_quarter_end
 
 pytestmark = pytest.mark.slow
+
+QUARTERLY = {"name": {"any_": ["quarter-close"]}}
 
 
 @pytest.mark.parametrize(
@@ -42,7 +47,28 @@ def test_a_deployed_flow_refuses_relative_paths(tmp_path, config, served, monkey
         rerun("latest")
 
 
-def test_both_deployments_run(tmp_path, book, prefect_server):
+@pytest.fixture
+def messages(served):
+    """What is sent through the manual's notification block."""
+    with webhook() as (url, received):
+        text = {"text": "{{subject}}. {{body}}"}
+        block = CustomWebhookNotificationBlock(name="reserving", url=url, json_data=text)
+        block.save("reserving", overwrite=True)
+        yield received
+
+
+def test_alerts_need_a_block_that_can_notify(served):
+    Secret(value="unused").save("mute", overwrite=True)
+    for slug in ("reserving", "custom-webhook/absent"):
+        with pytest.raises(ConfigError, match=f"has no block '{slug}'"):
+            create_automations(slug)
+    with pytest.raises(ConfigError, match="cannot send a notification"):
+        create_automations("secret/mute")
+
+
+def test_both_deployments_run_and_a_partial_or_killed_close_is_reported(
+    tmp_path, book, prefect_server, messages
+):
     on_dask = '[compute]\ndask = "local"\nworkers = 1'
     config = write_book(tmp_path, with_conflict(book.losses), book.premiums, more=on_dask)
     store, log = tmp_path / "results", tmp_path / "worker.log"
@@ -65,7 +91,16 @@ def test_both_deployments_run(tmp_path, book, prefect_server):
         )
         assert done.returncode == status, done.stdout + done.stderr + log.read_text()
 
-    with service(documented("prefect worker start"), log, **environment):
+    def flow_runs(*states):
+        ours = {"tags": {"all_": ["capecod"]}, "state": {"type": {"any_": states}}}
+        return ask_prefect(prefect_server, "flow_runs/filter", {"flow_runs": ours})
+
+    with service(documented("prefect worker start"), log, **environment) as worker:
+        run("capecod alerts")
+        # Made again, to wait for one missed heartbeat instead of four.
+        names = create_automations("custom-webhook/reserving", timedelta(seconds=45))
+        made = [each["name"] for each in ask_prefect(prefect_server, "automations/filter")]
+        assert sorted(made) == sorted(names)
         wait_for(lambda: ask_prefect(prefect_server, "work_pools/filter"))
         run("prefect --no-prompt deploy")
         # In the schedule's zone it is still 31 March, so the first quarter is not over.
@@ -77,9 +112,26 @@ def test_both_deployments_run(tmp_path, book, prefect_server):
         write_book(tmp_path, book.losses, book.premiums)
         run("prefect deployment run rerun", "--watch-interval", "1")
 
+        [deployment] = ask_prefect(prefect_server, "deployments/filter", {"deployments": QUARTERLY})
+        assert deployment["job_variables"]["env"] == {"PREFECT_FLOWS_HEARTBEAT_FREQUENCY": "30"}
+        now = {"parameters": {"as_of": AS_OF}, "state": {"type": "SCHEDULED"}}
+        ask_prefect(prefect_server, f"deployments/{deployment['id']}/create_flow_run", now)
+        wait_for(lambda: any(each["name"] == f"close {AS_OF}" for each in flow_runs("RUNNING")))
+        kill_with_children(worker)
+
+    wait_for(lambda: len(messages) >= 2)
+    ended = flow_runs("RUNNING", "COMPLETED", "FAILED", "CRASHED")
+    assert sorted(each["state_name"] for each in ended) == ["Completed", "Crashed", "Failed"]
+    limits = ask_prefect(prefect_server, "v2/concurrency_limits/filter")
+    assert {limit["active_slots"] for limit in limits} == {0}
+
     runs = query(store, "select *, as_of::text as day from runs order by created_at")
     assert list(runs.status) == ["partial", "complete"]
     assert list(runs.day) == [AS_OF, AS_OF]
     assert runs.parent_run_id[1] == runs.run_id[0]
+    partial, killed = (message["text"] for message in messages)
+    assert partial.startswith(f"capecod: close {AS_OF}: Failed.")
+    assert f"Run {runs.run_id[0]} was published without 1 failed segment" in partial
+    assert killed.startswith(f"capecod: close {AS_OF}: Crashed. No heartbeat came for 45 seconds")
     summaries = {a["description"] for a in ask_prefect(prefect_server, "artifacts/filter")}
     assert {f"Run {run_id}" for run_id in runs.run_id} <= summaries

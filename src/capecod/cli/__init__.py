@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from capecod.cli import audit, backtesting, checking, closing, exhibits, queries, starting
+from capecod.cli import alerting, audit, backtesting, checking, closing, exhibits, queries, starting
 from capecod.errors import CapecodError
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (
     checking.check,
     closing.close,
     closing.rerun,
+    alerting.alerts,
     queries.runs,
     queries.sql,
     audit.diff,

@@ -6,19 +6,20 @@ import shlex
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
 from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, RunName, StorePath, Workers
 from capecod.cli.terminal import print_findings, print_table, printable
-from capecod.errors import PartialRun
 from capecod.memory import garbage_collection_paused
 
 if TYPE_CHECKING:
     from capecod.config.model import Config
+    from capecod.flows.watch import Watch
 
 
 def demo(store: StorePath = DEFAULT_STORE) -> None:
@@ -99,7 +100,8 @@ def _flows(
     find_files(config.losses.source)
     find_files(config.premiums.source if config.premiums else None)
 
-    with _interruptible(), _progress() as show:
+    with _interruptible(), ExitStack() as screen:
+        show = screen.enter_context(_progress())
         show("start Prefect", 0, 1)
         server = None if os.environ.get("PREFECT_API_URL") else TemporaryServer()
         with garbage_collection_paused():
@@ -107,20 +109,47 @@ def _flows(
             from capecod.flows import close as flows
             from capecod.flows.fan_out import progress
             from capecod.flows.runtime import prefect_runtime
+            from capecod.flows.watch import Watch
 
             load_methods()
 
         gc.freeze()  # what is imported stays, so no collection need visit it again
 
         def run_flow(name: str, **given: Any) -> str:
-            try:
-                return getattr(flows, name)(store=str(folder), workers=workers, dask=dask, **given)
-            except PartialRun as partial:
-                return partial.run_id
+            given |= {"store": str(folder), "workers": workers, "dask": dask}
+            flow = partial(getattr(flows, name), **given)
+            return Watch().run(flow, give_up=partial(_end_without_server, store, screen))
 
         progress.set(show)
         with prefect_runtime(server):
             yield run_flow
+
+
+def _end_without_server(store: Path, screen: ExitStack, watch: "Watch") -> NoReturn:
+    """Say how the close really ended, and exit without waiting for Prefect's threads."""
+    status = 130 if isinstance(watch.error, KeyboardInterrupt) else 1
+    try:
+        screen.close()
+        lost = "The Prefect server stopped answering"
+        if watch.published:
+            status = 0
+            print(
+                f"Warning: {lost}, so its record of this close is incomplete. "
+                f"Run {watch.published} is published all the same.",
+                file=sys.stderr,
+            )
+            _conclude(store, watch.published)
+        else:
+            if isinstance(watch.error, Exception):
+                print(f"Error: {printable(str(watch.error))}", file=sys.stderr)
+            print(f"Error: {lost}, and nothing is published. Run again.", file=sys.stderr)
+    except typer.Exit as ending:
+        status = ending.exit_code
+    finally:
+        try:
+            sys.stdout.flush()
+        finally:
+            os._exit(status)
 
 
 @contextmanager
