@@ -24,7 +24,7 @@ def connect(database: str | Path = ":memory:", read_only: bool = False) -> Conne
 
 
 @contextmanager
-def workspace(megabytes: int) -> Iterator[Connection]:
+def workspace(megabytes: int = 1200) -> Iterator[Connection]:
     """A connection for heavy work, which spills to a temporary folder rather than fill memory."""
     import tempfile  # slow to import, and queries do not need it
 
@@ -32,7 +32,17 @@ def workspace(megabytes: int) -> Iterator[Connection]:
         [(threads,)] = db.execute("select current_setting('threads')").fetchall()
         megabytes = max(megabytes, MEGABYTES_PER_THREAD * threads)
         db.execute(f"set temp_directory = {literal(scratch)}; set memory_limit = '{megabytes}MB'")
+        db.execute(f"set variable scratch = {literal(scratch)}")
         yield db
+
+
+def new_spool(db: Connection) -> Path:
+    """An empty folder that lasts as long as this workspace."""
+    import tempfile
+
+    [(scratch,)] = db.execute("select getvariable('scratch')").fetchall()
+    assert scratch, "a spool needs a workspace"
+    return Path(tempfile.mkdtemp(prefix="spool-", dir=scratch))
 
 
 def script(name: str) -> str:

@@ -21,7 +21,7 @@ LAYERS = """
     inputs store
     results sql data
     config
-    book
+    blocks book
     credibility rssm
     adjustments development large loss_ratios reserving
     judgement newton season triangle
@@ -51,7 +51,7 @@ def imports_in(source, package):
 def may_import(name, imported):
     library, other, *_ = [*imported.split("."), None]
     if library == "prefect":
-        return name in ("flows", "tasks")
+        return name in ("flows", "tasks", "blocks")
     if library == "duckdb":
         return name not in METHODS
     if library != "capecod" or other == name:

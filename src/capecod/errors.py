@@ -18,7 +18,7 @@ class StoreError(CapecodError):
 
 
 class SourceBusy(InputError):
-    """A source is locked for the moment, so the read is worth another try."""
+    """A source is locked, changing or out of reach, so the read is worth another try."""
 
 
 class PartialRun(CapecodError):

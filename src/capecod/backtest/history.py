@@ -10,7 +10,7 @@ from capecod.config.sources import MONTHS
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.extract import Extract, extract
 from capecod.inputs.staging import stage_book
-from capecod.sql import connect
+from capecod.sql import workspace
 
 STRAY_MONTHS = 24
 
@@ -22,7 +22,7 @@ class History:
 
 
 def history_of(config: Config, as_of: date) -> History:
-    with connect() as db:
+    with workspace() as db:
         db.execute("set TimeZone = 'UTC'")
         staged = stage_book(db, config, as_of, {})
         keys = staged["losses"].run(db, "select distinct line, segment from loss_rows")

@@ -10,7 +10,7 @@ from capecod.backtest.page import OPENING, page
 from capecod.backtest.run import Backtest
 from capecod.backtest.tables import DECLARED
 from capecod.config.model import Config
-from capecod.config.sources import Source
+from capecod.config.sources import places_in
 from capecod.errors import ConfigError
 
 MARK = {b"capecod": b"backtest"}
@@ -19,9 +19,7 @@ PAGE = "backtest.html"
 
 def check_output(folder: Path, config: Config) -> None:
     """Refuse a folder that cannot take the tables, before any time is spent on them."""
-    sources = {
-        each.source.resolve() for _, each in config if isinstance(each, Source) and each.source
-    }
+    sources = {each.source.resolve() for each in places_in(config) if isinstance(each.source, Path)}
     for place in (folder.resolve(), *folder.resolve().parents):
         if place.is_file():
             raise ConfigError(f"{place} is a file. Give --output a folder.")

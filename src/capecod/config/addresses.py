@@ -7,7 +7,7 @@ KINDS = {"postgresql://": "postgresql", "postgres://": "postgresql", "odbc:": "o
 SECRET = r"\$\{(block:[a-z0-9-]+|[A-Za-z_]\w*)\}"
 # The password of a URL, and the value of any setting whose name suggests a secret.
 PASSWORDS = (
-    r"(?s)^[\w+:]+://(?:\$\{[^}]*\}|[^:/?])*:(?!\d*(?:[/?,]|$))(.*)@",
+    r"(?s)^[\w+:]+://(?:\$\{[^}]*\}|(?!\$\{)[^:/?;=])*:(.*)@",
     r"(?i)(?:^|[;?&:{\s])\w*(?:pwd|password|passcode|secret|token|secret_?\w*key|account_?key)"
     r"\s*=\s*([^;&]+)",
 )

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -10,11 +11,14 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    PlainSerializer,
+    PlainValidator,
     ValidationInfo,
     field_validator,
     model_validator,
 )
 
+from capecod.config.addresses import Address, address_in
 from capecod.config.section import Section
 
 Grain = Literal["year", "half", "quarter", "month"]
@@ -31,6 +35,14 @@ def _beside_the_config(source: Path, info: ValidationInfo) -> Path:
     return folder / os.path.expanduser(str(source).replace("\\", "/"))  # noqa: PTH111
 
 
+def _path_or_address(source: object, info: ValidationInfo) -> Path | Address:
+    if not isinstance(source, str | os.PathLike | Address):
+        raise ValueError("give a path or an address, in quotes")
+    if isinstance(source, os.PathLike):
+        return _beside_the_config(Path(source), info)
+    return address_in(str(source)) or _beside_the_config(Path(str(source)), info)
+
+
 def _one_or_two_names(given: object) -> object:
     is_pair = (
         isinstance(given, list | tuple) and list(map(type, given)) == [str, str] and all(given)
@@ -41,13 +53,18 @@ def _one_or_two_names(given: object) -> object:
 
 
 SourcePath = Annotated[Path, AfterValidator(_beside_the_config)]
+Location = Annotated[
+    Path | Address,
+    PlainValidator(_path_or_address),
+    PlainSerializer(lambda source: source if isinstance(source, Path) else str(source)),
+]
 PeriodColumn = Annotated[str | tuple[str, str], BeforeValidator(_one_or_two_names)]
 
 
 class Place(Section):
     """Where a table is kept. A DataFrame needs no source."""
 
-    source: SourcePath | None = None
+    source: Location | None = None
     sheet: str | tuple[str, ...] | None = None
     range: str | None = None
     table: str | None = None
@@ -74,6 +91,15 @@ class Place(Section):
         if not self.sheet:
             return ()
         return (self.sheet,) if isinstance(self.sheet, str) else self.sheet
+
+
+def places_in(section: object) -> Iterator[Place]:
+    """Every place that a section of the config names, at any depth."""
+    if isinstance(section, Place):
+        yield section
+    if isinstance(section, Section):
+        for _, each in section:
+            yield from places_in(each)
 
 
 class Source(Place):
@@ -183,7 +209,7 @@ class Losses(Source):
             return {None: self}
         common = {name: getattr(self, name) for name in Place.model_fields}
         places = {
-            amount: common | place.model_dump(exclude_none=True)
+            amount: common | {name: value for name, value in place if value is not None}
             for amount, place in self.wide
             if place
         }

@@ -13,6 +13,7 @@ from capecod.config.model import Config
 from capecod.config.sources import Premiums
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
+from capecod.inputs.hashes import files_of, stamps_of, unchanged
 from capecod.inputs.judgement import read_judgements
 from capecod.inputs.premiums import check_premiums
 from capecod.inputs.rate_changes import apply_rate_changes
@@ -57,7 +58,11 @@ def extract(
     for each in judgements.written:
         if each.entry.kind == "a_priori" and (doubt := config.doubt_of(each.entry.value)):
             raise ConfigError(f"{each.place}: its value {doubt}.")
-    with workspace(megabytes=1200) as db, ThreadPoolExecutor(1) as meanwhile:
+    with (
+        unchanged(lambda: stamps_of(files_of(config, but=frames or ()))),
+        workspace() as db,
+        ThreadPoolExecutor(1) as meanwhile,
+    ):
         db.execute("set TimeZone = 'UTC'")
         db.execute(set_thresholds())
         _set_calendar(db, config, as_of)

@@ -33,10 +33,9 @@ def rows_hash(db: Connection, rows: str) -> str:
     """A database gives its rows in any order, so their own hashes are added up."""
     names = list(types_of(db, f"from ({rows})"))
     cells = ", ".join(f"{identifier(name)}::varchar" for name in names)
-    halves = "sum((digest >> 64)::ubigint), sum((digest & 18446744073709551615)::ubigint)"
+    sums = ", ".join(f"sum(('0x' || substr(digest, {at}, 16))::ubigint)" for at in (1, 17, 33, 49))
     [totals] = db.sql(
-        f"select count(*), {halves} from "
-        f"(select md5_number([{cells}]::varchar) as digest from ({rows}))"
+        f"select count(*), {sums} from (select sha256([{cells}]::varchar) as digest from ({rows}))"
     ).fetchall()
     return hashlib.sha256(repr((names, totals)).encode()).hexdigest()
 

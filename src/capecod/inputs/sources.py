@@ -1,64 +1,56 @@
-"""Open a source as a DuckDB view, whatever kind of file holds it."""
+"""Open a source as a DuckDB view, whatever kind of file or server holds it."""
 
 import csv
-import hashlib
 import lzma
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
-from capecod.config.model import suggest
+from capecod.config.addresses import Address
 from capecod.config.sources import Source
-from capecod.errors import InputError, SourceBusy
+from capecod.errors import InputError
+from capecod.inputs.hashes import file_hashes, rows_hash
 from capecod.inputs.reading.copies import find_copies
 from capecod.inputs.reading.csv_files import read_csv
 from capecod.inputs.reading.frames import digest, to_arrow
 from capecod.inputs.reading.layouts import lay_out
-from capecod.inputs.reading.listing import KINDS, list_files
+from capecod.inputs.reading.listing import list_files
 from capecod.inputs.reading.parquet_files import open_parquet
-from capecod.inputs.reading.raw import PLACE, ROW, Raw, distinct_names, types_of
+from capecod.inputs.reading.raw import PLACE, ROW, Raw, types_of
 from capecod.inputs.reading.sheets import Fits, load_sheets
-from capecod.sql import Connection, identifier, literal
+from capecod.inputs.warehouses.buckets import open_bucket
+from capecod.inputs.warehouses.databases import fetch_rows
+from capecod.inputs.warehouses.duckdb_files import database_rows
+from capecod.sql import Connection, literal
 
 DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 SETTINGS = {
-    "table": ("duckdb", "excel"),
-    "query": ("duckdb",),
+    "table": ("duckdb", "excel", "postgresql", "odbc"),
+    "query": ("duckdb", "postgresql", "odbc"),
     "sheet": ("excel",),
     "range": ("excel", "csv"),
 }
 
 
-def find_files(source: Path | None) -> list[Path]:
+def find_files(source: Path | Address | None) -> list[Path]:
     """The files that a source names: itself, those in its folder, or those that match it."""
-    return list(dict.fromkeys(file.path for file in list_files(source).files)) if source else []
+    files = list_files(source).files if isinstance(source, Path) else []
+    return list(dict.fromkeys(file.path for file in files))
 
 
-def fingerprints(source: Source, name: str = "", frame: Any = None) -> dict[str, str]:
-    """The SHA-256 of each file of a source. A database, which may be vast, gives size and date."""
-    if frame is not None:
-        return {name: digest(frame)}
-    hashes = {}
-    for path in find_files(source.source):
-        if KINDS.get(path.suffix.lower()) == "duckdb":
-            stat = path.stat()
-            modified = datetime.fromtimestamp(stat.st_mtime, UTC).isoformat(timespec="seconds")
-            hashes[str(path)] = f"{stat.st_size} bytes, modified {modified}"
-            continue
-        with reading(path), path.open("rb") as file:
-            hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes
+def fingerprints(raw: Raw, frame: Any = None) -> dict[str, str]:
+    """The SHA-256 of each file or set of rows that was read."""
+    return {raw.name: digest(frame)} if frame is not None else file_hashes(raw.files) | raw.hashes
 
 
 @contextmanager
-def reading(path: Path | str) -> Iterator[None]:
+def reading(path: Path | Address | str) -> Iterator[None]:
     """Turn a failure to read into a message that names the file."""
     try:
         yield
@@ -68,15 +60,11 @@ def reading(path: Path | str) -> Iterator[None]:
         ) from None
     except (duckdb.Error, OSError, pa.ArrowException, csv.Error, *DAMAGED) as error:
         cause = str(error).split("\n")[0]
-        if "Could not set lock" in cause or "being used by another process" in cause:
-            raise SourceBusy(
-                f"{path} is locked by another program. Run again once it has finished."
-            ) from None
         raise InputError(f"Cannot read {path}: {cause}") from None
 
 
-def kind_of(source: Path) -> str:
-    return list_files(source).kind
+def kind_of(source: Path | Address) -> str:
+    return source.kind if isinstance(source, Address) else list_files(source).kind
 
 
 def open_source(
@@ -98,15 +86,23 @@ def open_source(
             return _numbered(db, raw, f"{view}_frame")
     if source.source is None:
         raise InputError(f'[{section}] names no file. Add source = "..." to it.')
+    raw = Raw(view, str(source.source), section, {})
+    rows_name = f"{raw.name}, {source.table or 'query'} for {amount or section}"
+    if isinstance(source.source, Address):
+        _check_settings(raw, source, source.source.kind)
+        with reading(raw.name):
+            if source.source.kind == "s3":
+                return open_bucket(db, raw, source.source, fits, labels)
+            rows = fetch_rows(db, source.source, source.table, source.query)
+            raw.name, raw.hashes = rows_name, {rows_name: rows_hash(db, rows)}
+            return _numbered(db, raw, f"({rows})")
     listing = list_files(source.source)
-    raw = Raw(view, str(source.source), section, {}, listing.findings)
     files, kind = [file.path for file in listing.files], listing.kind
-    for setting, needs in SETTINGS.items():
-        if getattr(source, setting) and kind not in needs:
-            raise InputError(f"{raw.name} has no {setting}. Remove '{setting}' from [{section}].")
+    raw.findings, raw.files = listing.findings, list(dict.fromkeys(files))
+    _check_settings(raw, source, kind)
     with reading(raw.name):
         if kind == "duckdb":
-            return _numbered(db, raw, f"({_from_database(db, view, files, source)})")
+            return _numbered(db, raw, f"({database_rows(db, raw, files, source)})")
         if kind == "parquet":
             open_parquet(db, raw, files, fits, labels)
             return raw
@@ -123,6 +119,14 @@ def open_source(
     return raw
 
 
+def _check_settings(raw: Raw, source: Source, kind: str) -> None:
+    for setting, needs in SETTINGS.items():
+        if getattr(source, setting) and kind not in needs:
+            raise InputError(
+                f"{raw.name} has no {setting}. Remove '{setting}' from [{raw.section}]."
+            )
+
+
 def _numbered(db: Connection, raw: Raw, rows: str) -> Raw:
     db.execute(
         f"create view {raw.view} as select *, {literal(raw.name)} as {PLACE}, "
@@ -130,36 +134,3 @@ def _numbered(db: Connection, raw: Raw, rows: str) -> Raw:
     )
     raw.types = types_of(db, raw.view)
     return raw
-
-
-def _from_database(db: Connection, view: str, files: list[Path], source: Source) -> str:
-    if len(files) > 1:
-        raise InputError(f"{source.source} matches {len(files)} databases. Name one.")
-    database = "source_" + hashlib.sha256(bytes(files[0].resolve())).hexdigest()[:8]
-    db.execute(f"attach if not exists {literal(files[0])} as {database} (read_only)")
-    if source.query:
-        # Copied while the source is the default database, so that its names mean its tables.
-        db.execute(f"use {database}")
-        rows = db.sql(source.query)
-        if rows is None:
-            raise InputError(f"The query on {files[0]} gives no rows. Write it as a SELECT.")
-        names = ", ".join(map(identifier, distinct_names(rows.columns)))
-        db.execute(f"create table memory.{view}_copy ({names}) as {source.query}")
-        db.execute("use memory")
-        return f"from {view}_copy"
-    tables = {
-        name if schema == "main" else f"{schema}.{name}": f"{identifier(schema)}.{identifier(name)}"
-        for schema, name in db.execute(
-            "select table_schema, table_name from information_schema.tables "
-            f"where table_catalog = '{database}' order by all"
-        ).fetchall()
-    }
-    wanted = (source.table or "").casefold().removeprefix("main.")
-    for name, qualified in tables.items():
-        if name.casefold() == wanted:
-            return f"from {database}.{qualified}"
-    problem = (
-        f"has no table '{source.table}'" if wanted else "needs 'table' or 'query' in the config"
-    )
-    held = ", ".join(tables) or "nothing"
-    raise InputError(f"{files[0]} {problem}.{suggest(wanted, tables)} It holds: {held}.")

@@ -13,7 +13,7 @@ from capecod.errors import CapecodError
 from capecod.inputs.matching import FEWEST_ROWS, Match
 from capecod.inputs.reading.ages import own_grain
 from capecod.inputs.staging import Staged, stage_book
-from capecod.sql import Connection, connect
+from capecod.sql import Connection, workspace
 
 GRAINS = {months: grain for grain, months in MONTHS.items()}
 FINEST = Calendar(origin="year", development="month")
@@ -37,7 +37,7 @@ def survey(match: Match, settings: dict[str, Any]) -> Habits:
     if numbered := has_numbered_origins(match):
         losses |= {"first_origin": "2001-01", "age_unit": "month"}
         calendar["origin"] = "month"
-    with connect() as db:
+    with workspace() as db:
         try:
             config = parse_config({"losses": losses, "calendar": calendar}, Path.cwd())
             staged = stage_book(db, config, date.today(), {})["losses"]

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from capecod.config.model import suggest
 from capecod.errors import InputError
@@ -30,6 +31,9 @@ class Raw:
     titles: list[str] = field(default_factory=list)
     # Why a column cannot be used, where some of the files call it something else.
     renamed: dict[str, str] = field(default_factory=dict)
+    # What was read: the local files that are yet to be hashed, and the hashes of all else.
+    files: list[Path] = field(default_factory=list)
+    hashes: dict[str, str] = field(default_factory=dict)
 
     def first(self, db: Connection, column: str, condition: str) -> str | None:
         """Where a condition first holds, and what the column says there."""

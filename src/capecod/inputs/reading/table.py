@@ -62,7 +62,7 @@ class Staged:
     def fingerprints(self) -> dict[str, str]:
         hashes: dict[str, str] = {}
         for part in self.parts:
-            hashes |= fingerprints(part.source, part.raw.name, part.frame)
+            hashes |= fingerprints(part.raw, part.frame)
         return hashes
 
     def run(self, db: Connection, sql: str) -> list[tuple]:

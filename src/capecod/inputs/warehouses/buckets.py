@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -12,7 +12,13 @@ from urllib.parse import parse_qsl, urlsplit
 
 from capecod.config.addresses import Address
 from capecod.errors import ConfigError, InputError, SourceBusy
+from capecod.inputs.hashes import file_hashes
+from capecod.inputs.reading.listing import list_files
+from capecod.inputs.reading.parquet_files import open_parquet
+from capecod.inputs.reading.raw import PLACE, Raw
+from capecod.inputs.reading.sheets import Fits
 from capecod.inputs.warehouses.secrets import with_secrets
+from capecod.sql import Connection, literal, new_spool
 
 # Each setting of the address, and the variables that stand in for it.
 SETTINGS = {
@@ -27,7 +33,35 @@ SECONDS = 30
 CHUNK_BYTES = 16_000_000
 
 
-def fetch_objects(address: Address, spool: Path) -> Path:
+def open_bucket(
+    db: Connection, raw: Raw, address: Address, fits: Fits, labels: Collection[str]
+) -> Raw:
+    """The copies are read as any files are, and spoken of by their names in the bucket."""
+    spool = new_spool(db)
+    local, prefix = _fetch(address, spool), f"{spool}{os.sep}"
+
+    def named(text: object) -> str:
+        return str(text).replace(prefix, "s3://")
+
+    copied = Raw(f"{raw.view}_copies", raw.name, raw.section, {})
+    try:
+        listing = list_files(local)
+        if listing.kind != "parquet":
+            raise InputError(f"{address} must be Parquet. Copy other kinds of file to a folder.")
+        files = [file.path for file in listing.files]
+        open_parquet(db, copied, files, fits, labels)
+    except InputError as error:
+        raise InputError(named(error)) from None
+    place = f"replace({PLACE}, {literal(prefix)}, 's3://') as {PLACE}"
+    db.execute(f"create view {raw.view} as select * replace ({place}) from {copied.view}")
+    raw.types = copied.types
+    raw.findings = [(*each[:2], named(each[2])) for each in listing.findings + copied.findings]
+    raw.renamed = {column: named(why) for column, why in copied.renamed.items()}
+    raw.hashes = {named(path): sha for path, sha in file_hashes(files).items()}
+    return raw
+
+
+def _fetch(address: Address, spool: Path) -> Path:
     """The file, folder or pattern in the spool that stands for the address."""
     path = address.text.removeprefix("s3://").partition("?")[0].strip("/")
     if "@" in path.partition("/")[0] or "${" in path or not path:

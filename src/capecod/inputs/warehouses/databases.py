@@ -14,7 +14,7 @@ from capecod.inputs.warehouses import drivers
 from capecod.inputs.warehouses.drivers import BATCH_BYTES, Session
 from capecod.inputs.warehouses.postgresql import NUMBER_AS_TEXT, read_postgresql
 from capecod.inputs.warehouses.secrets import Result, with_secrets
-from capecod.sql import Connection, exact_path, identifier
+from capecod.sql import Connection, exact_path, identifier, new_spool
 
 # A name as the database's own SQL writes it: claims.losses, "Losses" or [dbo].[Losses].
 PART = r'(?:[^\W\d][\w$#]*|"[^"]+"|\[[^\]]+\]|`[^`]+`)'
@@ -29,7 +29,6 @@ def fetch_rows(
     address: Address,
     table: str | None,
     query: str | None,
-    spool: Path,
     most_rows: int | None = None,
 ) -> str:
     """SQL for the fetched rows. One statement gives them all, so none is doubled or dropped."""
@@ -41,6 +40,7 @@ def fetch_rows(
             """as in table = 'claims."Paid Losses"'."""
         )
     sql = query.strip().rstrip(";") if query else f"select * from {table}"
+    spool = new_spool(db) / "rows.parquet"
 
     def fetch(session: Session) -> pa.Schema:
         reader = read_postgresql(session, sql) if session.is_postgresql else session.run(sql)
@@ -56,11 +56,11 @@ def fetch_rows(
 def list_tables(address: Address) -> list[str]:
     """The tables and views that the login can see."""
     found = _connected(address, lambda session: session.run(TABLES).read_all())
-    return [
-        ".".join(name if re.fullmatch(r"[a-z_]\w*", name) and name.islower() else identifier(name)
-                 for name in row.values())
-        for row in found.to_pylist()
-    ]
+    return [".".join(map(_quoted, row.values())) for row in found.to_pylist()]
+
+
+def _quoted(name: str) -> str:
+    return name if re.fullmatch("[a-z_][a-z0-9_]*", name) else identifier(name)
 
 
 def _connected(address: Address, use: Callable[[Session], Result]) -> Result:
