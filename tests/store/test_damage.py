@@ -101,7 +101,10 @@ def test_damage_is_named_and_kept_to_its_run(signed, history, command, tmp_path,
     status, said = command("verify", "2024-12-31")
     assert (status, named in said) == ((1, True) if run == "second" else (0, False))
     if run == "second":
-        for arguments in ("export", "--output", tmp_path / "x.xlsx"), ("report", "--output", tmp_path / "x.html"):
+        for arguments in (
+            ("export", "--output", tmp_path / "x.xlsx"),
+            ("report", "--output", tmp_path / "x.html"),
+        ):
             status, said = command(*arguments, "2024-12-31")
             assert (status, named in said) == (1, True)
     status, said = command("diff", history.before, "2024-12-31")

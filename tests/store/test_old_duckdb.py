@@ -25,5 +25,7 @@ def test_every_table_and_view(signed, history, old_duckdb, tmp_path, exported):
             expected = json.loads(json.dumps(db.sql(sql).fetchall(), default=str))
             found = old_duckdb(file, sql)
             assert found == [pytest.approx(row, nan_ok=True) for row in expected], name
-    [[unpaid]] = old_duckdb(file, "select sum(unpaid) from approved_reserves where as_of > '2025-01-01'")
+    [[unpaid]] = old_duckdb(
+        file, "select sum(unpaid) from approved_reserves where as_of > '2025-01-01'"
+    )
     assert unpaid == pytest.approx(history.unpaid[history.after])

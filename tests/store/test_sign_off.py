@@ -70,7 +70,10 @@ def test_a_slow_clock_does_not_keep_an_old_approval_in_force(signed, history, mo
 
 
 def test_the_chain_can_be_worked_out_from_the_files_alone(signed, history, command):
-    said, chain = command("approve", history.draft, "--reason", "x")[1], hashlib.sha256().hexdigest()
+    said, chain = (
+        command("approve", history.draft, "--reason", "x")[1],
+        hashlib.sha256().hexdigest(),
+    )
     for sign_off in read_index(signed).sign_offs:
         file = hashlib.sha256((signed.approvals / sign_off.file).read_bytes()).hexdigest()
         chain = hashlib.sha256(f"{chain}{file}".encode()).hexdigest()

@@ -1,9 +1,11 @@
 """A first config, drafted from the sources. What they do not show is left to be set."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from capecod.config.addresses import Address
 from capecod.config.sources import LossColumns, PremiumColumns
 from capecod.inputs.drafts import Draft
 from capecod.inputs.headers import GRAIN_WORDS, meaning_of
@@ -27,10 +29,12 @@ MEASURE_HELP = 'as likely too high as too low; "mean" books the expected value, 
 NEEDS = [("origin",), TIMES, ("paid", "reported", "value")]
 
 
-def draft_config(losses: Path, premiums: Path | None, folder: Path) -> Draft:
-    """The config that would stand in `folder`."""
-    draft, tables = Draft(folder.absolute()), find_tables(losses)
-    beside = find_tables(premiums) if premiums else []
+def draft_config(
+    losses: Path | Address, premiums: Path | Address | None, folder: Path, names: Sequence[str] = ()
+) -> Draft:
+    """The config that would stand in `folder`. `names` narrows a database to some of its tables."""
+    draft, tables = Draft(folder.absolute()), find_tables(losses, names)
+    beside = find_tables(premiums, names) if premiums else []
     matches = [match_losses(table, beside[0] if len(beside) == 1 else None) for table in tables]
     draft.section("losses")
     draft.set("source", losses)
@@ -83,7 +87,11 @@ def _loss_tables(draft: Draft, matches: list[Match]) -> tuple[list[Match], dict[
 
 
 def _title(table: Table) -> str:
-    return table.place.get("sheet") or table.place.get("table") or table.place["source"].stem
+    return (
+        table.place.get("sheet")
+        or table.place.get("table")
+        or Path(str(table.place["source"])).stem
+    )
 
 
 def _amount_of(table: Table) -> str | None:
@@ -174,7 +182,9 @@ def _premium_tables(tables: list[Table], losses: Match) -> list[Match]:
     ]
 
 
-def _premiums(draft: Draft, losses: Match, priced: list[Match], source: Path | None) -> None:
+def _premiums(
+    draft: Draft, losses: Match, priced: list[Match], source: Path | Address | None
+) -> None:
     if not priced and not source and "premium" in losses:
         draft.inferred.append("premium: a column of the loss file")
         return

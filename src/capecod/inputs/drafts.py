@@ -30,7 +30,7 @@ class Draft:
             value = Path(
                 os.path.relpath(value, self.folder) if near else value.absolute()
             ).as_posix()
-        setting = f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        setting = f"{key} = {json.dumps(value, ensure_ascii=False, default=str)}"
         if evidence:
             self.remark(setting, evidence)
             self.inferred.append(f"{setting}: {evidence}")

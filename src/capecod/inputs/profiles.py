@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from capecod.config.addresses import Address
 from capecod.config.sources import Source
 from capecod.errors import InputError
 from capecod.inputs.headers import is_all_names, is_familiar, meaning_of, words_of
@@ -16,10 +17,12 @@ from capecod.inputs.reading.ages import is_wide_header, position
 from capecod.inputs.reading.periods import Period, Spelling
 from capecod.inputs.reading.raw import Raw
 from capecod.inputs.reading.workbooks import sheet_names
-from capecod.inputs.sources import find_files, kind_of, open_source, reading
-from capecod.sql import Connection, connect, identifier, script
+from capecod.inputs.sources import SETTINGS, find_files, kind_of, open_source, reading
+from capecod.inputs.warehouses.databases import list_tables
+from capecod.sql import Connection, connect, identifier, script, workspace
 
 SAMPLED_ROWS = 50_000
+MOST_TABLES = 20  # that are read from a warehouse unasked
 SAMPLED_TEXTS = 300
 MOST = 0.8  # of a column's cells, which leaves room for totals and notes
 
@@ -97,26 +100,38 @@ class Table:
         return float(keys.duplicated().mean()) if len(keys) else 0.0
 
 
-def find_tables(source: Path) -> list[Table]:
+def find_tables(source: Path | Address, names: Sequence[str] = ()) -> list[Table]:
     """Each table of a source: a file has one, and a workbook or a database may have many."""
-    kind, path = kind_of(source), find_files(source)[0]
+    kind = kind_of(source)
     places: list[dict[str, Any]] = [{}]
-    if kind == "excel" and len(names := sheet_names(path)) > 1:
-        places = [{"sheet": name} for name in names]
-    elif kind == "duckdb":
-        with reading(path), connect(path, read_only=True) as db:
-            held = db.sql("select schema, name from (show all tables)").fetchall()
-        places = [{"table": f"{schema}.{name}".removeprefix("main.")} for schema, name in held]
+    if kind == "excel" and len(sheets := sheet_names(find_files(source)[0])) > 1:
+        places = [{"sheet": name} for name in sheets]
+    elif kind in SETTINGS["query"]:
+        places = [{"table": name} for name in names or _table_names(source)]
     tables = []
     for place in places:
         try:
-            with connect() as db, reading(source):
+            with workspace() as db, reading(source):
                 db.execute(script("reading/text"))
                 tables.append(_profile(db, {"source": source} | place))
         except InputError:
-            if len(places) == 1:
+            if len(places) == 1 or names:
                 raise
     return tables
+
+
+def _table_names(source: Path | Address) -> list[str]:
+    if isinstance(source, Path):
+        with reading(source), connect(find_files(source)[0], read_only=True) as db:
+            held = db.sql("select schema, name from (show all tables)").fetchall()
+        return [f"{schema}.{name}".removeprefix("main.") for schema, name in held]
+    names = list_tables(source)
+    if not 0 < len(names) <= MOST_TABLES:
+        raise InputError(
+            f"{source} shows this login {len(names)} tables. Name those of the losses and the "
+            "premiums, each with --table."
+        )
+    return names
 
 
 def _open(db: Connection, place: dict[str, Any]) -> Raw:
@@ -124,7 +139,17 @@ def _open(db: Connection, place: dict[str, Any]) -> Raw:
 
     def under(view: str, fits: Callable[[list[str]], bool]) -> Raw:
         source, labels = Source(**place), ("line", "segment")
-        return open_source(db, view, "losses", source, None, lambda row: fits([*row]), labels, True)
+        return open_source(
+            db,
+            view,
+            "losses",
+            source,
+            None,
+            lambda row: fits([*row]),
+            labels,
+            True,
+            most_rows=SAMPLED_ROWS,
+        )
 
     def is_sure(cells: list[str]) -> bool:
         # A row of data may pass for a few ages, but then it holds other numbers too.

@@ -77,8 +77,12 @@ def open_source(
     labels: Collection[str],
     ragged: bool = False,
     amount: str | None = None,
+    most_rows: int | None = None,
 ) -> Raw:
-    """The source's rows under its own columns. In a sheet, the first row that `fits` names them."""
+    """The source's rows under its own columns. In a sheet, the first row that `fits` names them.
+
+    A database is asked for no more than about `most_rows`.
+    """
     if frame is not None:
         raw = Raw(view, f"The {section} DataFrame", section, {})
         with reading(raw.name):
@@ -93,7 +97,7 @@ def open_source(
         with reading(raw.name):
             if source.source.kind == "s3":
                 return open_bucket(db, raw, source.source, fits, labels)
-            rows = fetch_rows(db, source.source, source.table, source.query)
+            rows = fetch_rows(db, source.source, source.table, source.query, most_rows)
             raw.name, raw.hashes = rows_name, {rows_name: rows_hash(db, rows)}
             return _numbered(db, raw, f"({rows})")
     listing = list_files(source.source)

@@ -102,7 +102,10 @@ def read_index(store: Store) -> Index:
         index = Index(
             stored["format"],
             {run["run_id"]: ListedRun(**run) for run in stored.get("runs", [])},
-            [SignOff(*(row[key] for key in SignOff._fields)) for row in stored.get("sign_offs", [])],
+            [
+                SignOff(*(row[key] for key in SignOff._fields))
+                for row in stored.get("sign_offs", [])
+            ],
         )
     except (KeyError, TypeError) as error:
         raise store.lost_marker(error) from None

@@ -26,7 +26,7 @@ DECLARED = (
             Column("seed", "BIGINT", "The seed of every random draw"),
             text("config_path", "The config file"),
             text("config", "Every setting as JSON, defaults included"),
-            text("inputs", "JSON: each source file and its SHA-256"),
+            text("inputs", "JSON: each source file, table or query, and its SHA-256"),
             text("versions", "JSON: the versions of capecod, Python and the numerical libraries"),
             text("run_by", "The login that ran it"),
         ),
