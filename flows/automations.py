@@ -46,7 +46,11 @@ def _mark_crashed(silence: timedelta) -> AutomationCore:
             posture=Posture.Proactive,
             within=silence,
         ),
-        actions=[ChangeFlowRunState(state=StateType.CRASHED, name="Crashed", message=message)],
+        actions=[
+            ChangeFlowRunState(
+                state=StateType.CRASHED, name="Crashed", message=message, force=False
+            )
+        ],
     )
 
 

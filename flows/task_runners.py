@@ -27,7 +27,7 @@ def task_runner(compute: Compute) -> Iterator[TaskRunner[Any]]:
         return
     progress.get()("start Dask", 0, 1)
     # A worker's first task would ask the server for its version, and fail if it had died.
-    unchecked = {settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False}
+    unchecked: dict[Any, bool] = {settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False}
     with settings.temporary_settings(unchecked), _dask_runner(compute) as dask:
         _connect(dask, compute.dask)
         yield dask

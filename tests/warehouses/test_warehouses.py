@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from urllib.parse import quote
 
+import duckdb
 import pyarrow.parquet as pq
 import pytest
 from books import AS_OF, ask_prefect, assert_same_results, capecod_command, query
@@ -167,12 +168,14 @@ def test_a_close_survives_a_restart(tmp_path, book, config, postgresql, prefect_
     )
     assert found.ultimate.tolist() == expected.ultimate.tolist()
 
-    export_run(Store(store), found.run_id[0], tmp_path / "export")
-    written = [done.stdout, done.stderr]
+    export_run(Store(store), found.run_id[0], tmp_path / "export.duckdb")
+    with duckdb.connect(tmp_path / "export.duckdb", read_only=True) as exported:
+        record = str(exported.sql("from runs").fetchall())
+    written = [done.stdout, done.stderr, record]
     for kind in ("logs", "artifacts", "flow_runs", "task_runs"):
         written.append(json.dumps(ask_prefect(prefect_server, f"{kind}/filter")))
     for file in filter(os.path.isfile, tmp_path.rglob("*")):
         is_packed = file.suffix == ".parquet"
         written.append(str(pq.read_table(file).to_pylist() if is_packed else file.read_bytes()))
-    assert "block:warehouse" in "".join(written[6:])
+    assert "block:warehouse" in "".join(written[7:])
     assert_no_password("".join(written))

@@ -67,7 +67,8 @@ class Config(RunSettings):
     @model_validator(mode="after")
     def _a_priori_are_ratios(self) -> Self:
         segments = (each for line in self.lines.values() for each in line.segments.values())
-        for settings in (self, *self.lines.values(), *segments):
+        layers: list[Settings] = [self, *self.lines.values(), *segments]
+        for settings in layers:
             if doubt := self.doubt_of(settings.estimates.a_priori):
                 raise ValueError(f"estimates.a_priori {doubt}")
         return self

@@ -65,7 +65,7 @@ class Column:
         """The period that each of some texts means. Empty unless the column holds dates."""
         texts = self.texts.dropna().unique()[:SAMPLED_TEXTS]
         year = date.today().year
-        found = {}
+        found: dict[str, Period] = {}
         for order in ("dmy", "mdy"):
             read = {text: Spelling(year, dates=order).period(text) for text in texts}
             found |= {

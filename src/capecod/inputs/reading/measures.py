@@ -58,7 +58,7 @@ def labels_by_amount(db: Connection, raw: Raw, column: str, losses: Losses) -> d
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label or "").casefold()
         words = re.sub(PLAIN, "", spaced).strip()
         usual = (n for n in WORDS if n not in losses.measures and re.fullmatch(WORDS[n], words))
-        if name := given.get(fold(label or "")) or next(usual, None):
+        if name := given.get(fold(label or ""), next(usual, "")):
             found.setdefault(name, []).append(label)
         if (not name or (losses.wide and not getattr(losses.wide, name))) and not (
             label and (losses.ignores(label) or fold(label) == fold(column))

@@ -73,9 +73,9 @@ def read_grid(path: Path, name: str, labels: Collection[str]) -> Grid:
         if is_below and fold(plain_text(rows[top][left])) not in labels:
             for row in rows[top : bottom + 1]:
                 row[left] = rows[top][left]
-    for (down, across), error in errors.items():
+    for (down, across), fault in errors.items():
         if down < len(rows) and across < len(rows[down]):
-            rows[down][across] = error
+            rows[down][across] = fault
     if strays:
         message = f"{', '.join(strays)}, far from all other cells, is not read. Clear it."
         grid.note(("warning", "stray_cells", message))

@@ -10,8 +10,15 @@ import pyarrow as pa
 from capecod.inputs.warehouses.drivers import Session
 from capecod.sql import identifier
 
-FAITHFUL = ("smallint", "integer", "bigint", "real", "double precision", "date")
-FAITHFUL += ("timestamp without time zone",)
+FAITHFUL = (
+    "smallint",
+    "integer",
+    "bigint",
+    "real",
+    "double precision",
+    "date",
+    "timestamp without time zone",
+)
 NUMBERS = ("numeric", "money")
 ZONED = "timestamp with time zone"
 NUMBER_AS_TEXT = {b"capecod": b"number"}
