@@ -101,6 +101,9 @@ select
     if(counted_parts >= parts_due, claim_count, null) as claim_count
 from summed;
 
+-- Balances stand by themselves, whatever the dates between them.
+create table diagonals (months_apart integer, first_month integer, last_month integer);
+
 create view loss_dates as
 select origin_month, treatment, valuation as first_valuation, valuation as last_valuation, source_rows
 from balances;

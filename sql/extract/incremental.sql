@@ -71,6 +71,8 @@ from treated
 where treatment = 'used' and month is null
 group by all;
 
+set variable one_row_in = (select sum(source_rows) // getvariable('sampled_rows') + 1 from loss_treatments)::ubigint;
+
 create view loss_dates as
 select origin_month, treatment, first_valuation, last_valuation, source_rows
 from treated

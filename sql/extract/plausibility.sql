@@ -54,6 +54,7 @@ from ratios
 where pair = 'bases' and (
     lowest > getvariable('implausible_multiple') * if(is_mature, 1, 10)
     or greatest(ratio, typical) < getvariable('implausible_reported_share')
+    or (highest <= 1 and lowest < getvariable('swapped_reported_share') and typical < 1)
 );
 
 insert into findings
@@ -70,8 +71,8 @@ select
             times(ratio), times(lowest), if(below_is_whole, ', or paid is a count of claims', '')
         ),
         format(
-            'Reported losses are only {} times paid, which they should include. The column is likely {}case reserves '
-            || 'alone, or in a larger unit such as thousands. Name the right one with columns = {{ reported = "..." }}.',
+            'Reported losses are only {} times paid, which they should include. The column is likely swapped with paid, '
+            || '{}case reserves alone, or in a larger unit such as thousands. Name the right one with columns = {{ reported = "..." }}.',
             times(ratio), if(above_is_whole, 'a count of claims, ', '')
         )
     )
@@ -97,6 +98,34 @@ select
         if(ratio < 1 and above_is_whole, ', or the losses are a count of claims', '')
     )
 from widest(odd_loss_ratios);
+
+-- One origin's premium in another unit than the rest, though its losses are like theirs.
+insert into findings
+with scaled as (
+    select
+        line,
+        segment,
+        origin_month,
+        premium::double / median(premium::double) over own as size,
+        losses::double / median(losses::double) over own / size as ratio
+    from latest
+    where premium > 0 and losses > 0
+    window own as (partition by line, segment)
+    qualify count(*) over own >= 4
+)
+
+select
+    line,
+    segment,
+    'warning',
+    'loss_ratio_implausible',
+    format(
+        'The premium of origin {} is {} times the usual, and its losses are not. It is likely in another unit. Give all in one.',
+        first_day(max(origin_month)), times(arg_max(size, origin_month))
+    )
+from scaled
+where abs(log(size)) > log(getvariable('odd_unit_multiple')) and abs(log(ratio)) > log(getvariable('odd_unit_multiple'))
+group by line, segment;
 
 -- A total is half of everything, in every origin. A line is set against the book, and a segment against its line.
 insert into findings
@@ -128,6 +157,72 @@ select
 from shares
 group by line, segment
 having count(*) > 1 and max(parts) > 2 and sum(abs(losses - others)) <= getvariable('total_tolerance') * sum(abs(others));
+
+-- A subtotal of two or three segments, as of a region. Sums weighted by origin rule out chance.
+insert into findings
+with totals as (
+    select line, segment, round(sum(losses), 2) as total, sum(losses * ages(origin_month))::double as weighted
+    from latest
+    group by line, segment
+    having count(*) filter (losses > 0) >= 3
+    qualify count(*) over (partition by line) <= getvariable('most_subtotal_segments')
+),
+
+pairs as (
+    select line, [a.segment, b.segment] as parts, a.total + b.total as total, a.weighted + b.weighted as weighted
+    from totals as a inner join totals as b using (line)
+    where a.segment < b.segment
+),
+
+subsets as (
+    from pairs
+    union all
+    select line, parts || [segment], pairs.total + totals.total, pairs.weighted + totals.weighted
+    from pairs inner join totals using (line)
+    where segment > parts[2]
+)
+
+select
+    line,
+    segment,
+    'warning',
+    'sum_of_others',
+    format(
+        'Its losses equal the sum of {}. If it is their subtotal, every figure counts them twice: remove it from the source.',
+        array_to_string(min(parts), ', ')
+    )
+from totals
+inner join subsets using (line, total)
+where abs(totals.weighted / subsets.weighted - 1) < getvariable('rounding_share')
+    and not exists (from findings as f where (f.line, f.segment, f.code) = (totals.line, totals.segment, 'sum_of_others'))
+group by line, segment;
+
+-- A year's total beside its quarters is half of the sum, and figures to date rise in step with their number.
+insert into findings
+with stated as (
+    select
+        line,
+        segment,
+        count(*) as parts,
+        abs(2 * max(premium) / sum(premium) - 1) < getvariable('total_tolerance') as has_total,
+        count(distinct origin) = parts and abs(arg_max(premium, origin) / arg_min(premium, origin) / parts - 1) < 0.2 as is_to_date
+    from premium_rows
+    semi join (from earned where source_rows > 3) using (line, segment)
+    where origin <= as_of() and premium > 0 and not getvariable('premium_is_summed')
+    group by line, segment, origin_month(origin)
+    having parts > 3
+)
+
+select
+    line,
+    segment,
+    'warning',
+    'premium_looks_restated',
+    'Each origin''s premium rows are summed, yet they seem to '
+    || if(avg(has_total::integer) > 0.75, 'include their own total. Remove it.', 'be figures to date. Give each period its own premium.')
+from stated
+group by line, segment
+having count(*) > 1 and greatest(avg(has_total::integer), avg(is_to_date::integer)) > 0.75;
 
 -- Versions of one premium are near each other, and are few or grow in number with an origin's age.
 -- The months or quarters of a year are also near each other, but every past origin has as many.

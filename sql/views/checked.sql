@@ -106,7 +106,8 @@ select
     unless_damaged(reason, fault) as reason
 from checked
 union all
-select null, null, null, null, null, null from unlisted where unless_damaged(false, fault);
+-- Its date raises the error too, so that no filter on as_of skips it.
+select null, unless_damaged(null::date, fault), null, null, null, null from unlisted where unless_damaged(false, fault);
 
 -- Joined by file name, which lets every version of DuckDB leave the other runs' files unopened.
 create or replace macro reserves_of(some_runs) as table

@@ -135,7 +135,7 @@ def test_no_used_premium_without_premium_or_a_known_cell():
         (segment([4, 8], origins=2), {}, {"benchmark_shape_assumed", "curve_not_fitted"}),
         (segment([4, 20], origins=2), {}, {"default_benchmark"}),  # too steep for shape 1
         (segment(origins=2), {"pattern": "own"}, {"own_pattern_unavailable"}),
-        (segment(premium=NAN), {"form": "cape_cod"}, {"ldf_form_used", "curve_not_fitted"}),
+        (segment(premium=NAN), {"form": "cape_cod"}, {"ldf_form_used"}),
         (segment([4, 7, 9, 10, 9], origins=5), {}, {"negative_development"}),
         (segment([[0, 0, 0], [4, 7, 0], [5, 0, 0]], origins=3), {}, {"factor_assumed"}),
         (segment(origins=2), {"curve": "best"}, {"curves_not_compared"}),

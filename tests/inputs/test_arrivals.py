@@ -14,11 +14,12 @@ import pytest
 
 import capecod
 from capecod import CapecodError
+from capecod.close.check import check_inputs
 from capecod.config.loading import parse_config
 from capecod.inputs.extract import extract
 from capecod.inputs.reading.frames import held
 from capecod.inputs.staging import stage_book
-from capecod.sql import connect
+from capecod.sql import workspace
 
 AS_OF = date(2025, 12, 31)
 HEAD = "origin,valuation,paid,premium\n"
@@ -43,7 +44,7 @@ def read(tmp_path):
             "calendar": {"origin": "year", "development": development},
         }
         frames = {} if frame is None else {"losses": held(frame)}
-        with connect() as db:
+        with workspace() as db:
             losses = stage_book(db, parse_config(config, tmp_path), AS_OF, frames)["losses"]
             rows = losses.run(db, f"select {select} from loss_rows order by all")
         assert losses.fingerprints()
@@ -192,7 +193,7 @@ def test_full_width_ages(read):
 )
 def test_a_refusal_says_what_the_value_seems_to_be(read, row, advice):
     with pytest.raises(CapecodError, match=advice):
-        read({"x.csv": OLD + row})
+        read({"x.csv": OLD + row}, "origin, paid")
 
 
 @pytest.mark.slow
@@ -242,7 +243,7 @@ def test_one_change_leaves_the_totals_right_or_the_user_told(tmp_path, change):
         (tmp_path / "x.csv").write_text("\n".join(map(",".join, rows)))
         tables = extract(parse_config(config, tmp_path), AS_OF).tables
         cells = tables["triangles"].to_pandas()
-        told = any(each != "info" for each in tables["findings"]["severity"].to_pylist())
+        told = bool(check_inputs(parse_config(config, tmp_path), AS_OF).findings)
         return cells[cells.valuation.astype(str) == str(AS_OF)].paid.sum(), told
 
     def valid():

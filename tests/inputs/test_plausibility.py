@@ -7,7 +7,7 @@ import pytest
 from books import SMALL, increments, write_book
 
 from capecod.close.check import check_inputs
-from capecod.config.loading import load_config
+from capecod.config.loading import load_config, parse_config
 from capecod.data.simulate import simulate
 from capecod.inputs import triangles
 from capecod.inputs.extract import extract
@@ -22,6 +22,20 @@ YEARS = pd.to_datetime(MOVEMENTS.valuation).dt.year
 def with_total(rows, **names):
     keys = [name for name in ("line", "segment", "origin", "valuation") if name in rows]
     return pd.concat([rows, rows.assign(**names).groupby(keys, as_index=False).sum()])
+
+
+def with_subtotal(rows):
+    parts = rows[rows.segment.isin(["south", "west"])]
+    return pd.concat([rows, with_total(parts, segment="both").query("segment == 'both'")])
+
+
+def by_quarter(*shares):
+    return pd.concat(
+        PREMIUMS.assign(
+            origin=PREMIUMS.origin + pd.DateOffset(months=3 * at), premium=PREMIUMS.premium * share
+        )
+        for at, share in enumerate(shares)
+    )
 
 
 def in_thousands(rows, where, *names):
@@ -86,6 +100,65 @@ CASES = {
         },
         ["movements_start_late: auto/south"],
     ),
+    "bases swapped": (
+        {
+            "losses": LOSSES.assign(
+                paid=LOSSES[["paid", "reported"]].max(axis=1), reported=LOSSES.paid
+            )
+        },
+        ["bases_implausible: auto and 1 more"],
+    ),
+    "one premium in thousands": (
+        {"premiums": in_thousands(PREMIUMS, PREMIUMS.index == 7, "premium")},
+        ["loss_ratio_implausible: auto/north"],
+    ),
+    "a subtotal": (
+        {"losses": with_subtotal(LOSSES), "premiums": with_subtotal(PREMIUMS)},
+        ["sum_of_others: auto/both"],
+    ),
+    "overlapping extracts": (
+        {"losses": pd.concat([MOVEMENTS, MOVEMENTS[YEARS == 2024]]), "amounts": "incremental"},
+        ["movements_repeated: auto and 1 more"],
+    ),
+    "a year of movements missing": (
+        {"losses": MOVEMENTS[YEARS != 2023], "amounts": "incremental"},
+        ["movements_missing: auto and 1 more"],
+    ),
+    "an origin missing": (
+        {
+            "losses": MOVEMENTS.query("segment != 'south' or origin.dt.year != 2021"),
+            "amounts": "incremental",
+        },
+        ["movements_missing: auto/south"],
+    ),
+    "gross and net": (
+        {
+            "premiums": pd.concat(
+                [
+                    PREMIUMS.assign(basis="Gross"),
+                    PREMIUMS.assign(basis="Net", premium=PREMIUMS.premium / 2),
+                ]
+            )
+        },
+        ["kinds_mixed: the book"],
+    ),
+    "a factor that is not read": (
+        {"premiums": PREMIUMS.assign(OLF=1.05)},
+        ["amounts_not_read: the book"],
+    ),
+    "premium by dated quarter": ({"premiums": by_quarter(0.24, 0.25, 0.25, 0.26)}, []),
+    "a quarter missing": (
+        {"premiums": by_quarter(0.24, 0.25, 0.25, 0.26).query("origin < '2025-10'")},
+        ["premium_incomplete: the book"],
+    ),
+    "premium to date": (
+        {"premiums": by_quarter(0.25, 0.5, 0.75, 1)},
+        ["premium_looks_restated: auto/north and 4 more"],
+    ),
+    "premium with its total": (
+        {"premiums": pd.concat([PREMIUMS, by_quarter(0.24, 0.25, 0.25, 0.26)])},
+        ["premium_looks_restated: auto/north and 4 more"],
+    ),
     "a diagonal a day late": (
         {"losses": a_day_late(MOVEMENTS).query("origin < '2025'"), "amounts": "incremental"},
         ["diagonal_after_as_of: the book"],
@@ -136,3 +209,22 @@ def test_check_gives_the_same_ratios_as_the_rows_however_they_are_batched(tmp_pa
         (latest.paid / latest.reported).tolist()
     )
     assert report.findings == []
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "expected"),
+    [
+        ("Paid to date", "Source: ledger", set()),
+        ("Paid @ 30.09.2025", "", {"short_diagonal"}),
+        ("Paid losses at Q3 2025", "", {"short_diagonal"}),
+        ("Paid", "Data as at 30 September 2025", {"short_diagonal"}),
+        ("Paid ($000)", "Amounts in dollars", {"units_differ"}),
+    ],
+)
+def test_titles_and_footnotes_are_heeded(tmp_path, above, below, expected):
+    rows = "origin,12,24,36\n2023,40,70,90\n2024,44,77\n2025,48\n"
+    (tmp_path / "paid.csv").write_text(f"{above}\n{rows}\n{below}\n")
+    losses = {"source": "paid.csv", "amounts": "cumulative", "wide": "paid"}
+    config = {"losses": losses, "calendar": {"origin": "year", "development": "year"}}
+    codes = extract(parse_config(config, tmp_path), END).tables["findings"]["code"].to_pylist()
+    assert set(codes) & {"short_diagonal", "units_differ"} == expected

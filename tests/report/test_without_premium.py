@@ -30,11 +30,13 @@ def sheet(store, run_id, name):
 
 def test_a_triangle_alone_is_near_chain_ladder_and_mack_and_names_what_is_unread(book):
     losses = book.losses.query("line == 'auto' and segment == 'north'").drop(columns="reported")
-    tables = capecod.estimate(YEARLY, AS_OF, losses=losses.assign(EP=9e6, note="text"))
+    config = YEARLY | {"development": {"settlement_drift": False}}  # as chain ladder assumes
+    tables = capecod.estimate(config, AS_OF, losses=losses.assign(EP=9e6, note="text"))
     mack = tables["standard_errors"].query("method == 'chain_ladder' and origin.isna()").iloc[0]
     own = tables["uncertainty"].query("horizon == 'last_age' and segment == 'north'").iloc[0]
     assert own.selected == pytest.approx(mack.reserve, rel=0.05)
-    assert 0.7 < own.standard_error / mack.standard_error < 2
+    as_mack = (own.process_standard_error**2 + own.parameter_standard_error**2) ** 0.5
+    assert 0.7 < as_mack / mack.standard_error < 2
     [row] = tables["review"].query("message.str.contains('premium')").itertuples()
     assert row.code == "development_only"
     assert "not read: EP." in row.message

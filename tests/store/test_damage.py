@@ -130,6 +130,17 @@ def test_duckdb_1_4_meets_damage_in_the_same_way(signed, history, old_duckdb, tm
         shutil.copytree(tmp_path / "backup", signed.folder, dirs_exist_ok=True)
 
 
+@pytest.mark.parametrize("run", ["before", "draft", "first", "second", "after"])
+def test_any_runs_corrupt_file_spares_the_other_dates(signed, history, command, old_duckdb, run):
+    truncate(signed.run_folder(getattr(history, run)) / "reserves.parquet")
+    for year, needed in {2023: "before", 2024: "second", 2025: "after"}.items():
+        for view in VIEWS:
+            sql = f"from {view} where as_of = '{year}-12-31'"
+            for answer in (ask(signed.catalog, sql) for ask in (new_duckdb, old_duckdb)):
+                assert "verify --all" in answer if run == needed else isinstance(answer, list)
+        assert command("sql", sql)[0] == (run == needed)
+
+
 def test_other_dates_are_closed_reported_and_exported(signed, history, command, tmp_path):
     for path in signed.run_folder(history.second).iterdir():
         truncate(path)
@@ -193,12 +204,13 @@ def test_all_approvals_lost_at_once(signed, command):
     assert command("verify", "--all")[1].count("is missing or has changed") == 4
 
 
-def test_an_old_index_does_not_bring_back_an_old_approval(signed, history, command):
+def test_an_old_index_does_not_bring_back_an_old_approval(signed, history, command, old_duckdb):
     old = signed.marker.read_bytes()
     command("approve", history.draft, "--reason", "After all")
     signed.marker.write_bytes(old)  # as a crash before the index was written leaves it, too
     for view in VIEWS[:2]:
-        assert "not listed in store.json" in unpaid(new_duckdb, signed, view, 2024)
+        for ask in (new_duckdb, old_duckdb):
+            assert "not listed in store.json" in unpaid(ask, signed, view, 2024)
     assert command("verify", "--all")[0] == 0
     assert unpaid(new_duckdb, signed, VIEWS[0], 2024) == booked(history, history.draft)
 
@@ -248,5 +260,7 @@ def test_damage_from_before_a_store_had_an_index(tmp_path, command, lost):
     assert len(query(store.folder, "from newest_line_totals where as_of < '2025-01-01'")) == 1
     with pytest.raises(CapecodError):
         find_prior(store, date(2026, 3, 31))
+    if path.name.endswith("15cc46"):
+        assert "15cc46" in new_duckdb(store.catalog, "from newest_runs")
     if "runs.parquet" not in lost:
         assert "verify --all" in new_duckdb(store.catalog, "from approved_reserves")

@@ -93,6 +93,9 @@ def test_every_type_arrives_as_the_database_has_it(tmp_path, postgresql, driver)
     [cell] = triangles.dropna(subset="paid").itertuples()
     assert (cell.line, cell.segment, cell.age) == ("home", "007", 12)
     assert (cell.paid, cell.reported) == (12.5, 1234567.89)
+    config.write_text(config.read_text().replace("12.500", "'NaN'"))
+    with pytest.raises(InputError, match="column 'paid' holds NaN"):
+        extract(load_config(config), END)
 
 
 def test_the_hash_is_of_the_rows_in_any_order(tmp_path, postgresql):

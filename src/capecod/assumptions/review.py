@@ -146,3 +146,27 @@ RESTATED_PREMIUM_SHARE: Annotated[
         JUDGEMENT,
     ),
 ] = 0.9
+
+SWAPPED_REPORTED_SHARE: Annotated[
+    float,
+    Assumption(
+        "The bases look swapped if reported is never above paid, and once below this share of it.",
+        JUDGEMENT,
+    ),
+] = 0.8
+
+ODD_UNIT_MULTIPLE: Annotated[
+    float,
+    Assumption(
+        "An origin's premium is in another unit if it and its loss ratio are this far from usual.",
+        JUDGEMENT,
+    ),
+] = 300.0
+
+MISSING_PERIOD_CHANCE: Annotated[
+    float,
+    Assumption(
+        "A period with no movement in a line is missing if it is less likely than this.",
+        JUDGEMENT,
+    ),
+] = 1e-05

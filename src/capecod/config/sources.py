@@ -182,7 +182,17 @@ class Wide(Section):
         return self
 
 
-class Losses(Source):
+class Amounts(Source):
+    """A source of which every amount is read, or named in a warning."""
+
+    ignore: tuple[str, ...] = ()
+
+    def ignores(self, name: str) -> bool:
+        """Whether a column, sheet or measure is known to be of no use."""
+        return name.strip().casefold() in (each.strip().casefold() for each in self.ignore)
+
+
+class Losses(Amounts):
     # No default: reading one kind as the other would be wrong without a sign.
     amounts: Literal["cumulative", "incremental"]
     columns: LossColumns = LossColumns()
@@ -192,11 +202,6 @@ class Losses(Source):
     case_reserves: Literal["balances", "movements"] | None = None
     measures: dict[Literal["paid", "reported", "case_reserves", "claim_count"], str] = Field({})
     valued: date | None = None
-    ignore: tuple[str, ...] = ()
-
-    def ignores(self, name: str) -> bool:
-        """Whether a column, sheet or measure is known to be of no use."""
-        return name.strip().casefold() in (each.strip().casefold() for each in self.ignore)
 
     def sharing(self, amount: str) -> list[str]:
         """The amounts whose triangles are sought in the same place as this one's."""
@@ -222,7 +227,7 @@ class Losses(Source):
         }
 
 
-class Premiums(Source):
+class Premiums(Amounts):
     amounts: Literal["cumulative", "incremental"] | None = None
     columns: PremiumColumns = PremiumColumns()
     exposure: str | None = Field(default=None, min_length=1)  # what stands in for premium

@@ -80,7 +80,7 @@ def extract(
         judgements.check_names(set(keys))
         _cap_claims(db, losses, config, {key.line for key in keys})
 
-        for checks in ("treatments", "plausibility"):
+        for checks in ("treatments", "plausibility", "completeness"):
             premiums.run(db, script(f"extract/{checks}"))
 
         tables = {"premiums": _table(db, "from premiums")}

@@ -7,7 +7,9 @@ from typing import Any
 from capecod.config.model import Config
 from capecod.config.sources import Losses, Predictors, Premiums
 from capecod.errors import ConfigError, InputError
+from capecod.inputs.reading import unread
 from capecod.inputs.reading.ages import own_grain
+from capecod.inputs.reading.mixtures import unit_findings
 from capecod.inputs.reading.raw import Wanted
 from capecod.inputs.reading.table import Reader, Staged
 from capecod.sql import Connection, literal, script
@@ -41,6 +43,13 @@ def stage_book(
         wanted = Wanted(kinds, premiums.headers, [("origin",), ("premium",)])
         staged["premiums"] = _table(reader, "stated_premiums", "premiums", premiums, wanted, frames)
         _require_same_keys(losses, staged["premiums"])
+        [part] = staged["premiums"].parts
+        # Columns that the losses' source has too are for it to account for.
+        known = {*losses.parts[0].raw.types, *(each.column for each in part.fields.values())}
+        unread.flag_columns(
+            db, part.raw, premiums, [c for c in part.raw.types if c not in known], False
+        )
+    losses.findings += unit_findings(part.raw for each in staged.values() for part in each.parts)
     is_repeated = with_losses and config.losses.amounts == "cumulative"
     _premium_rows(reader, staged["premiums"], premiums, is_repeated)
     if source := config.rate_changes:

@@ -43,7 +43,7 @@ def triangle_batches(db: Connection, premiums: pa.Table, kind: str) -> Iterator[
     valued = as_of - months * np.arange(ages.max())
     valuations = (valued + 1).astype("datetime64[M]").astype("datetime64[D]") - 1
     is_between = np.zeros(len(valued), bool)
-    for apart, first, last in db.table("diagonals").fetchall() if openings else ():
+    for apart, first, last in db.table("diagonals").fetchall():
         is_between = ((valued - first) % apart != 0) & (valued < last)
 
     firsts = np.array([span.start for _, span in spans(premiums)])

@@ -13,6 +13,11 @@ THRESHOLDS = {
     "implausible_loss_ratio": review.IMPLAUSIBLE_LOSS_RATIO,
     "total_tolerance": review.TOTAL_TOLERANCE,
     "restated_premium_share": review.RESTATED_PREMIUM_SHARE,
+    "swapped_reported_share": review.SWAPPED_REPORTED_SHARE,
+    "odd_unit_multiple": review.ODD_UNIT_MULTIPLE,
+    "missing_period_chance": review.MISSING_PERIOD_CHANCE,
+    "most_subtotal_segments": 60,  # in a line, beyond which its subsets are too many to try
+    "sampled_rows": 500_000,  # that are searched for copies
     "least_total_skew": 1e-3,  # of a line's or the book's range, whose formula divides by its skew
     "reconciliation_tolerance": 0.005,  # in currency, between a triangle and its source rows
     "rounding_share": 1e-9,  # a difference below this share of a sum is rounding

@@ -17,6 +17,8 @@ from capecod.store.layout import RUN_PREFIX, Store, commit
 
 # Of the tables behind the views of figures, which are read by file name.
 FIGURES = ("reserves", "segment_status")
+# DuckDB reads the smaller side of a join first, and only then knows which files it can skip.
+AS_IF_LARGE = "explicit_cardinality = 1000000000"
 
 
 @contextmanager
@@ -148,7 +150,7 @@ def _views(store: Store, index: str | None = None) -> str:
         rows = f"select *, null::varchar as filename from ({_no_rows(table)})"
         # Unlike Path.exists, this does not raise for a folder that may not be read.
         if any(os.path.exists(folder / name) for folder in folders):  # noqa: PTH110
-            rows = _read(table, files, f"{by_folder}, filename = true")
+            rows = _read(table, files, f"{by_folder}, filename = true, {AS_IF_LARGE}")
         run_id = f"case when {by_folder} then run_id else run_of(filename) end"
         statements += [
             f"create view {table.name} as "

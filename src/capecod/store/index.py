@@ -110,8 +110,11 @@ def read_index(store: Store) -> Index:
     except (KeyError, TypeError) as error:
         raise store.lost_marker(error) from None
     before = dict(index.runs), list(index.sign_offs)
-    _take_in_runs(store, index)
+    _take_in_runs(store, index, store.run_ids())
     _take_in_sign_offs(store, index)
+    _take_in_runs(
+        store, index, sorted({each.run_id for each in index.sign_offs} - index.runs.keys())
+    )
     index.is_saved = before == (index.runs, index.sign_offs)
     return index
 
@@ -139,9 +142,9 @@ def read_sign_off(store: Store, index: Index, file: str) -> SignOff | None:
     return SignOff(*(_text(row.get(name)) for name in SignOff._fields)) if row["as_of"] else None
 
 
-def _take_in_runs(store: Store, index: Index) -> None:
+def _take_in_runs(store: Store, index: Index, run_ids: list[str]) -> None:
     unreadable = []
-    for run_id in store.run_ids():
+    for run_id in run_ids:
         run = index.runs.get(run_id)
         if run and run.status and not run.pruned_at:
             continue

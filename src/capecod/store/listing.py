@@ -18,8 +18,6 @@ def list_runs(store: Store) -> tuple[list[str], list[tuple[Any, ...]], list[str]
         if run.run_id not in damaged and (found := damage(store, run.run_id, ["runs", *FIGURES])):
             damaged[run.run_id] = damage_report(store, run.run_id, found)
     problems = [*damaged.values(), *sign_off_damage(store, index)]
-    if gone := {each.run_id for each in index.sign_offs} - index.runs.keys():
-        problems.append(f"These runs were approved, but are missing: {', '.join(sorted(gone))}.")
     whole = [run.run_id for run in index.kept if run.run_id not in damaged]
     if not whole:
         raise StoreError("\n".join(problems))

@@ -12,7 +12,7 @@ from capecod.inputs.reading.periods import Spelling
 from capecod.inputs.reading.raw import Raw
 from capecod.sql import Connection
 
-AS_AT = re.compile(r"(?i)\b(?:as (?:at|of)|e?valu(?:ed|ated|ation)(?: date| at| on)?|through)\b:?")
+AS_AT = re.compile(r"(?i)\b(?:as of|at|to|e?valu(?:ed|ated|ation)(?: date| on)?|through)\b:?|@")
 
 
 def date_last_diagonal(

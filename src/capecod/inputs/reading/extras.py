@@ -64,6 +64,7 @@ def drop_extras(
                 )
             kind = "info", "note_rows", "note"
         elif not amount and (above or below):
+            raw.titles.append(text)  # a footnote may give the date or the unit
             kind = "info", "note_rows", "note"
         else:
             continue

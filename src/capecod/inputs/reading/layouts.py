@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from capecod.config.sources import Losses, Source
+from capecod.config.sources import Amounts, Losses, Source
 from capecod.errors import InputError
 from capecod.inputs.reading.blocks import find_blocks
 from capecod.inputs.reading.grids import Grid, is_number, plain_text
@@ -56,7 +56,7 @@ def _sheets(path: Path, source: Source, fits: Fits, labels: Collection[str]) -> 
     """The named sheets, or those that have the wanted columns."""
     named, names = named_sheets(path, source), sheet_names(path)
     read = list(named) or names
-    if isinstance(source, Losses):
+    if isinstance(source, Amounts):
         read = [name for name in names if name in named or not source.ignores(name)] or names
     grids = {name: read_grid(path, name, labels) for name in read}
     for name, grid in grids.items():
@@ -65,20 +65,23 @@ def _sheets(path: Path, source: Source, fits: Fits, labels: Collection[str]) -> 
     scores = {name: _header(grid, fits)[:2] for name, grid in grids.items()}
     fitting = [name for name in grids if scores[name][0]]
     chosen = [grids[name] for name in named or fitting or [max(grids, key=scores.__getitem__)]]
-    if isinstance(source, Losses):
+    if isinstance(source, Amounts):
         spoken_for = {grid.name for grid in chosen}
-        for _, place in source.wide or ():
+        for _, place in getattr(source, "wide", None) or ():
             if place and place.source == source.source:
                 spoken_for |= named_sheets(path, place).keys()
         usual = set(map(fold, _columns(chosen[0], fits))) - {""}
         for name, grid in grids.items():
             own = set(map(fold, _columns(grid, fits))) - {""}
             is_alike = len(usual - own) == len(own - usual) == 1 and len(own) > 2
-            is_data = name in fitting or (
-                is_alike and not any("prem" in each for each in own - usual)
-            )
+            if isinstance(source, Losses):
+                is_data = name in fitting or (is_alike and "prem" not in "".join(own - usual))
+            else:  # the losses may well hold premium too
+                is_data = is_alike
             if is_data and name not in spoken_for:
-                chosen[0].about.findings.append(_not_read(grid, "looks like losses too"))
+                chosen[0].about.findings.append(
+                    _not_read(grid, f"looks like {type(source).__name__.lower()} too")
+                )
     return chosen
 
 

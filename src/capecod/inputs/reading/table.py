@@ -7,9 +7,9 @@ from typing import Any
 
 import duckdb
 
-from capecod.config.sources import Calendar, Losses, Source
+from capecod.config.sources import Amounts, Calendar, Losses, Source
 from capecod.errors import InputError
-from capecod.inputs.reading import ages, extras, measures, unread
+from capecod.inputs.reading import ages, extras, measures, mixtures, unread
 from capecod.inputs.reading.advice import advise
 from capecod.inputs.reading.dates import date_fields
 from capecod.inputs.reading.diagonals import date_last_diagonal
@@ -141,6 +141,11 @@ class Reader:
         unused = [column for column in raw.types if column not in columns.values()]
         if isinstance(source, Losses):
             unread.flag_columns(self.db, raw, source, unused, False)
+        if isinstance(source, Amounts):
+            heeded = (
+                [each for each in some if not source.ignores(each)] for some in (unused, amounts)
+            )
+            mixtures.flag_kinds(self.db, raw, *heeded)
         if unused and wanted.kinds["line"] == "name" and not {"line", "segment"} <= columns.keys():
             absent = " or ".join(name for name in ("line", "segment") if name not in columns)
             message = (

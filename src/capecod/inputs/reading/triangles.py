@@ -13,6 +13,7 @@ from capecod.inputs.reading.measures import WORDS, measure_in
 from capecod.inputs.reading.raw import distinct_names, fold
 from capecod.inputs.reading.sheets import Sheet
 
+AVERAGES = re.compile(r"(?i)\b(average|avg|severit(y|ies)|per claim)\b")
 RATIOS = re.compile(r"(?i)\b(ratios?|factors?|[lc]dfs?|ata|age.to.age)\b")
 KINDS = {"cumulative": r"(?i)\bcum(ul\w*)?\b", "incremental": r"(?i)\bincr(em\w*)?\b"}
 FILLER = "|".join([*WORDS.values(), r"cum(ul\w*)?|incr(em\w*)?|loss(es)?|claims?|triangles?"])
@@ -56,6 +57,8 @@ def read_triangles(
                 for at in block.rows:
                     cells = dict(enumerate(grid.rows[at]))
                     rows.append((at, [*own, *(cells.get(each, "") for each in places)]))
+        last = max(at for block in blocks if block.grid is grid for at in block.rows)
+        grid.about.titles += filter(None, (" ".join(row).strip() for row in grid.rows[last + 1 :]))
         yield grid.table(distinct_names([*added, *map(columns.__getitem__, order)]), rows, labels)
 
 
@@ -73,6 +76,8 @@ def _measure(block: Block) -> str | None:
     corner = " ".join(block.header[at] for at in block.columns if at < block.ages[0])
     if block.is_steps or (any(map(RATIOS.search, block.titles[-1:])) and _is_small(block)):
         return "ratios"
+    if any(map(AVERAGES.search, block.titles[-1:])):
+        return "averages"
     texts = [*block.titles[::-1], re.sub(r"(?i)(incurred|report\w*) (year|period)", "", corner)]
     return next(filter(None, map(measure_in, [*texts, block.grid.name])), None)
 

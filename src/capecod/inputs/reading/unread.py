@@ -1,34 +1,36 @@
-"""Amounts that are in a table of losses but not in its totals, or are in them twice."""
+"""Amounts that are in a table but not in its totals, or are in them twice."""
 
 import re
 from collections.abc import Collection
 
-from capecod.config.sources import LossColumns, Losses
+from capecod.config.sources import Amounts, LossColumns
 from capecod.inputs.reading.extras import LABELLED
 from capecod.inputs.reading.grids import is_number
 from capecod.inputs.reading.raw import PLACE, ROW, Raw, fold
 from capecod.sql import Connection, identifier
 
-# Numbers under such a header are no losses, or are another table's to read.
-NO_LOSS = re.compile(
+# Numbers under such a header are no amounts.
+NO_AMOUNT = re.compile(
     r"(?i)(^|[\W_])(id|key|no|nr|num|number|ref|index|policy|zip|ay|dev|age|day)($|[\W_])"
-    r"|code|year|quarter|month|date|period|lag|prem|exposure|^_"
+    r"|code|year|quarter|month|date|period|lag|^_"
 )
+PREMIUMS_OWN = re.compile("(?i)prem|exposure")
 SAMPLE = 1000
 
 
 def flag_columns(
-    db: Connection, raw: Raw, losses: Losses, unused: Collection[str], is_wide: bool
+    db: Connection, raw: Raw, source: Amounts, unused: Collection[str], is_wide: bool
 ) -> None:
     """Warn of each column that holds amounts and is not read."""
     found = []
     for column in unused:
         is_ours = fold(column) in map(fold, LossColumns.model_fields)
-        is_known = NO_LOSS.search(column) and not (is_wide and re.search(r"\d", column))
+        is_known = NO_AMOUNT.search(column) and not (is_wide and re.search(r"\d", column))
+        is_known = is_known or (raw.section == "losses" and PREMIUMS_OWN.search(column))
         if (
             is_ours
             or is_known
-            or losses.ignores(column)
+            or source.ignores(column)
             or (is_wide and LABELLED.fullmatch(column))
         ):
             continue
@@ -43,7 +45,7 @@ def flag_columns(
         remedy = "Head it with an age of its own" if is_wide else "Name it under columns"
         message = (
             f"{raw.name}: the amounts under {', '.join(found)} are not read. {remedy} to read one, "
-            'or list it under [losses]: ignore = ["..."].'
+            f'or list it under [{raw.section}]: ignore = ["..."].'
         )
         raw.findings.append(("warning", "amounts_not_read", message))
 

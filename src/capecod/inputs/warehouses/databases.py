@@ -50,7 +50,7 @@ def fetch_rows(
 
     schema = _connected(address, fetch)
     rows = f"read_parquet({exact_path(spool)}, hive_partitioning = false)"
-    return f"select {', '.join(_typed(db, rows, field) for field in schema)} from {rows}"
+    return f"select {', '.join(_typed(db, rows, field, address) for field in schema)} from {rows}"
 
 
 def list_tables(address: Address) -> list[str]:
@@ -89,11 +89,13 @@ def _write(reader: pa.RecordBatchReader, spool: Path, most_rows: int | None) -> 
     return schema
 
 
-def _typed(db: Connection, rows: str, field: pa.Field) -> str:
+def _typed(db: Connection, rows: str, field: pa.Field, address: Address) -> str:
     """As text, 12.500 might be thousands. Whole numbers stay exact, since they may be claims'."""
     name = identifier(field.name)
     if field.metadata != NUMBER_AS_TEXT:
         return name
+    if db.sql(f"from {rows} where {name} = 'NaN' limit 1").fetchall():
+        raise InputError(f"{address}: column '{field.name}' holds NaN. Correct it, or give NULL.")
     whole = rf"regexp_full_match({name}, '-?\d{{1,38}}(\.0*)?')"
     has_others = db.sql(f"from {rows} where not {whole} limit 1").fetchall()
     return f"{name}::{'double' if has_others else 'decimal(38, 0)'} as {name}"

@@ -74,9 +74,19 @@ CODES = {
             "Premium rows that look like versions of one figure are summed.",
             "Name their `valuation` column, or keep the latest.",
         ),
+        "movements_repeated": Code(
+            "Movements repeated",
+            "Nearly every loss row of some months comes more than once.",
+            "If two extracts overlap, keep one.",
+        ),
+        "movements_missing": Code(
+            "Movements missing",
+            "A period or an origin has no loss row, and chance hardly explains it.",
+            "Check that the extract covers it.",
+        ),
         "sum_of_others": Code(
             "Sum of the others",
-            "A line or segment equals the sum of the others, so the total counts them twice.",
+            "A line or segment equals the sum of others, so the total counts them twice.",
             "Remove it if it is a total.",
         ),
         "incomplete": Code(

@@ -64,6 +64,16 @@ CODES = {
             "A column of times with zones is dated in UTC.",
             "Set `time_zone` to use another zone.",
         ),
+        "kinds_mixed": Code(
+            "Kinds mixed",
+            "Rows that a column marks as unlike, such as gross and net, are taken together.",
+            "Keep one kind, or list the column under `ignore`.",
+        ),
+        "units_differ": Code(
+            "Units differ",
+            "The titles of two sheets or files give different units.",
+            "Give every amount in one unit.",
+        ),
         "amounts_not_read": Code(
             "Amounts not read",
             "A column, row, block or sheet of amounts is left out.",
