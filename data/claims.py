@@ -36,6 +36,10 @@ class Process:
     shock: float = 0.0  # the s.d. of a yearly step in the cost of payments, which a line shares
     severity: float = 10_000
     loss_ratio: float = 0.65
+    policy_months: float = 0  # if positive, `accident` is the month in which the policy starts
+    quota_share: float = 0.0  # of what is retained
+    retention: float = np.inf  # each claim is ceded above this
+    excess_premium: float = 0.0  # the share of premium that this cover costs
 
 
 @dataclass(frozen=True)
@@ -70,11 +74,13 @@ class History:
             origin=_first_day(sums["accident"]),
             valuation=_first_day(sums["month"] + 1) - np.timedelta64(1, "D"),
         )
-        return dated[[*KEY, "origin", "valuation", "paid", "reported"]]
+        return dated[[*KEY, "origin", "valuation", *dated.filter(regex="paid|reported|count")]]
 
     def premiums(self, as_of: str) -> pd.DataFrame:
         earned = self.exposure[self.exposure["accident"] <= _month(as_of)]
-        return earned[[*KEY, "premium"]].assign(origin=_first_day(earned["accident"]))
+        return earned[[*KEY, *earned.filter(like="premium")]].assign(
+            origin=_first_day(earned["accident"])
+        )
 
     def payments(self, as_of: str) -> pd.DataFrame:
         """What is still to be paid on accidents up to then, and in how many `months`."""
@@ -123,7 +129,10 @@ def _segment(
         size = draw.pareto(3 / spread, count) * (3 / spread - 1)
     else:
         size = draw.lognormal(-(spread**2) / 2, spread, count)
-    reported = accident + draw.random(count) + draw.gamma(1.2, process.report_months / 1.2, count)
+    occurred = accident + draw.random(count)
+    if process.policy_months:
+        occurred += process.policy_months * draw.random(count)
+    reported = occurred + draw.gamma(1.2, process.report_months / 1.2, count)
     open_for = draw.weibull(process.settle_shape, count) * size**process.large_are_slower
     open_for *= process.settle_months / (open_for.mean() if count else 1)
     cost = process.severity * size
@@ -139,10 +148,19 @@ def _segment(
         rows.append((when, paid, paid - estimate / parts))
     when, paid, moved = map(np.concatenate, zip(*rows, strict=True))
     columns = {"month": np.minimum(when, end + 2400).astype(int), "paid": paid, "reported": moved}
-    premium = exposed * process.severity / process.loss_ratio
+    premiums = {"premium": exposed * process.severity / process.loss_ratio}
+    if process.policy_months:
+        columns["occurred"] = np.tile(occurred.astype(int), len(rows))
+    if process.quota_share or process.retention < np.inf:
+        for basis in ("paid", "reported"):
+            to_date = columns[basis].reshape(len(rows), -1).cumsum(axis=0)
+            kept = np.minimum(to_date, process.retention) * (1 - process.quota_share)
+            columns[f"ceded_{basis}"] = np.diff(to_date - kept, axis=0, prepend=0).ravel()
+        kept = (1 - process.excess_premium) * (1 - process.quota_share)
+        premiums["ceded_premium"] = premiums["premium"] * (1 - kept)
     return (
         pd.DataFrame({"accident": np.tile(accident, len(rows))} | columns),
-        pd.DataFrame({"accident": months, "premium": premium}),
+        pd.DataFrame({"accident": months} | premiums),
     )
 
 

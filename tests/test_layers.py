@@ -25,6 +25,7 @@ LAYERS = """
     credibility rssm
     adjustments development large loss_ratios reserving
     judgement newton season triangle
+    accident_date
     arrays assumptions compiling errors memory methods
 """
 DEPTH = {name: at for at, line in enumerate(LAYERS.splitlines()) for name in line.split()}

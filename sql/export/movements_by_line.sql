@@ -18,6 +18,7 @@ select
     experience,
     re_estimation,
     judgement,
+    exchange,
     ultimate,
     paid_over_expected,
     reported_over_expected

@@ -10,7 +10,7 @@ with sampled as (
         and hash(paid, reported) % getvariable('one_row_in') = 0
         and valuation <= as_of()
         and amount != 0
-    group by line, segment, origin, valuation, claim, paid, reported
+    group by line, segment, origin, valuation, claim, currency, paid, reported
 ),
 
 months as (

@@ -1,4 +1,4 @@
--- Balances, placed in cells. Several origin dates or claims in one period are its parts, and are summed.
+-- Balances, placed in cells. Several origin dates, claims or currencies in one period are its parts, and are summed.
 
 create table balances as
 with stated as (
@@ -7,6 +7,7 @@ with stated as (
         segment,
         origin,
         claim,
+        currency,
         valuation,
         count(*) as source_rows,
         max(exact(paid)) as paid,
@@ -15,14 +16,14 @@ with stated as (
         max(exact(reported)) as reported,
         min(exact(reported)) as lowest_reported,
         sum(exact(reported)) as source_reported,
-        max(claim_count) as claim_count,
-        min(claim_count) as lowest_claim_count
+        max(exact(columns('_count$|^ceded_'))),
+        min(exact(columns('.*_count$|^ceded_.*'))) as "lowest_\0"
     from loss_rows
     group by all
 ),
 
 superseded as (
-    select line, segment, origin, claim, month_of(valuation) as valuation_month, max(valuation) as last_valuation
+    select line, segment, origin, claim, currency, month_of(valuation) as valuation_month, max(valuation) as last_valuation
     from stated
     where month_of(valuation) in (select month_of(valuation) from stated where valuation != last_day(valuation))
     group by all
@@ -31,18 +32,29 @@ superseded as (
 select
     stated.*,
     origin_month(stated.origin) as origin_month,
+    list_filter(
+        [
+            ('paid', lowest_paid, paid),
+            ('reported', lowest_reported, reported),
+            ('claim_count', lowest_claim_count, claim_count),
+            ('closed_count', lowest_closed_count, closed_count),
+            ('ceded_paid', lowest_ceded_paid, ceded_paid),
+            ('ceded_reported', lowest_ceded_reported, ceded_reported)
+        ]::struct(amount varchar, lowest decimal(38, 9), highest decimal(38, 9))[],
+        lambda one: one.lowest != one.highest
+    )[1] as clash,
     month_of(valuation) as valuation_month,
     case
         when valuation > as_of() then 'after_as_of'
         when is_before_period(stated.origin, valuation) then 'before_accident'
         when month_of(valuation) != valuation_month(valuation) or valuation < last_valuation then 'between_valuations'
-        when paid != lowest_paid or reported != lowest_reported or claim_count != lowest_claim_count then 'conflicting'
+        when clash is not null then 'conflicting'
         else 'used'
     end as treatment
 from stated
 left join superseded
-    on (stated.line, stated.segment, stated.origin, stated.claim, month_of(valuation))
-    is not distinct from (superseded.line, superseded.segment, superseded.origin, superseded.claim, valuation_month);
+    on (stated.line, stated.segment, stated.origin, stated.claim, stated.currency, month_of(valuation))
+    is not distinct from (superseded.line, superseded.segment, superseded.origin, superseded.claim, superseded.currency, valuation_month);
 
 create table summed as
 with sums as (
@@ -55,9 +67,10 @@ with sums as (
         count(paid) filter (treatment = 'used') as paid_parts,
         count(reported) filter (treatment = 'used') as reported_parts,
         count(claim_count) filter (treatment = 'used') as counted_parts,
+        count(closed_count) filter (treatment = 'used') as closed_parts,
         sum(paid) filter (treatment = 'used') as paid,
         sum(reported) filter (treatment = 'used') as reported,
-        sum(exact(claim_count)) filter (treatment = 'used') as claim_count
+        sum(columns('^(claim|closed)_count$|^ceded_')) filter (treatment = 'used')
     from balances
     where treatment in ('used', 'conflicting')
     group by all
@@ -74,7 +87,7 @@ parts as (
     from balances
     semi join (from sums where parts > 1) using (line, segment, origin_month)
     where treatment in ('used', 'conflicting')
-    group by line, segment, origin_month, origin, claim
+    group by line, segment, origin_month, origin, claim, currency
 ),
 
 expected as (
@@ -89,7 +102,7 @@ select sums.*, coalesce(parts_due, 1) as parts_due
 from sums
 left join expected using (line, segment, origin_month, valuation_month);
 
--- A sum that lacks one of its parts is unknown.
+-- A sum that lacks one of its parts is unknown. A part that cedes nothing may leave that blank.
 create table cells as
 select
     line,
@@ -98,8 +111,16 @@ select
     valuation_month,
     if(paid_parts >= parts_due, paid, null) as paid,
     if(reported_parts >= parts_due, reported, null) as reported,
-    if(counted_parts >= parts_due, claim_count, null) as claim_count
+    if(counted_parts >= parts_due, claim_count, null) as claim_count,
+    if(closed_parts >= parts_due, closed_count, null) as closed_count,
+    if(parts >= parts_due, ceded_paid, null) as ceded_paid,
+    if(parts >= parts_due, ceded_reported, null) as ceded_reported
 from summed;
+
+create view currency_cells as
+select line, segment, origin_month, valuation_month, currency, paid, reported, ceded_paid, ceded_reported
+from balances
+where treatment = 'used';
 
 -- Balances stand by themselves, whatever the dates between them.
 create table diagonals (months_apart integer, first_month integer, last_month integer);
@@ -150,14 +171,6 @@ group by all;
 
 -- A segment that states two different balances for one cell fails, with its first example.
 insert into findings
-with conflicts as (
-    select
-        *,
-        case when paid != lowest_paid then 'paid' when reported != lowest_reported then 'reported' else 'claim_count' end as amount
-    from balances
-    where treatment = 'conflicting'
-)
-
 select
     line,
     segment,
@@ -167,12 +180,13 @@ select
         'Origin {} has two different {} balances on {}: {:,.2f} and {:,.2f}.{} Keep one row for each cell, '
         || 'or set amounts = "incremental" if the rows are movements.',
         origin,
-        amount,
+        clash.amount,
         valuation,
-        (case amount when 'paid' then lowest_paid when 'reported' then lowest_reported else lowest_claim_count end)::double,
-        (case amount when 'paid' then paid when 'reported' then reported else claim_count end)::double,
+        clash.lowest::double,
+        clash.highest::double,
         if(count(*) over by_segment > 1, format(' {} cells conflict in all.', count(*) over by_segment), '')
     )
-from conflicts
+from balances
+where treatment = 'conflicting'
 window by_segment as (partition by line, segment)
-qualify row_number() over (by_segment order by origin, valuation, claim) = 1;
+qualify row_number() over (by_segment order by origin, valuation, claim, currency) = 1;

@@ -26,7 +26,7 @@ with sums as (
         count(*) as source_rows,
         sum(movement(paid)) as paid,
         sum(movement(reported)) as reported,
-        sum(movement(claim_count)) as claim_count
+        sum(movement(columns('_count$|^ceded_')))
     from loss_rows
     group by line, segment, timing, grouping sets ((origins_back, valuations_back), (month))
 )
@@ -66,10 +66,15 @@ where month is null
 group by all;
 
 create table cells as
-select line, segment, origin_month, valuation_month, sum(columns('^(paid|reported|claim_count)$'))
+select line, segment, origin_month, valuation_month, sum(columns('^(paid|reported|.*_count|ceded_.*)$'))
 from treated
 where treatment = 'used' and month is null
 group by all;
+
+create view currency_cells as
+select line, segment, origin_month(origin) as origin_month, null as valuation_month, currency, exact(columns('^(ceded_)?(paid|reported)$'))
+from loss_rows
+where treatment(valuation > as_of(), valuation < origin, is_before_period(origin, valuation), origin_month(origin)) = 'used';
 
 set variable one_row_in = (select sum(source_rows) // getvariable('sampled_rows') + 1 from loss_treatments)::ubigint;
 

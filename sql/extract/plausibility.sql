@@ -209,7 +209,7 @@ with stated as (
     from premium_rows
     semi join (from earned where source_rows > 3) using (line, segment)
     where origin <= as_of() and premium > 0 and not getvariable('premium_is_summed')
-    group by line, segment, origin_month(origin)
+    group by line, segment, currency, origin_month(origin)
     having parts > 3
 )
 
@@ -232,6 +232,7 @@ with stated as (
         line,
         segment,
         origin,
+        currency,
         count(*) as versions,
         min(premium) < max(premium) as differ,
         median(premium) >= getvariable('restated_premium_share') * max(premium) as are_near
@@ -254,7 +255,7 @@ select
     )
 from stated
 group by line, segment
-having count(*) = count(distinct origin_month(origin))
+having count(*) = count(distinct (currency, origin_month(origin)))
     and avg(are_near::integer) filter (versions > 1) >= 0.75
     and bool_or(differ)
     and (

@@ -7,11 +7,12 @@ select
     month_of(origin) as month,
     if(origin > as_of(), 'after_as_of', 'used') as treatment,
     count(*) as source_rows,
-    count(premium) - count(distinct (origin, premium)) filter (premium is not null) as repeats,
+    count(premium) - count(distinct (origin, currency, premium)) filter (premium is not null) as repeats,
     count(*) filter (premium is null) as blanks,
     count(*) filter (premium != 0 and on_level_factor is not null) as factors,
     count(*) filter (premium != 0 and not coalesce(on_level_factor > 0, false)) as lacks_factor,
     sum(exact(premium * on_level_factor)) as on_level_premium,
+    sum(exact(ceded_premium)) as ceded_premium,
     sum(exact(premium)) as premium
 from premium_rows
 group by all;

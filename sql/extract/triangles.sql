@@ -1,7 +1,7 @@
 -- The cumulative amounts of the cells that have rows, in the triangles' order.
 -- `cells` holds only the amounts that the book has, so they are picked by pattern.
 
-set variable amounts = '^(paid|reported|claim_count)';
+set variable amounts = '^(paid|reported|.*_count|ceded_)';
 
 create view placed as
 select place, (valuation_month - origin_month) // development_months() as step, columns(getvariable('amounts'))
@@ -32,7 +32,7 @@ zeros as (
     from own
     union all by name
     from (select line, segment from spans anti join own using (line, segment))
-    cross join (select max(columns('^(paid|reported|claim_count)$')) from own)
+    cross join (select max(columns('^(paid|reported|.*_count|ceded_.*)$')) from own)
 )
 
 select columns(getvariable('amounts'))::double

@@ -1,5 +1,5 @@
 -- One row per origin of either close. All that is expected comes from the prior run's own tables.
--- close/expected.py reads `passed` and `earned_since` off its patterns.
+-- Those are at today's exchange rates. close/expected.py reads `passed` and `earned_since` off its patterns.
 
 -- The paid and the reported amount in the selection's proportions, or the one that is known.
 create macro weighted(paid, reported, paid_weight) as
@@ -128,7 +128,8 @@ compared as (
             when prior_segment_status.status = 'failed' then 'mended'
             else 'new'
         end as status,
-        coalesce(earlier.ultimate, 0) as prior_ultimate,
+        coalesce(earlier.ultimate - earlier.exchange, 0) as prior_ultimate,
+        coalesce(earlier.exchange, 0) as exchange,
         coalesce(now.ultimate, 0) as ultimate,
         coalesce(now.indicated_ultimate, 0) - coalesce(earlier.indicated_ultimate, 0) as indicated_change,
         coalesce(now.ultimate - now.indicated_ultimate, 0) - coalesce(earlier.ultimate - earlier.indicated_ultimate, 0)
@@ -173,6 +174,7 @@ select
     rounded(restated_paid, ultimate) as restated_paid,
     expected_reported,
     actual_reported,
-    rounded(restated_reported, ultimate) as restated_reported
+    rounded(restated_reported, ultimate) as restated_reported,
+    exchange
 from compared
 order by line, segment, origin;

@@ -1,10 +1,17 @@
--- The rows of `uncertainty` for each line and the book. Means add up. The shared parts of a line's
+-- The rows of `uncertainty` for each `part` of the book that `members` gives, and each of its lines. Means add up. The shared parts of a line's
 -- errors add up in full, and lines are correlated as `line_correlations` says. Skews add up as third
 -- moments do. There is no total where a segment failed or the segments differ in basis.
 
-with lines as (
+with sized as (
+    select *, count(*) over (partition by part, line) as segments, count(distinct line) over (partition by part) as line_count
+    from members
+),
+
+lines as (
     select
+        part,
         line,
+        any_value(line_count) as line_count,
         horizon,
         min(basis) as basis,
         fsum(selected order by segment) as selected,
@@ -15,13 +22,15 @@ with lines as (
         fsum(skew * (standard_error ^ 3 - shared_standard_error ^ 3) order by segment)
             + fsum(cbrt(skew) * shared_standard_error order by segment) ^ 3 as third_moment
     from uncertainty
-    where horizon != 'next_period' and line not in (select line from segment_status where status = 'failed')
-    group by line, horizon
-    having min(basis) = max(basis)
+    inner join sized using (line, segment)
+    where horizon != 'next_period'
+    group by part, line, horizon
+    having min(basis) = max(basis) and count(*) = any_value(segments)
 ),
 
 book as (
     select
+        part,
         horizon,
         min(basis) as basis,
         fsum(selected order by line) as selected,
@@ -33,11 +42,12 @@ book as (
             + fsum(cbrt(lines.third_moment) * sqrt(correlation) order by line) ^ 3 as third_moment
     from lines
     inner join line_correlations using (line)
-    group by horizon
-    having min(basis) = max(basis) and count(*) = (select count(distinct line) from segment_status)
+    group by part, horizon
+    having min(basis) = max(basis) and count(*) = any_value(line_count)
 )
 
 select
+    part,
     line,
     horizon,
     basis,
@@ -47,4 +57,4 @@ select
     greatest(if(variance > 0, third_moment / variance ^ 1.5, 0), getvariable('least_total_skew')) as skew,
     if(errors ^ 2 > squares * (1 + getvariable('rounding_share')), (variance - squares) / (errors ^ 2 - squares), null) as correlation
 from (from lines union all by name from book)
-order by line, horizon
+order by part, line, horizon

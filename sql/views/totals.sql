@@ -30,12 +30,13 @@ amounts as (
         whole_sum(reported) as reported,
         whole_sum(ultimate) as ultimate,
         whole_sum(ibnr) as ibnr,
-        whole_sum(unpaid) as unpaid
+        whole_sum(unpaid) as unpaid,
+        fsum(coalesce(unearned, 0)) as unearned
     from reserves_of(some_runs)
     group by run_id, as_of, line
 )
 
-select run_id, as_of, line, segments, failed_segments, premium, paid, reported, ultimate, ibnr, unpaid
+select run_id, as_of, line, segments, failed_segments, premium, paid, reported, ultimate, ibnr, unpaid, unearned
 from segments
 left join amounts using (run_id, as_of, line);
 
@@ -48,7 +49,7 @@ from runs
 qualify row_number() over (partition by as_of order by created_at desc, run_id desc) = 1;
 
 create view newest_reserves as
-select run_id, as_of, status as run_status, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid
+select run_id, as_of, status as run_status, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid, unearned
 from reserves_of(newest_runs);
 
 create view newest_line_totals as from line_totals_of(newest_runs);
@@ -61,7 +62,7 @@ inner join runs using (run_id)
 qualify row_number() over (partition by as_of order by sequence desc) = 1 and withdrawn_at is null;
 
 create view approved_reserves as
-select run_id, as_of, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid
+select run_id, as_of, line, segment, origin, premium, paid, reported, ultimate, ibnr, unpaid, unearned
 from reserves_of(approved_runs);
 
 create view approved_line_totals as from line_totals_of(approved_runs);
@@ -85,7 +86,8 @@ select
     fsum(actual_paid - expected_paid) as paid_over_expected,
     fsum(actual_reported) filter (expected_reported is not null) as actual_reported,
     fsum(expected_reported) filter (actual_reported is not null) as expected_reported,
-    fsum(actual_reported - expected_reported) as reported_over_expected
+    fsum(actual_reported - expected_reported) as reported_over_expected,
+    fsum(coalesce(exchange, 0)) as exchange
 from movements
 group by run_id, rollup (line, segment);
 
@@ -103,7 +105,8 @@ select
     judgement,
     ultimate,
     paid_over_expected,
-    reported_over_expected
+    reported_over_expected,
+    exchange
 from runs
 inner join movement_totals using (run_id)
 where line is not null and segment is null;

@@ -25,6 +25,9 @@ def estimate(
     premiums: Any = None,
     rate_changes: Any = None,
     predictors: Any = None,
+    currencies: Any = None,
+    groups: Any = None,
+    paid_expenses: Any = None,
     prior: Mapping[str, pd.DataFrame] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Run a close in this process, with no server and no store, and return its tables by name.
@@ -40,6 +43,9 @@ def estimate(
         "premiums": premiums,
         "rate_changes": rate_changes,
         "predictors": predictors,
+        "currencies": currencies,
+        "groups": groups,
+        "paid_expenses": paid_expenses,
     }
     with garbage_collection_paused():
         # Imported here so that the command line starts without the numerical libraries.

@@ -73,7 +73,7 @@ class Segment:
     key: Key
     grid: Grid
     origins: Months
-    premium: Floats  # earned by the as-of date; NaN where missing
+    premium: Floats  # earned by the as-of date, or written if `policy_months`; NaN where missing
     triangles: Mapping[Basis, Triangle]  # net of any excess over the large-loss cap
     excess: Mapping[Basis, Triangle] = field(default_factory=dict)
     claim_counts: Triangle | None = None
@@ -82,6 +82,11 @@ class Segment:
     entries: tuple[Entry, ...] = ()  # of judgement
     season: Season = field(default_factory=Season)
     is_exposure: bool = False  # `premium` is payroll or the like, in a unit of its own
+    ceded: Mapping[Basis, Triangle] = field(
+        default_factory=dict
+    )  # on each basis that the book cedes
+    ceded_premium: Floats | float = np.nan
+    closed_counts: Triangle | None = None
     # Once events and large movements are taken out of `triangles`, these hold what was there.
     given: Mapping[Basis, Triangle] | None = None
     large: SetAside | None = None
@@ -91,6 +96,15 @@ class Segment:
     def actual(self) -> Mapping[Basis, Triangle]:
         """The triangles with nothing set aside."""
         return self.given or self.triangles
+
+    @property
+    def spread(self) -> tuple[int, float]:
+        """The origin's months, and those of the policies if it is an underwriting period."""
+        return next(iter(self.triangles.values())).spread
+
+    @property
+    def policy_months(self) -> float:
+        return self.spread[1]
 
     @property
     def added_back(self) -> Floats | float:
@@ -121,8 +135,17 @@ class Segment:
 
     @cached_property
     def earned(self) -> Floats:
-        """The share of each origin period's losses incurred so far: 1 unless it is part earned."""
+        """The share of each whole origin's losses that is reserved: what is earned, or written."""
         return self.season.losses_by(self.origins, self.ages, self.grid.origin_months)
+
+    @cached_property
+    def unearned(self) -> Floats:
+        """The share of what is reserved that comes from accidents after the as-of date."""
+        shares = np.zeros(len(self.origins))
+        for row in np.flatnonzero(self.ages < sum(self.spread)):
+            [incurred] = self.season.incurred_by(self.origins[row], self.ages[[row]], *self.spread)
+            shares[row] = max(1 - incurred / self.earned[row], 0)
+        return shares
 
     @cached_property
     def full_premium(self) -> Floats:

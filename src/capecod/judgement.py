@@ -10,7 +10,7 @@ import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints, Months
 
-Kind = Literal["exclude", "factor", "tail", "a_priori", "weights", "ultimate", "event"]
+Kind = Literal["exclude", "factor", "tail", "a_priori", "weights", "ultimate", "event", "cession"]
 T = TypeVar("T")
 U = TypeVar("U")
 
@@ -103,7 +103,7 @@ class Judgement:
         return found if found is not None and found.any() else None
 
     def values(self, kind: Kind, default: Floats, basis: str | None = None) -> Floats:
-        """Each origin's judged a priori, paid weight or ultimate, and the default elsewhere."""
+        """Each origin's judged a priori, paid weight, ultimate or cession, and the default elsewhere."""
         for entry in self.of(kind, basis=basis):
             value = entry.paid_weight if kind == "weights" else entry.value
             if value is not None:
@@ -132,7 +132,8 @@ class Judgement:
             bearing = overrides or [
                 entry
                 for entry in self.entries
-                if covered[entry][row] or entry.kind in ("exclude", "event")
+                if entry.kind != "cession"
+                and (covered[entry][row] or entry.kind in ("exclude", "event"))
             ]
             found[row] = " | ".join(dict.fromkeys(entry.reason for entry in bearing))
         return found

@@ -1,11 +1,13 @@
 """How a segment's accidents and premium fall within the year."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from capecod.accident_date import incurred_share
 from capecod.arrays import Floats, Ints, Months
 
 
@@ -19,19 +21,32 @@ def calendar_months(origins: Months, origin_months: int) -> Ints:
     return (origins.astype(np.int64)[:, None] + np.arange(origin_months)) % 12
 
 
+def cover_by_month(start: int, months: int, policy_months: float, season: Floats) -> Floats:
+    """(starting months, accident months): the share of a term that falls in each, times its season."""
+    ends = np.arange(months + math.ceil(policy_months) + 1)
+    ages = np.maximum(ends - np.arange(months)[:, None], 0)
+    return np.diff(incurred_share(ages, 1, policy_months)) * season[(start + ends[:-1]) % 12]
+
+
 @dataclass(frozen=True, eq=False)
 class Season:
-    """By default both are spread evenly. The weights are by calendar month, January first."""
+    """By default both are spread evenly. The weights are by calendar month, January first.
+
+    In an underwriting period a month is that in which policies start, except in `by_accident`.
+    """
 
     relativities: Floats = field(default_factory=even)  # a month's loss ratio over the year's
     premium: Floats = field(default_factory=even)  # over the average month of its origin period
     # What the sources date more finely than by origin: `premium` and the latest `paid` and
     # `reported`. Each is (origins, origin months), and NaN in a month that has no row.
     dated: Mapping[str, Floats] = field(default_factory=dict)
+    by_accident: Floats = field(default_factory=even)  # how losses fall within a policy's term
 
     @cached_property
     def is_even(self) -> bool:
-        return bool((self.relativities == 1).all() and (self.premium == 1).all())
+        return all(
+            (each == 1).all() for each in (self.relativities, self.premium, self.by_accident)
+        )
 
     def accidents(self, origin: np.datetime64, origin_months: int) -> Floats:
         """The relative losses of each month of one origin period."""
@@ -41,6 +56,19 @@ class Season:
     def losses_by(self, origins: Months, ages: Ints, origin_months: int) -> Floats:
         """The share of each origin's losses that comes from accidents up to its age."""
         return self._share(self.relativities * self.premium, origins, ages, origin_months)
+
+    def incurred_by(
+        self, origin: np.datetime64, ages: Ints, origin_months: int, policy_months: float
+    ) -> Floats:
+        """The share of one whole origin's losses whose accidents have happened by each age."""
+        if not policy_months:
+            return self.losses_by(np.full(len(ages), origin), ages, origin_months)
+        cover = cover_by_month(
+            origin.astype(np.int64), origin_months, policy_months, self.by_accident
+        )
+        losses = self.accidents(origin, origin_months) @ (cover / cover.sum(axis=1, keepdims=True))
+        incurred = losses.cumsum()
+        return incurred[np.minimum(ages, len(losses)) - 1] / incurred[-1]
 
     def premium_by(self, origins: Months, ages: Ints, origin_months: int) -> Floats:
         """The share of each origin's premium that is earned by its age."""

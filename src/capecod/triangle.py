@@ -1,7 +1,7 @@
 """One loss triangle, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -19,12 +19,14 @@ class Triangle:
     NaN is a cell that is unknown or not yet due; 0 is zero. Every origin stands at 0 at age 0.
     `ages` are months from the start of the origin period, which is `origin_months` long.
     Curves and blended link ratios leave out the movement into a cell that is `excluded`.
+    An underwriting period's accidents run on for the `policy_months` of its last policies.
     """
 
     cumulative: Floats
     ages: Ints
     origin_months: int = 12
     excluded: Flags | None = None
+    policy_months: float = 0.0
 
     def __post_init__(self) -> None:
         # One layout, so that kernels compile once.
@@ -34,6 +36,11 @@ class Triangle:
         object.__setattr__(self, "ages", np.asarray(self.ages, dtype=np.int64))
         if self.cumulative.ndim != 2 or self.cumulative.shape[1] != len(self.ages):
             raise ValueError("cumulative needs one row per origin and one column per age")
+
+    @property
+    def spread(self) -> tuple[int, float]:
+        """The origin's and the policies' months, which say when the accidents happen."""
+        return int(self.origin_months), float(self.policy_months)
 
     @cached_property
     def known(self) -> Flags:
@@ -72,7 +79,7 @@ def mended(triangle: Triangle) -> Triangle:
             start, was = cells[row, column] * before / after, cells[row, column - 1]
             cells[row, :column] *= start / was if was > 0 else 1.0
             cells[row, column - 1] = start
-    return Triangle(cells, triangle.ages, triangle.origin_months)
+    return replace(triangle, cumulative=cells, excluded=None)
 
 
 def stack(triangles: Sequence[Triangle]) -> Triangle:
@@ -84,4 +91,4 @@ def stack(triangles: Sequence[Triangle]) -> Triangle:
         height, width = triangle.cumulative.shape
         stacked[row : row + height, :width] = mended(triangle).cumulative
         row += height
-    return Triangle(stacked, ages, triangles[0].origin_months)
+    return replace(triangles[0], cumulative=stacked, ages=ages, excluded=None)

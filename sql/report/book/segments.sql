@@ -11,7 +11,8 @@ with amounts as (
         fsum(ultimate order by origin) as ultimate,
         fsum(ultimate - indicated_ultimate order by origin) as judgement,
         if(count(ibnr) = count(*), fsum(ibnr order by origin), null) as ibnr,
-        if(count(unpaid) = count(*), fsum(unpaid order by origin), null) as unpaid
+        if(count(unpaid) = count(*), fsum(unpaid order by origin), null) as unpaid,
+        fsum(unearned order by origin) as unearned
     from reserves
     where run_id = $run_id
     group by line, segment

@@ -71,9 +71,9 @@ def outcome_date(config: Config, as_of: date, through: date) -> date:
     return month_end(months(as_of) + periods * step)
 
 
-def extract_plainly(config: Config, day: date) -> Extract:
+def extract_plainly(config: Config, day: date, rates_of: date | None = None) -> Extract:
     """The book's triangles, with none of the settings that name a line or a segment."""
-    return extract(config.model_copy(update={"lines": {}}), day)
+    return extract(config.model_copy(update={"lines": {}}), day, rates_of=rates_of)
 
 
 def config_at(config: Config, as_of: date) -> Config:

@@ -55,6 +55,9 @@ def run_backtest(
     if getattr(config, "judgement", None) is not None:
         config = config.model_copy(update={"judgement": None})
         notes.append("The config's judgement is left out, because it was made with hindsight.")
+    config = config.model_copy(
+        update={"groups": None, "paid_expenses": None}
+    )  # they move no reserve
     history = history_of(config, max(dates))
     config.check_names(history.keys)
     through = last_outcome(config, history, through)
@@ -68,7 +71,7 @@ def run_backtest(
             columns = ", ".join(f"{column.name} {column.type}" for column in table.columns)
             db.execute(f"create table {table.name} ({columns})")
         for as_of, end in ends.items():
-            followed = later(end)
+            followed = later(end, as_of if config.currencies else None)  # at that close's rates
             announce(as_of)
             _compare(db, config_at(config, as_of), as_of, followed)
         _require_outcomes(db, through)

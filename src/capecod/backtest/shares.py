@@ -49,5 +49,5 @@ def _shares(
     for method, fit in fits.items():
         if fit and fit.converged:
             ages = np.append(triangle.ages, truncation_age)
-            shares = fit.curve.share_emerged(ages, triangle.origin_months)
+            shares = fit.curve.share_emerged(ages, *triangle.spread)
             yield method, shares[:-1] / shares[-1]

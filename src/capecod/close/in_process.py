@@ -12,7 +12,7 @@ import pandas as pd
 
 from capecod.close.jobs import load_methods, run_here
 from capecod.config.loading import load_config, parse_config
-from capecod.config.sources import RateChanges
+from capecod.config.sources import Groups, PaidExpenses, RateChanges
 from capecod.errors import ConfigError
 from capecod.inputs.calendar import parse_as_of
 from capecod.inputs.extract import extract
@@ -29,8 +29,17 @@ def estimate_tables(
         config, path = parse_config(given, Path.cwd()), Path()
     else:
         config, path = load_config(given), Path(given).absolute()
-    if "rate_changes" in frames and not config.rate_changes:
-        config = config.model_copy(update={"rate_changes": RateChanges()})
+    for name, section in {
+        "rate_changes": RateChanges,
+        "groups": Groups,
+        "paid_expenses": PaidExpenses,
+    }.items():
+        if name in frames and not getattr(config, name):
+            config = config.model_copy(update={name: section()})
+    if "currencies" in frames and not config.currencies:
+        raise ConfigError(
+            'Name the reporting currency in the config: [currencies] reporting = "USD".'
+        )
     if "predictors" in frames and not config.predictors:
         raise ConfigError('Name the predictors in the config: [predictors] variables = ["..."].')
     day = parse_as_of(as_of)

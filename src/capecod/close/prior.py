@@ -1,16 +1,16 @@
 """The prior close: the run that a new one is compared with."""
 
-import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from capecod.book import Key
-from capecod.config.sources import Calendar
+from capecod.config.model import Config
 from capecod.errors import ConfigError
 from capecod.results.assemble import conform
 from capecod.steps.indications import updating
@@ -25,12 +25,21 @@ MOVED_FROM = (
     "parameters",
     "patterns",
     "loss_ratios",
-    "seasons",
     "reserves",
     "projections",
     "uncertainty",
 )
-PRIOR_TABLES = ("runs", *MOVED_FROM, *updating.PRIOR_TABLES)
+# The first release had none of these but the cash flows, which it did not ask for.
+OPTIONAL = (
+    "seasons",
+    "cash_flows",
+    "net_reserves",
+    "net_cash_flows",
+    "currency_reserves",
+    "groups",
+    "claims_development",
+)
+PRIOR_TABLES = ("runs", *MOVED_FROM, *updating.PRIOR_TABLES, *OPTIONAL)
 YEAR = timedelta(366)
 
 
@@ -42,16 +51,30 @@ class PriorClose:
     def run_id(self) -> str:
         return self.tables["runs"]["run_id"][0].as_py()
 
-    def unlike(self, calendar: Calendar, keys: Collection[Key]) -> str | None:
+    @cached_property
+    def config(self) -> Config:
+        return Config.model_validate_json(self.tables["runs"]["config"][0].as_py())
+
+    def unlike(self, config: Config, keys: Collection[Key]) -> str | None:
         """Why a close of these segments cannot be compared with it, if it cannot."""
-        before = Calendar(**json.loads(self.tables["runs"]["config"][0].as_py())["calendar"])
+        before, calendar = self.config.calendar, config.calendar
         if (before.origin, before.year_end % before.months) != (
             calendar.origin,
             calendar.year_end % calendar.months,
         ):
             return "has other origin periods"
+        if (
+            len({each.currencies.reporting for each in (self.config, config) if each.currencies})
+            > 1
+        ):
+            return "is in another currency"
         names = (self.tables["segment_status"][name].to_pylist() for name in Key._fields)
-        return "has none of these segments" if set(map(Key, *names)).isdisjoint(keys) else None
+        lines = {Key(key.line) for key in set(map(Key, *names)).intersection(keys)}
+        if any(
+            self.config.settings_for(k).exposure != config.settings_for(k).exposure for k in lines
+        ):
+            return "has another kind of origin"
+        return None if lines else "has none of these segments"
 
 
 def find_prior(store: Store, as_of: date) -> PriorClose | None:
@@ -89,9 +112,8 @@ def load_prior(store: Store, run_id: str | None, as_of: date) -> PriorClose | No
 
 def given_prior(frames: Mapping[str, Any], as_of: date) -> PriorClose:
     """From the DataFrames that `capecod.estimate` returned."""
-    # Tables that were kept from a release with no seasons still serve.
     if (
-        any(name not in frames for name in set(PRIOR_TABLES) - {"seasons"})
+        any(name not in frames for name in set(PRIOR_TABLES) - set(OPTIONAL))
         or len(frames["runs"]) != 1
     ):
         raise ConfigError("prior must be the tables of one run, as capecod.estimate returns them.")

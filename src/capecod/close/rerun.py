@@ -116,7 +116,7 @@ def _unsigned(entries: Sequence[Entry]) -> set[Entry]:
 
 
 def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
-    for name in ("calendar", "seed", *pooled_fits(), "risk_adjustment"):
+    for name in ("calendar", "seed", *pooled_fits(), "risk_adjustment", "currencies"):
         if getattr(before, name, None) != getattr(now, name, None):
             raise ConfigError(f"The config's {name} has changed since that run. {REPOOL}")
     for line in sorted(lines):
@@ -150,7 +150,9 @@ def draft_rerun(plan: Plan, extract: Extract, runner: Runner) -> Draft:
     findings = carried["findings"]
     # The parent's own notes on what it left behind are made afresh.
     carried["findings"] = findings.filter(pc.invert(pc.is_in(findings["code"], LEFT_BEHIND)))
-    sources = [carried, _rows_of(extract.tables, targets), computed, assemble(notes)]
+    # No segment's figures rest on the groups, so those are as they now stand.
+    groups = {name: table for name, table in extract.tables.items() if name == "groups"}
+    sources = [carried, _rows_of(extract.tables, targets), groups, computed, assemble(notes)]
     record = {"kind": "rerun", "parent_run_id": parent.run_id}
     return draft_of(run_id, config, config_path, extract, sources, fits, plan.prior, record)
 
@@ -190,4 +192,8 @@ def _left_behind(plan: Plan, segments: Mapping[Key, Segment]) -> dict[Key, Rows]
 
 def _rows_of(tables: Tables, keys: Collection[Key], keep: bool = True) -> dict[str, pa.Table]:
     """The rows of these segments, or with `keep` false all the others."""
-    return {name: rows_of(table, keys, keep) for name, table in tables.items() if name != "runs"}
+    return {
+        name: rows_of(table, keys, keep)
+        for name, table in tables.items()
+        if "segment" in table.column_names and name != "groups"
+    }

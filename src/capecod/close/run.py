@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -124,7 +125,7 @@ def draft_close(
     keys = [segment.key for segment in segments]
     computed, fits = compute_tables(segments, config, extract, runner, {}, run_id)
     del segments
-    if prior and (cause := prior.unlike(config.calendar, keys)):
+    if prior and (cause := prior.unlike(config, keys)):
         message = (
             f"The prior close, run {prior.run_id}, {cause}, so there are no movements. "
             "Keep each book in a store of its own."
@@ -143,7 +144,8 @@ def new_run_id(extract: Extract) -> str:
 
 def segments_of(config: Config, extract: Extract) -> list[Segment]:
     grid = grid_for(config.calendar, extract.as_of)
-    return split_segments(extract.tables, grid, bool(config.exposure))
+    policy_months = cache(lambda line: config.settings_for(Key(line)).policy_months)
+    return split_segments(extract.tables, grid, bool(config.exposure), policy_months)
 
 
 def compute_tables(

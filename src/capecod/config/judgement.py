@@ -56,7 +56,6 @@ class Factor(Signed):
 
 
 class ByOrigin(Signed):
-    basis: Basis | None = None
     origin: Origin | None = None
     min_age: Age | None = None
     max_age: Age | None = None
@@ -68,11 +67,17 @@ class ByOrigin(Signed):
         return self
 
 
+class Cession(ByOrigin):
+    value: Share
+
+
 class APriori(ByOrigin):
+    basis: Basis | None = None
     value: float = Field(ge=0, strict=True)
 
 
 class Weights(ByOrigin):
+    basis: Basis | None = None
     methods: dict[MethodName, Share] | None = None
     paid_weight: Share | None = None
 
@@ -116,3 +121,4 @@ class JudgementFile(Section):
     weights: list[Weights] = []  # noqa: RUF012
     ultimate: list[Ultimate] = []  # noqa: RUF012
     event: list[Event] = []  # noqa: RUF012
+    cession: list[Cession] = []  # noqa: RUF012

@@ -12,8 +12,11 @@ from capecod.config.rssm import Rssm
 from capecod.config.settings import RiskAdjustment, RunSettings, Settings, is_pooled
 from capecod.config.sources import (
     Calendar,
+    Currencies,
+    Groups,
     JudgementSource,
     Losses,
+    PaidExpenses,
     Predictors,
     Premiums,
     RateChanges,
@@ -45,6 +48,9 @@ class Config(RunSettings):
     premiums: Premiums | None = None  # None: premium is a column of the losses
     rate_changes: RateChanges | None = None
     predictors: Predictors | None = None
+    currencies: Currencies | None = None
+    groups: Groups | None = None
+    paid_expenses: PaidExpenses | None = None
     judgement: JudgementSource | None = None
     calendar: Calendar
     rssm: Rssm = Rssm()
@@ -71,6 +77,18 @@ class Config(RunSettings):
         for settings in layers:
             if doubt := self.doubt_of(settings.estimates.a_priori):
                 raise ValueError(f"estimates.a_priori {doubt}")
+        return self
+
+    @model_validator(mode="after")
+    def _one_term_for_an_underwriting_line(self) -> Self:
+        for line, settings in self.lines.items():
+            term = self.settings_for(Key(line)).policy_months
+            for segment in settings.segments:
+                if self.settings_for(Key(line, segment)).policy_months != term:
+                    raise ValueError(
+                        f"the underwriting periods of line {line} share one pattern, so set "
+                        f"on_level.policy_months for the line and not for segment {segment}"
+                    )
         return self
 
     def doubt_of(self, a_priori: float | None) -> str | None:

@@ -27,6 +27,20 @@ class OnLevel(Section):
     policy_months: float = Field(default=12.0, gt=0, le=600)
 
 
+class Exposure(Section):
+    per_segment = ()
+
+    origins: Literal["accident", "underwriting", "report"] = "accident"
+
+
+class Expenses(Section):
+    per_segment = ("ratio",)
+
+    ratio: float | None = Field(default=None, ge=0, lt=1)  # None: from [paid_expenses], if given
+    method: Literal["classical", "kittel"] = "classical"
+    years: int = Field(default=3, ge=1, le=100)
+
+
 class Trend(Section):
     # Bounded, so that 4 written for 4% is refused.
     loss: float = Field(default=0.0, gt=-1, lt=1)
@@ -76,6 +90,12 @@ class Discount(Section):
         points = self.rate if isinstance(self.rate, tuple) else ((0.0, self.rate or 0.0),)
         return tuple(term for term, _ in points), tuple(rate for _, rate in points)
 
+    def factors(self, years: Any) -> Any:
+        """The present value of 1 that is due in each of these."""
+        import numpy as np  # slow to import, and reading a config does not need it
+
+        return (1 + np.interp(years, *self.curve)) ** -years
+
 
 class RiskAdjustment(Section):
     confidence: float = Field(default=0.75, ge=0.5, le=0.995)
@@ -84,6 +104,7 @@ class RiskAdjustment(Section):
 class Settings(Section):
     """Everything that one line or segment is computed with."""
 
+    exposure: Exposure = Exposure()
     on_level: OnLevel = OnLevel()
     trend: Trend = Trend()
     seasons: Seasons = Seasons()
@@ -96,6 +117,12 @@ class Settings(Section):
     selection: Selection = Selection()
     ranges: Ranges = Ranges()
     discount: Discount = Discount()
+    expenses: Expenses = Expenses()
+
+    @property
+    def policy_months(self) -> float:
+        """How long an origin's accidents run on after its period."""
+        return self.on_level.policy_months if self.exposure.origins == "underwriting" else 0.0
 
     def methods(self) -> dict[str, Any]:
         """These settings alone, without the rest of a config."""
@@ -108,7 +135,7 @@ class Settings(Section):
             for section, values in self.methods().items()
             for key, value in values.items()
             if is_pooled(section, key)
-        }
+        } | {"policy_months": self.policy_months}
 
 
 class RunSettings(Settings):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    StringConstraints,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -22,6 +23,16 @@ from capecod.config.addresses import Address, address_in
 from capecod.config.section import Section
 
 Grain = Literal["year", "half", "quarter", "month"]
+Amount = Literal[
+    "paid",
+    "reported",
+    "case_reserves",
+    "claim_count",
+    "closed_count",
+    "ceded_paid",
+    "ceded_reported",
+]
+AMOUNTS: tuple[Amount, ...] = get_args(Amount)
 MONTHS: dict[Grain, int] = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 
 
@@ -138,6 +149,8 @@ class PremiumColumns(Columns):
     valuation: PeriodColumn | None = None
     premium: str | None = None
     on_level_factor: str | None = None
+    ceded_premium: str | None = None
+    currency: str | None = None
 
 
 class LossColumns(PremiumColumns):
@@ -147,6 +160,9 @@ class LossColumns(PremiumColumns):
     reported: str | None = None
     case_reserves: str | None = None
     claim_count: str | None = None
+    closed_count: str | None = None
+    ceded_paid: str | None = None
+    ceded_reported: str | None = None
     claim: str | None = None
     measure: str | None = None
     value: str | None = None
@@ -168,6 +184,9 @@ class Wide(Section):
     reported: Place | None = None
     case_reserves: Place | None = None
     claim_count: Place | None = None
+    closed_count: Place | None = None
+    ceded_paid: Place | None = None
+    ceded_reported: Place | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -200,7 +219,7 @@ class Losses(Amounts):
     age_unit: Grain | None = None
     first_lag: Literal[0, 1] | None = None
     case_reserves: Literal["balances", "movements"] | None = None
-    measures: dict[Literal["paid", "reported", "case_reserves", "claim_count"], str] = Field({})
+    measures: dict[Amount, str] = Field({})
     valued: date | None = None
 
     def sharing(self, amount: str) -> list[str]:
@@ -246,6 +265,35 @@ class RateChanges(Source):
 class Predictors(Source):
     variables: tuple[str, ...] = Field(min_length=1)
     columns: PredictorColumns = PredictorColumns()
+
+
+class RateColumns(Section):
+    currency: str | None = None
+    date: PeriodColumn | None = None
+    rate: str | None = None
+
+
+class Currencies(Source):
+    reporting: Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
+    max_age_days: int = Field(default=7, ge=0)  # a month may end in holidays
+    columns: RateColumns = RateColumns()
+
+
+class Groups(Source):
+    columns: Columns = Columns()
+
+
+class ExpenseColumns(Section):
+    line: str | None = None
+    date: PeriodColumn | None = None
+    expenses: str | None = None
+    paid: str | None = None
+    reported: str | None = None
+    currency: str | None = None
+
+
+class PaidExpenses(Source):
+    columns: ExpenseColumns = ExpenseColumns()
 
 
 class JudgementSource(Section):

@@ -63,7 +63,7 @@ def _misses(fit: CurveFit, later: Triangle) -> Floats:
     fitted = (weights > 0) & (earlier.latest_column >= 0)
     if not fit.converged:
         return np.full(fitted.sum(), np.nan)
-    shares = fit.curve.share_emerged(later.ages, later.origin_months)
+    shares = fit.curve.share_emerged(later.ages, *later.spread)
     before, after = shares[earlier.latest_column[fitted]], shares[later.latest_column[fitted]]
     levels = weights[fitted] * (1 / before if fit.premium is None else fit.loss_ratio)
     return (later.latest - earlier.latest)[fitted] - levels * (after - before)

@@ -53,9 +53,9 @@ def clark_reserve(
         raise ValueError(f"truncation_age must be at least the oldest age, {ages.max()}")
     months = np.concatenate((ages, [float(truncation_age)]))
     if isinstance(curve, Tabulated):
-        shares = np.tile(curve.share_emerged(months, triangle.origin_months), (len(NUDGES), 1))
+        shares = np.tile(curve.share_emerged(months, *triangle.spread), (len(NUDGES), 1))
     else:
-        shares = _nudged(months, triangle.origin_months, curve.shape, curve.scale, curve.alpha)
+        shares = _nudged(months, triangle.spread, curve.shape, curve.scale, curve.alpha)
     if fit.premium is None:
         reserves, level_variances = _ldf_reserves(shares, latest, earned)
     else:
@@ -89,7 +89,7 @@ def expected_shares(fit: CurveFit, ages: ArrayLike) -> Floats:
     grid = np.array(np.meshgrid(nodes, nodes)).reshape(2, -1).T
     logs = grid * np.sqrt(np.maximum(variances, 0)) @ axes.T
     hazard = [
-        hazards(months, fit.triangle.origin_months, shape, scale, curve.alpha)
+        hazards(months, fit.triangle.spread, shape, scale, curve.alpha)
         for shape, scale in best * np.exp(logs.clip(-50, 50))
     ]
     return np.average(-np.expm1(-np.array(hazard)), 0, np.outer(weights, weights).ravel())
@@ -101,10 +101,12 @@ def expected_shares(fit: CurveFit, ages: ArrayLike) -> Floats:
 
 
 @compiled
-def _nudged(months: Floats, origin_months: int, shape: float, scale: float, alpha: float) -> Floats:
+def _nudged(
+    months: Floats, spread: tuple[int, float], shape: float, scale: float, alpha: float
+) -> Floats:
     shares = np.empty((len(NUDGES), len(months)))
     for k, (a, b) in enumerate(NUDGES):
-        for i, hazard in enumerate(hazards(months, origin_months, shape * a, scale * b, alpha)):
+        for i, hazard in enumerate(hazards(months, spread, shape * a, scale * b, alpha)):
             shares[k, i] = -math.expm1(-hazard)
     return shares
 

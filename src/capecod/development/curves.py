@@ -7,9 +7,9 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from capecod.accident_date import incurred_share, months_since_average_accident
 from capecod.arrays import Floats
 from capecod.compiling import compiled
-from capecod.development.accident_date import months_since_average_accident
 
 CurveName = Literal["weibull", "loglogistic", "gompertz", "spline", "isotonic"]
 # Kernels know a curve by its alpha. No Burr has an alpha of 0, so that stands for the Gompertz.
@@ -32,9 +32,11 @@ class GrowthCurve:
         if not (self.shape > 0 and self.scale > 0 and self.alpha > 0):
             raise ValueError("a curve's shape, scale and alpha must be positive")
 
-    def share_emerged(self, ages: ArrayLike, origin_months: int = 12) -> Floats:
+    def share_emerged(
+        self, ages: ArrayLike, origin_months: int = 12, policy_months: float = 0.0
+    ) -> Floats:
         """The share of a whole origin period's losses that has emerged at each age."""
-        return -np.expm1(-_hazards_of(self, ages, origin_months))
+        return -np.expm1(-_hazards_of(self, ages, origin_months, policy_months))
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,11 @@ class Gompertz:
         if not (self.shape > 0 and self.scale > 0):
             raise ValueError("a curve's shape and scale must be positive")
 
-    def share_emerged(self, ages: ArrayLike, origin_months: int = 12) -> Floats:
+    def share_emerged(
+        self, ages: ArrayLike, origin_months: int = 12, policy_months: float = 0.0
+    ) -> Floats:
         """The share of a whole origin period's losses that has emerged at each age."""
-        return -np.expm1(-_hazards_of(self, ages, origin_months))
+        return -np.expm1(-_hazards_of(self, ages, origin_months, policy_months))
 
 
 @dataclass(frozen=True)
@@ -70,17 +74,24 @@ class Tabulated:
 
     @classmethod
     def through(
-        cls, ages: ArrayLike, shares: Floats, weibull: "Curve", origin_months: int
+        cls,
+        ages: ArrayLike,
+        shares: Floats,
+        weibull: "Curve",
+        origin_months: int,
+        policy_months: float = 0.0,
     ) -> "Tabulated":
         """The curve that has these shares at these ages."""
-        knots = -np.exp(-_hazards_of(weibull, ages, origin_months))
+        knots = -np.exp(-_hazards_of(weibull, ages, origin_months, policy_months))
         return cls(
             weibull.shape, weibull.scale, (-1.0, *knots.tolist(), 0.0), (0.0, *shares.tolist(), 1.0)
         )
 
-    def share_emerged(self, ages: ArrayLike, origin_months: int = 12) -> Floats:
-        """The share emerged at each age. `origin_months` must be that of the table."""
-        hazard = _hazards_of(self, ages, origin_months)
+    def share_emerged(
+        self, ages: ArrayLike, origin_months: int = 12, policy_months: float = 0.0
+    ) -> Floats:
+        """The share emerged at each age. The months must be those of the table."""
+        hazard = _hazards_of(self, ages, origin_months, policy_months)
         shares = np.interp(-np.exp(-hazard), self.knots, self.shares)
         # Rounding must not take a share to 0, since balances are divided by it.
         return np.maximum(shares, np.minimum(hazard, 1e-16))
@@ -89,30 +100,35 @@ class Tabulated:
 Curve = GrowthCurve | Gompertz | Tabulated
 
 
-def _hazards_of(curve: Curve, ages: ArrayLike, origin_months: int) -> Floats:
+def _hazards_of(curve: Curve, ages: ArrayLike, origin_months: int, policy_months: float) -> Floats:
     months = np.ascontiguousarray(ages, np.float64)
     parameters = float(curve.shape), float(curve.scale), float(curve.alpha)
-    return hazards(months, origin_months, *parameters)
+    return hazards(months, (int(origin_months), float(policy_months)), *parameters)
 
 
 @compiled
-def hazards(ages: Floats, origin_months: int, shape: float, scale: float, alpha: float) -> Floats:
+def hazards(
+    ages: Floats, spread: tuple[int, float], shape: float, scale: float, alpha: float
+) -> Floats:
     """−log(1 − share emerged), which keeps its precision at both ends of the curve.
 
-    `ages` and the result are (ages,).
+    `ages` and the result are (ages,), and `spread` is a triangle's.
     """
+    origin_months, policy_months = spread
     result = np.zeros(len(ages))
     for i, age in enumerate(ages):
         if age <= 0:
             continue
-        since_average_accident = months_since_average_accident(age, origin_months)
+        since_average_accident = months_since_average_accident(age, origin_months, policy_months)
         if alpha == GOMPERTZ:
             result[i] = _gompertz_hazard(min(since_average_accident / scale, 1e100), shape)
         else:
             power = min(max((since_average_accident / scale) ** shape, 1e-100), 1e100)
             result[i] = power if alpha == math.inf else alpha * math.log1p(power / alpha)
-        if age < origin_months:
-            result[i] = -math.log1p(age / origin_months * math.expm1(-result[i]))
+        if age < origin_months + policy_months:
+            result[i] = -math.log1p(
+                incurred_share(age, origin_months, policy_months) * math.expm1(-result[i])
+            )
     return result
 
 

@@ -27,7 +27,11 @@ def check_factors(ages: ArrayLike, to_ultimate: ArrayLike) -> None:
 
 
 def factor_curve(
-    ages: ArrayLike, to_ultimate: ArrayLike, origin_months: int = 12, truncation_age: int = 2400
+    ages: ArrayLike,
+    to_ultimate: ArrayLike,
+    origin_months: int = 12,
+    truncation_age: int = 2400,
+    policy_months: float = 0.0,
 ) -> Tabulated:
     """The curve that has exactly these factors to ultimate, and spends its tail by truncation."""
     check_factors(ages, to_ultimate)
@@ -36,12 +40,12 @@ def factor_curve(
         if truncation_age <= months[-1]:
             raise ValueError(f"truncation_age must be past the table's last age, {months[-1]}")
         months, shares = np.append(months, truncation_age), np.append(shares, 1.0)
-    table = Triangle(shares[None], months, origin_months)
+    table = Triangle(shares[None], months, origin_months, policy_months=policy_months)
     fit = fit_curve(table)
     if not (fit and fit.converged):
         fit = fit_curve(table, shape=1.0)
     assert fit  # the table's last share is 1
-    return Tabulated.through(months, shares, fit.curve, origin_months)
+    return Tabulated.through(months, shares, fit.curve, *table.spread)
 
 
 def blend_factors(
@@ -53,7 +57,7 @@ def blend_factors(
     triangle's scale is set against that of the table laid on the same cells, and a triangle that
     follows the table gets it back at any credibility.
     """
-    shares = benchmark.share_emerged(triangle.ages, triangle.origin_months)
+    shares = benchmark.share_emerged(triangle.ages, *triangle.spread)
     levels = triangle.latest / shares[triangle.latest_column] if premium is None else premium
     cells = np.where(triangle.known, np.outer(np.asarray(levels), shares), np.nan)
     laid = fit_curve(replace(triangle, cumulative=cells), premium, shape=benchmark.shape)

@@ -90,7 +90,7 @@ def fit_curve(
         best, parameters = smoothed or (best, parameters)
         converged, covariance = smoothed is not None, covariance * np.nan
 
-    emerged = best.share_emerged(origins.ages, triangle.origin_months)
+    emerged = best.share_emerged(origins.ages, *triangle.spread)
     loss_ratio, dispersion, freedom = pearson(origins, emerged, parameters)
     return CurveFit(
         triangle=triangle,
@@ -127,4 +127,4 @@ def has_run_off(triangle: Triangle, curve: Curve) -> bool:
     if not has_history.any():
         return False
     oldest = triangle.ages[triangle.latest_column[has_history].max()]
-    return bool(curve.share_emerged(oldest, triangle.origin_months)[0] > RUN_OFF_SHARE)
+    return bool(curve.share_emerged(oldest, *triangle.spread)[0] > RUN_OFF_SHARE)

@@ -23,7 +23,7 @@ class Cells(NamedTuple):
     """The movements one by one, in units that make their squares sum to 1."""
 
     ages: Floats
-    origin_months: int
+    spread: tuple[int, float]
     alpha: float
     fixed_shape: float
     starts: Ints
@@ -43,7 +43,7 @@ def minimise_squares(origins: Origins, alpha: float, fixed_shape: float) -> Opti
     unit = float(np.linalg.norm(amounts))
     cells = Cells(
         origins.ages,
-        origins.origin_months,
+        origins.spread,
         alpha,
         fixed_shape,
         follows * np.roll(ends, 1),
@@ -76,7 +76,7 @@ def _sandwich(point: Floats, cells: Cells) -> Floats:
 def _means(point: Floats, cells: Cells) -> Floats:
     """Each movement's fitted mean, at the best levels that are not negative."""
     shape = math.exp(point[0]) if len(point) == 2 else cells.fixed_shape
-    left = hazards(cells.ages, cells.origin_months, shape, math.exp(point[-1]), cells.alpha)
+    left = hazards(cells.ages, cells.spread, shape, math.exp(point[-1]), cells.alpha)
     steps = np.empty(len(cells.amounts))
     products, squares = np.zeros(cells.levels[-1] + 1), np.zeros(cells.levels[-1] + 1)
     for k, level in enumerate(cells.levels):

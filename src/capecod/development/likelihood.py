@@ -32,7 +32,7 @@ class Origins(NamedTuple):
 
     cumulative: Floats  # (origins, ages)
     ages: Floats  # (ages + 1,), from age 0
-    origin_months: int
+    spread: tuple[int, float]
     cape_cod: bool
     columns: Ints  # (origins,): the place of each one's latest age in `ages`
     weights: Floats  # (origins,): L or P, and positive for an origin that is fitted
@@ -42,7 +42,7 @@ class Movements(NamedTuple):
     """All that the likelihood needs of a triangle."""
 
     ages: Floats
-    origin_months: int
+    spread: tuple[int, float]
     cape_cod: bool
     starts: Ints  # (pairs of ages,)
     ends: Ints  # (pairs of ages,)
@@ -60,7 +60,7 @@ def origins_of(triangle: Triangle, premium: Floats | None = None) -> Origins:
     return Origins(
         triangle.cumulative,
         ages,
-        int(triangle.origin_months),
+        triangle.spread,
         premium is not None,
         columns,
         triangle.latest if premium is None else np.where(columns, premium, 0.0),
@@ -96,7 +96,7 @@ def summed_movements(origins: Origins) -> Movements:
         shares[k] /= moved
     return Movements(
         origins.ages,
-        origins.origin_months,
+        origins.spread,
         origins.cape_cod,
         starts[:count],
         ends[:count],
@@ -131,7 +131,7 @@ def _net_off_falls(sums: Floats) -> bool:
 @compiled
 def misfit(data: Movements, shape: float, scale: float, alpha: float) -> float:
     """Minus the quasi-likelihood, per unit of loss."""
-    hazard = hazards(data.ages, data.origin_months, shape, scale, alpha)
+    hazard = hazards(data.ages, data.spread, shape, scale, alpha)
     moved, exposed = 0.0, 0.0
     for k in range(len(data.shares)):
         before, after = hazard[data.starts[k]], hazard[data.ends[k]]

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from capecod.accident_date import months_since_average_accident
 from capecod.arrays import Floats, Ints
 from capecod.assumptions.benchmarks import (
     DISSIMILAR_DEVIATIONS,
@@ -19,7 +20,6 @@ from capecod.assumptions.benchmarks import (
     SPEED_VARIANCE_LOADING,
 )
 from capecod.compiling import compiled
-from capecod.development.accident_date import months_since_average_accident
 from capecod.triangle import Triangle
 
 
@@ -33,7 +33,7 @@ def likeness(triangles: Sequence[Triangle], shares: Floats, ages: Ints) -> Float
 
     `shares` are the line's at `ages`, and both are (ages,). The result is (triangles,).
     """
-    log_age = np.log(months_since_average_accident(ages, triangles[0].origin_months))
+    log_age = np.log(months_since_average_accident(ages, *triangles[0].spread))
     moves = np.diff(shares, prepend=0)
     moments = np.cumsum(moves * log_age ** np.arange(3)[:, None], axis=1)
     speeds, variances = np.array([_speed(each.cumulative, moments) for each in triangles]).T

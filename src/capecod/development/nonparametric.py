@@ -19,7 +19,7 @@ def smooth_shares(origins: Origins, weibull: Curve, spline: bool) -> tuple[Tabul
     fitted = origins.weights > 0
     last = origins.columns[fitted].max()
     ages = origins.ages[: last + 1]
-    weibull_shares = weibull.share_emerged(ages, origins.origin_months)
+    weibull_shares = weibull.share_emerged(ages, *origins.spread)
     cumulative = np.column_stack((np.zeros(fitted.sum()), origins.cumulative[fitted, :last]))
     levels = origins.weights[fitted]
     if not origins.cape_cod:
@@ -40,7 +40,7 @@ def smooth_shares(origins: Origins, weibull: Curve, spline: bool) -> tuple[Tabul
     shares = shares / shares[-1] * weibull_shares[-1]
     # A share of 0 cannot develop a balance, so the Weibull leads up to the first that is not.
     kept = shares > MIN_PEARSON_SHARE * weibull_shares[-1]
-    curve = Tabulated.through(ages[1:][kept], shares[kept], weibull, origins.origin_months)
+    curve = Tabulated.through(ages[1:][kept], shares[kept], weibull, *origins.spread)
     return curve, parameters - 1  # one is the level, which is counted apart
 
 

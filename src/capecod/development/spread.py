@@ -124,8 +124,8 @@ def _part(origins: Origins, fold: Ints, number: int, held_out: bool) -> Origins:
     for i in range(len(weights)):
         if (fold[i] == number) != held_out:
             weights[i] = 0.0
-    cumulative, ages, origin_months, cape_cod, columns, _ = origins
-    return Origins(cumulative, ages, origin_months, cape_cod, columns, weights)
+    cumulative, ages, spread, cape_cod, columns, _ = origins
+    return Origins(cumulative, ages, spread, cape_cod, columns, weights)
 
 
 @compiled
@@ -134,7 +134,7 @@ def _speed(origins: Origins, shape: float) -> tuple[float, float, float]:
     found = maximise(origins, math.inf, shape)
     if math.isnan(found.covariance[1, 1]):
         return np.nan, 0.0, np.nan
-    emerged = -np.expm1(-hazards(origins.ages, origins.origin_months, shape, found.scale, math.inf))
+    emerged = -np.expm1(-hazards(origins.ages, origins.spread, shape, found.scale, math.inf))
     _, dispersion, freedom = pearson(origins, emerged, 1)
     weight = own_weight(shape, found.scale, found.covariance[1, 1] * dispersion, freedom)
     return found.scale, weight, dispersion

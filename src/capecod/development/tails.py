@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from capecod.accident_date import months_since_average_accident
 from capecod.arrays import Floats, Ints
 from capecod.assumptions.tails import (
     DECAY_RATE_RANGE,
@@ -33,7 +34,6 @@ from capecod.assumptions.tails import (
     STUDENT_T_FREEDOM,
 )
 from capecod.compiling import compiled
-from capecod.development.accident_date import months_since_average_accident
 
 # The grid of decay laws. A law is a level, a yearly rate of decay at the last age, and a power by
 # which that rate slows.
@@ -65,7 +65,13 @@ class Tail:
 
 
 def fit_tail(
-    factors: Floats, variances: Floats, curve: Floats, curve_cv: float, ages: Ints, months: int
+    factors: Floats,
+    variances: Floats,
+    curve: Floats,
+    curve_cv: float,
+    ages: Ints,
+    months: int,
+    policy_months: float = 0.0,
 ) -> Tail:
     """The tail from the end of these factors, of origins that are `months` long.
 
@@ -74,11 +80,15 @@ def fit_tail(
     """
     column, per_year = len(factors), 12 // int(ages[1] - ages[0])
     by_curve = np.log(curve[1:] / curve[:-1])
-    years = months_since_average_accident(ages, months) / 12
+    years = months_since_average_accident(ages, months, policy_months) / 12
     midpoints = (years[1:] + years[:-1]) / 2
     # Whole years back from the last factor, so that any grain gives the same evidence.
     year_of = (column - 1 - np.arange(column)) // per_year
-    used = np.isfinite(variances) & (year_of < DECAY_YEARS) & (2 * ages[:column] >= months)
+    used = (
+        np.isfinite(variances)
+        & (year_of < DECAY_YEARS)
+        & (2 * ages[:column] >= months + policy_months)
+    )
     if not used.any() or column == len(by_curve):
         return Tail(column, tuple(by_curve[column:].tolist()), MAX_TAIL_CV)
     in_year = (year_of == np.unique(year_of[used])[:, None]) & used  # (years, factors)

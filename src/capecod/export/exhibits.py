@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from capecod.export.finance import finance_exhibits, net_exhibits
 from capecod.export.sheets import FACTOR, GENERAL, Exhibit, Row
 from capecod.export.standing import Standing
+from capecod.export.tables import Table, read_table, with_total, without_unused
 from capecod.results.codes import code_labels
-from capecod.sql import Connection, script
+from capecod.sql import Connection
 from capecod.store.summary import exposure_of, renamed
-
-Table = tuple[list[str], list[Row]]
 
 FACTORS = {
     "own": "Own factor",
@@ -19,11 +19,12 @@ FACTORS = {
     "to_ultimate": "To ultimate",
 }
 LEVELS = "A book or line row is given only if all its segments have one. Filter on Level to sum."
+UNEARNED = " Unearned is the part of ultimate, IBNR and unpaid from accidents after the as-of date."
 MEAN = " Unpaid is the selection, and Mean is the undiscounted mean of its range."
 
 
 def totals(db: Connection, run: Standing) -> Table:
-    columns, rows = _with_total(_read(db, "summaries/lines", run_id=run.run_id))
+    columns, rows = with_total(read_table(db, "summaries/lines", run_id=run.run_id))
     return renamed(columns, exposure_of(db, run.run_id)), rows
 
 
@@ -31,37 +32,38 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     """Every sheet after the summary, in order."""
 
     def read(name: str, across: str = "{}") -> Table:
-        return _read(db, f"export/{name}", across, run_id=run.run_id)
+        return read_table(db, f"export/{name}", across, run_id=run.run_id)
 
     no_movements = "No segment has movements." if run.prior_run_id else "There is no prior close."
     no_payments = "No segment with results has paid losses."
     yield Exhibit(
         "Movements by line",
         "The change in ultimate since the prior close",
-        *_with_total(read("movements_by_line")),
+        *with_total(read("movements_by_line")),
         keys=1,
         note=f"Prior close: {run.prior_close}." if run.prior_run_id else "",
         if_empty=no_movements,
         filtered=False,
     )
+    moved = read("movements_by_origin")
     yield Exhibit(
         "Movements by origin",
         "The change in ultimate, and actual against expected, by segment and origin",
-        *read("movements_by_origin"),
+        *moved,
         keys=3,
         note="Prior ultimate, new exposure, experience, re-estimation and judgement add up to "
-        "ultimate.",
+        f"ultimate{', with exchange' * ('exchange' in moved[0])}.",
         if_empty=no_movements,
     )
     yield Exhibit(
         "Review",
         "What needs a look: failures first, then by the amount at stake",
-        *_without_unused(_with_flags(read("review")), "origin"),
+        *without_unused(_with_flags(read("review")), "origin"),
         keys=3,
         note="A row without a segment is about the whole line, or the book.",
         if_empty="Nothing needs a look.",
     )
-    reserves = _without_unused(read("reserves"), "large", nothing=0)
+    reserves = without_unused(read("reserves"), "large", nothing=0)
     if exposure := exposure_of(db, run.run_id):
         reserves = _with_loss_cost(reserves, exposure)
     large = " Large is the part of ultimate that is events, or large movements to date."
@@ -71,10 +73,11 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         *reserves,
         keys=3,
         note="Ultimate is the selected figure. Indicated ultimate is the same without judgement."
-        + (large if "large" in reserves[0] else ""),
+        + (large if "large" in reserves[0] else "")
+        + (UNEARNED if "unearned" in reserves[0] else ""),
     )
     yield from (exhibit for exhibit in _where_found(db, run) if exhibit.rows)
-    judgements = _without_unused(read("judgements"), "paid", "reported")
+    judgements = without_unused(read("judgements"), "paid", "reported")
     event = "An event's Value is its ultimate, and Paid and Reported are its amounts to date."
     yield Exhibit(
         "Judgements",
@@ -91,7 +94,7 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         keys=4,
         note="The selected ultimate is repeated for each basis. Filter on Basis to sum.",
     )
-    provisions = _without_unused(read("provisions"), "mean")
+    provisions = without_unused(read("provisions"), "mean")
     yield Exhibit(
         "Provisions",
         "Unpaid losses with discount and risk adjustment",
@@ -111,7 +114,7 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Ranges",
         "Percentiles of what is still to come",
-        *_without_unused(read("ranges", "{:g}%"), "mean"),
+        *without_unused(read("ranges", "{:g}%"), "mean"),
         note="Percentiles do not add up. A book or line row is given only if all its segments "
         "have one.",
         keys=4,
@@ -126,6 +129,8 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
     )
     if change.rows:
         yield change
+    further = (*net_exhibits(db, run.run_id), *finance_exhibits(db, run.run_id))
+    yield from (exhibit for exhibit in further if exhibit.rows)
     for basis in ("paid", "reported"):
         yield Exhibit(
             f"{basis.capitalize()} triangles",
@@ -160,7 +165,7 @@ def _where_found(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Large movements",
         "Movements that stay on their own origin, and are set aside from the fits",
-        *_read(db, "export/large_movements", run_id=run.run_id),
+        *read_table(db, "export/large_movements", run_id=run.run_id),
         keys=3,
         note="Load is the segment's average cost of them, over its other losses. A claim can "
         "appear on both bases. Filter on Basis to sum.",
@@ -168,7 +173,7 @@ def _where_found(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Tails",
         "The tail beyond each triangle's oldest age, and the evidence for it",
-        *_read(db, "report/segment/tails", run_id=run.run_id),
+        *read_table(db, "report/segment/tails", run_id=run.run_id),
         keys=3,
         note="Tail is the selected factor. Beyond is the amount to come after that age, and its "
         "share is of all that is to come on the basis.",
@@ -176,35 +181,10 @@ def _where_found(db: Connection, run: Standing) -> Iterator[Exhibit]:
     yield Exhibit(
         "Seasons",
         "The usual loss ratio of each origin's earned months over that of a whole year",
-        *_read(db, "report/segment/seasons", run_id=run.run_id),
+        *read_table(db, "report/segment/seasons", run_id=run.run_id),
         keys=3,
         note="A segment whose season is 1 throughout is left out.",
     )
-
-
-def _read(db: Connection, name: str, across: str = "{}", **parameters: str) -> Table:
-    """A query's rows. If it has a map, each key becomes a column that `across` names."""
-    rows = db.execute(script(name), parameters).fetchall()
-    columns = [column[0] for column in db.description]
-    if "across" not in columns:
-        return columns, [Row(row) for row in rows]
-    at = columns.index("across")
-    keys = sorted({key for row in rows for key in row[at]})
-    return (
-        [*columns[:at], *map(across.format, keys), *columns[at + 1 :]],
-        [Row((*row[:at], *map(row[at].get, keys), *row[at + 1 :])) for row in rows],
-    )
-
-
-def _without_unused(table: Table, *names: str, nothing: float | None = None) -> Table:
-    """Leave out those of the named columns in which every cell is blank or `nothing`."""
-    columns, rows = table
-    kept = [
-        at
-        for at, name in enumerate(columns)
-        if name not in names or any(row.cells[at] not in (None, nothing) for row in rows)
-    ]
-    return [columns[at] for at in kept], [Row([row.cells[at] for at in kept]) for row in rows]
 
 
 def _with_loss_cost(table: Table, exposure: str) -> Table:
@@ -229,13 +209,8 @@ def _with_flags(table: Table) -> Table:
     return [*columns[:-1], "flag", columns[-1]], [flagged(row) for row in rows]
 
 
-def _with_total(table: Table) -> Table:
-    columns, rows = table
-    return columns, [*rows[:-1], *(row._replace(bold=True, ruled=True) for row in rows[-1:])]
-
-
 def _triangles(db: Connection, run: Standing, basis: str) -> Table:
-    columns, rows = _read(db, "export/triangles", run_id=run.run_id, basis=basis)
+    columns, rows = read_table(db, "export/triangles", run_id=run.run_id, basis=basis)
     laid_out, above = [], None
     for row in rows:
         line, segment, origin, factor, *by_age = row.cells

@@ -28,6 +28,9 @@ NUMBER_FORMATS = {
     "paid_weight": "0%",
     "confidence": "0.0%",
     "load": "0.0%",
+    "cession_ratio": "0.0%",
+    "ratio": "0.00%",
+    "rate": "0.0000##",
     "share_beyond": "0.0%",
     **dict.fromkeys(
         ("discount_factor", "season", "tail", "by_decay", "by_curve", "by_case"), FACTOR
@@ -37,6 +40,9 @@ NUMBER_FORMATS = {
 }
 HEADINGS = {
     "ibnr": "IBNR",
+    "ceded_ibnr": "Ceded IBNR",
+    "net_ibnr": "Net IBNR",
+    "percentile_99_5": "Percentile 99.5",
     "failed": "Failed segments",
     "re_estimation": "Re-estimation",
     "by_case": "By case reserves",

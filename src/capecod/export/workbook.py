@@ -11,6 +11,7 @@ from capecod.export.exhibits import exhibits, totals
 from capecod.export.sheets import NAVY, WARNING, Exhibit, Row, Sheets, height
 from capecod.export.standing import Standing
 from capecod.sql import Connection
+from capecod.store.summary import currency_of
 
 SMALL_BOOK = 100_000  # below this ultimate, amounts are probably in thousands or millions
 PIECE = 1_500  # characters of a long text in each row, which is as many as a row can show
@@ -40,7 +41,7 @@ def _write_sheets(db: Connection, run: Standing, workbook: Workbook) -> None:
         sheets.add(exhibit)
     if sheets.cells.long_texts:
         sheets.add(_long_texts(sheets.cells.long_texts))
-    _write_contents(sheets, summary, top + len(lines) + 2)
+    _write_contents(sheets, summary, top + len(lines) + 2, currency_of(db, run.run_id))
 
 
 def _write_standing(sheets: Sheets, sheet: Worksheet, run: Standing) -> int:
@@ -64,7 +65,7 @@ def _write_standing(sheets: Sheets, sheet: Worksheet, run: Standing) -> int:
     return row + bool(run.warning)
 
 
-def _write_contents(sheets: Sheets, sheet: Worksheet, top: int) -> None:
+def _write_contents(sheets: Sheets, sheet: Worksheet, top: int, currency: str | None) -> None:
     sheets.cells.write(sheet, top, 0, "Exhibits", bold=True, font_color=NAVY)
     for row, (name, title) in enumerate(sheets.contents.items(), top + 1):
         sheet.write_url(row, 0, f"internal:'{name}'!A1", string=name)
@@ -73,7 +74,7 @@ def _write_contents(sheets: Sheets, sheet: Worksheet, top: int) -> None:
         sheet,
         top + len(sheets.contents) + 2,
         0,
-        "Amounts are in the currency of the inputs. A blank is unknown, and is not zero.",
+        f"Amounts are in {currency or 'the currency of the inputs'}. A blank is unknown, and is not zero.",
         italic=True,
     )
 

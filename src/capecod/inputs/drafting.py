@@ -8,7 +8,7 @@ from typing import Any
 from capecod.config.addresses import Address
 from capecod.config.sources import LossColumns, PremiumColumns
 from capecod.inputs.drafts import Draft
-from capecod.inputs.headers import GRAIN_WORDS, meaning_of
+from capecod.inputs.headers import GRAIN_WORDS, meaning_of, origins_named
 from capecod.inputs.matching import (
     AMOUNTS,
     TIMES,
@@ -50,6 +50,9 @@ def draft_config(
     habits = _losses(draft, main, settings)
     _premiums(draft, main, priced, premiums)
     _calendar(draft, habits)
+    if kind := origins_named(" ".join(main.headers("origin"))):
+        draft.section("exposure")
+        draft.set("origins", kind, "the column's name says so")
     draft.section("selection")
     draft.remark(MEASURE, MEASURE_HELP)
     draft.as_of = habits.as_of

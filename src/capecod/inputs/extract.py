@@ -13,6 +13,8 @@ from capecod.config.model import Config
 from capecod.config.sources import Premiums
 from capecod.errors import ConfigError, InputError
 from capecod.inputs.calendar import grid_for
+from capecod.inputs.expenses import expense_ratios
+from capecod.inputs.groups import read_groups
 from capecod.inputs.hashes import files_of, stamps_of, unchanged
 from capecod.inputs.judgement import read_judgements
 from capecod.inputs.premiums import check_premiums
@@ -20,6 +22,7 @@ from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
 from capecod.inputs.triangles import Batch, triangle_batches
+from capecod.inputs.written import develop_premiums
 from capecod.results.assemble import conform
 from capecod.results.thresholds import set_thresholds
 from capecod.sql import Connection, literal, script, workspace
@@ -30,6 +33,9 @@ EXTRACTED = (
     "premiums",
     "accident_months",
     "predictors",
+    "currency_amounts",
+    "groups",
+    "expense_ratios",
     "judgements",
     "reconciliation",
 )
@@ -52,8 +58,12 @@ def extract(
     as_of: date,
     frames: Mapping[str, Any] | None = None,
     visit: Callable[[Batch], None] | None = None,
+    rates_of: date | None = None,
 ) -> Extract:
-    """With `visit`, the triangles pass through it a few segments at a time, and are not kept."""
+    """With `visit`, the triangles pass through it a few segments at a time, and are not kept.
+
+    `rates_of` takes the exchange rates from another day than the as-of date.
+    """
     judgements = read_judgements(config, as_of)
     for each in judgements.written:
         if each.entry.kind == "a_priori" and (doubt := config.doubt_of(each.entry.value)):
@@ -66,7 +76,7 @@ def extract(
         db.execute("set TimeZone = 'UTC'")
         db.execute(set_thresholds())
         _set_calendar(db, config, as_of)
-        staged = stage_book(db, config, as_of, frames or {})
+        staged = stage_book(db, config, as_of, frames or {}, rates_of)
         hashing = [meanwhile.submit(source.fingerprints) for source in staged.values()]
         losses, premiums = staged["losses"], staged["premiums"]
         _place_losses(db, losses, config.losses.amounts)
@@ -84,6 +94,12 @@ def extract(
             premiums.run(db, script(f"extract/{checks}"))
 
         tables = {"premiums": _table(db, "from premiums")}
+        if config.currencies:
+            db.execute(script("extract/currencies"))
+            tables["currency_amounts"] = _table(db, "from currency_amounts")
+        if "groups" in staged:
+            tables["groups"] = read_groups(db, staged["groups"])
+        tables["expense_ratios"] = expense_ratios(db, staged.get("paid_expenses"), config, keys)
         kept = []
         for batch in triangle_batches(db, tables["premiums"], config.losses.amounts):
             if visit:
@@ -94,6 +110,7 @@ def extract(
         db.execute(script("extract/accident_months"))
         tables["accident_months"] = _table(db, "from accident_months")
         db.execute(script("extract/reconciliation"))
+        tables["premiums"] = develop_premiums(db, tables["premiums"], config)
         if "rate_changes" in staged:
             staged["rate_changes"].run(db, "create table rate_changes as from rate_change_rows")
             tables["premiums"] = apply_rate_changes(db, tables["premiums"], config, as_of)

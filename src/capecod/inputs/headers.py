@@ -118,3 +118,11 @@ def is_all_names(cells: list[str]) -> bool:
     """Whether a row could name a table's columns, as one that holds a number could not."""
     filled = [cell for cell in cells if cell.strip()]
     return len(filled) > 2 and all(re.match(r"\W*[^\W\d]", cell) for cell in filled)
+
+
+def origins_named(header: str) -> str | None:
+    """The kind of origin that a column's name speaks of, unless it is an accident period."""
+    words = words_of(header)
+    if words & {"underwriting", "uw", "uwy", "uy", "policy", "inception", "yoa"}:
+        return "underwriting"
+    return "report" if words & {"report", "notification"} else None

@@ -152,6 +152,8 @@ def _targets(entry: Entry, segment: Segment, oldest: int) -> Iterator[Target]:
             decided = {"factor": named.cumsum() > 0 if entry.kind == "tail" else named}
         elif entry.kind == "a_priori":
             decided = {"a_priori": covered & (segment.premium > 0)}
+        elif entry.kind == "cession":
+            decided = {"cession": covered & bool(segment.ceded)}
         elif entry.kind == "weights":
             weighs_bases = entry.paid_weight is not None and len(segment.triangles) > 1
             decided = {"methods": covered & bool(entry.methods), "bases": covered & weighs_bases}
@@ -175,6 +177,7 @@ def _lack(entry: Entry, segments: Sequence[Segment], oldest: int) -> str:
         return f"No link ratio ends on {entry.valuation}."
     return {
         "exclude": f"No link ratio of that origin starts at age {entry.age}.",
+        "cession": "The book has no ceded losses.",
         "a_priori": "No origin that it names has premium.",
     }.get(entry.kind, "paid_weight needs both paid and reported losses.")
 

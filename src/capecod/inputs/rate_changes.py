@@ -41,7 +41,8 @@ def apply_rate_changes(db: Connection, premiums: pa.Table, config: Config, as_of
             _require_no_factors(key, factors[span])
             starts = origins[span].astype(int)
             ends = starts + np.minimum(grid.age_of(origins[span]), grid.origin_months)
-            term = config.settings_for(key).on_level.policy_months
+            settings = config.settings_for(key)
+            term = 0 if settings.policy_months else settings.on_level.policy_months  # if written
             times, sizes = np.transpose(changes)
             factors[span] = on_level_factors(starts, ends, times, sizes, term)
     for line, segment in unused:

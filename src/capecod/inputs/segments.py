@@ -2,26 +2,32 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from capecod.arrays import Floats, Ints, Months
-from capecod.book import BASES, Basis, Grid, Key, Segment
+from capecod.arrays import Floats, Months
+from capecod.book import BASES, Grid, Key, Segment
 from capecod.judgement import Entry
 from capecod.season import Season
 from capecod.triangle import Triangle
 
 
 def split_segments(
-    tables: Mapping[str, pa.Table], grid: Grid, is_exposure: bool = False
+    tables: Mapping[str, pa.Table],
+    grid: Grid,
+    is_exposure: bool = False,
+    policy_months: Callable[[str], float] = lambda line: 0.0,
 ) -> list[Segment]:
-    """The book's segments. The tables come sorted by their keys."""
+    """The book's segments. The tables come sorted by their keys, and `policy_months` is by line."""
     premiums, cells = tables["premiums"], tables["triangles"]
     origins = premiums["origin"].to_numpy().astype("datetime64[M]")
     premium, on_level = premiums["premium"].to_numpy(), premiums["on_level_factor"].to_numpy()
+    ceded_premium = premiums["ceded_premium"].to_numpy()
     amounts = {
         column.name: cells[column.name]
         for column in cells.schema
@@ -38,15 +44,32 @@ def split_segments(
         block = slice(start, start := start + int(due.sum()))
         for name, square in squares.items():
             square[due] = amounts[name][block].to_numpy()
-        triangles = _triangles(squares, ages, grid.origin_months)
+        laid_out = partial(
+            Triangle,
+            ages=ages,
+            origin_months=grid.origin_months,
+            policy_months=policy_months(key.line),
+        )
         variables = {
             name: np.array([values.get((*key, day), np.nan) for day in own.tolist()])
             for name, values in predictors.items()
         }
         season = Season(dated=_dated(*months[key], own, grid)) if key in months else Season()
-        segment = Segment(key, grid, own, premium[span], *triangles, on_level[span], variables)
-        judged = entries.get(key, ())
-        segments.append(replace(segment, entries=judged, season=season, is_exposure=is_exposure))
+        segments.append(
+            Segment(
+                key,
+                grid,
+                own,
+                premium[span],
+                **_triangles(squares, laid_out),
+                on_level_factor=on_level[span],
+                predictors=variables,
+                entries=entries.get(key, ()),
+                season=season,
+                is_exposure=is_exposure,
+                ceded_premium=ceded_premium[span],
+            )
+        )
     assert start == len(cells)
     return segments
 
@@ -93,19 +116,19 @@ def _dated(
 
 
 def _triangles(
-    squares: Mapping[str, Floats], ages: Ints, origin_months: int
-) -> tuple[dict[Basis, Triangle], dict[Basis, Triangle], Triangle | None]:
-    """A segment's capped losses, its excess losses and its claim counts."""
+    squares: Mapping[str, Floats], laid_out: Callable[[Floats], Triangle]
+) -> dict[str, Any]:
+    """The fields of a segment that hold triangles."""
     held = {name: square for name, square in squares.items() if not np.isnan(square).all()}
     capped, excess = {}, {}
     for basis in [b for b in BASES if b in held] or [b for b in BASES if b in squares]:
         above = held.get(f"{basis}_excess")
-        below = squares[basis] if above is None else squares[basis] - above
-        capped[basis] = Triangle(below, ages, origin_months)
+        capped[basis] = laid_out(squares[basis] if above is None else squares[basis] - above)
         if above is not None:
-            excess[basis] = Triangle(above, ages, origin_months)
-    counts = Triangle(held["claim_count"], ages, origin_months) if "claim_count" in held else None
-    return capped, excess, counts
+            excess[basis] = laid_out(above)
+    ceded = {b: laid_out(squares[f"ceded_{b}"]) for b in BASES if f"ceded_{b}" in squares}
+    counts = {f"{name}s": laid_out(held[name]) for name in held if name.endswith("_count")}
+    return {"triangles": capped, "excess": excess, "ceded": ceded, **counts}
 
 
 def spans(table: pa.Table) -> Iterator[tuple[Key, slice]]:
@@ -121,9 +144,11 @@ def fingerprint(segment: Segment) -> str:
     """A hash of the segment's data, which shows later whether they have changed."""
     triangles = {str(basis): triangle for basis, triangle in segment.triangles.items()}
     triangles |= {f"{basis}_excess": triangle for basis, triangle in segment.excess.items()}
-    if segment.claim_counts:
-        triangles["claim_count"] = segment.claim_counts
+    triangles |= {f"ceded_{basis}": triangle for basis, triangle in segment.ceded.items()}
+    counts = {"claim_count": segment.claim_counts, "closed_count": segment.closed_counts}
+    triangles |= {name: triangle for name, triangle in counts.items() if triangle}
     held = {"premium": segment.premium, "on_level_factor": np.asarray(segment.on_level_factor)}
+    held["ceded_premium"] = np.asarray(segment.ceded_premium)
     held |= {f"predictor {name}": values for name, values in segment.predictors.items()}
     held |= {f"dated {name}": values for name, values in segment.season.dated.items()}
     digest = hashlib.sha256(segment.origins.tobytes())

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from capecod.arrays import Floats, Ints
 from capecod.book import BASES
+from capecod.config.sources import AMOUNTS
 from capecod.inputs.segments import spans
 from capecod.results.assemble import conform
 from capecod.sql import Connection, script
@@ -29,7 +30,7 @@ class Batch(NamedTuple):
 
 def triangle_batches(db: Connection, premiums: pa.Table, kind: str) -> Iterator[Batch]:
     """Every cell that is due, in order. Each batch is also added to `triangle_totals`."""
-    for amount in (*BASES, "claim_count"):
+    for amount in set(AMOUNTS) - {"case_reserves"}:
         if not db.sql(f"from cells where {amount} is not null limit 1").fetchall():
             db.execute(f"alter table cells drop column {amount}")
     db.execute(script("extract/triangles"))

@@ -11,7 +11,7 @@ from capecod.inputs.calendar import grid_for
 from capecod.methods import method_labels
 from capecod.results.codes import code_labels
 from capecod.sql import Connection, script
-from capecod.store.summary import exposure_of
+from capecod.store.summary import currency_of, exposure_of
 
 Record = dict[str, Any]
 
@@ -23,9 +23,11 @@ BOOK_TABLES = (
     "provisions",
     "cash_flows",
     "ranges",
+    "net",
 )
 SEGMENT_TABLES = (
     "reserves",
+    "net_reserves",
     "triangles",
     "link_ratios",
     "patterns",
@@ -55,11 +57,15 @@ def read_book(db: Connection, run_id: str) -> Record:
     return {
         "run": run,
         "exposure": exposure_of(db, run_id),
+        "currency": currency_of(db, run_id),
         "origin_labels": {str(day): grid.label(np.datetime64(day, "M")) for day in origins},
         "flags": code_labels(),
         "methods": method_labels(),
         "lines": _records(db, "summaries/lines", run_id),
         **{name: _records(db, f"report/book/{name}", run_id) for name in BOOK_TABLES},
+        **{name: _records(db, f"finance/{name}", run_id) for name in ("currencies", "groups")},
+        "roll_forward": _records(db, "finance/roll_forward", run_id, is_net=False),
+        "net_roll_forward": _records(db, "finance/roll_forward", run_id, is_net=True),
     }
 
 
@@ -74,7 +80,7 @@ def read_segments(db: Connection, run_id: str) -> dict[tuple[str, str], dict[str
     return segments
 
 
-def _records(db: Connection, name: str, run_id: str) -> list[Record]:
-    rows = db.execute(script(name), {"run_id": run_id}).fetchall()
+def _records(db: Connection, name: str, run_id: str, **more: object) -> list[Record]:
+    rows = db.execute(script(name), {"run_id": run_id, **more}).fetchall()
     columns = [column[0] for column in db.description]
     return [dict(zip(columns, row, strict=True)) for row in rows]

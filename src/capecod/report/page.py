@@ -16,7 +16,17 @@ from capecod.store.catalog import open_results
 from capecod.store.layout import Store
 from capecod.store.outputs import writing_output
 
-SCRIPTS = "words", "elements", "charts", "exhibits", "overview", "triangle", "segment", "main"
+SCRIPTS = (
+    "words",
+    "elements",
+    "charts",
+    "exhibits",
+    "finance",
+    "overview",
+    "triangle",
+    "segment",
+    "main",
+)
 
 
 def write_report(store: Store, run_id: str, output: Path) -> None:

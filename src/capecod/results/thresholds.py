@@ -1,6 +1,6 @@
 """The thresholds of the SQL, which reads each as `getvariable('name')`."""
 
-from capecod.assumptions import review
+from capecod.assumptions import reinsurance, review
 
 THRESHOLDS = {
     "surprise_standard_errors": review.SURPRISE_STANDARD_ERRORS,
@@ -16,6 +16,7 @@ THRESHOLDS = {
     "swapped_reported_share": review.SWAPPED_REPORTED_SHARE,
     "odd_unit_multiple": review.ODD_UNIT_MULTIPLE,
     "missing_period_chance": review.MISSING_PERIOD_CHANCE,
+    "case_handling_share": reinsurance.CASE_HANDLING_SHARE,
     "most_subtotal_segments": 60,  # in a line, beyond which its subsets are too many to try
     "sampled_rows": 500_000,  # that are searched for copies
     "least_total_skew": 1e-3,  # of a line's or the book's range, whose formula divides by its skew

@@ -12,7 +12,7 @@ from capecod.book import Segment
 from capecod.config.settings import Settings
 from capecod.loss_ratios.seasonality import seasonal_indices
 from capecod.results.rows import Finding, Rows
-from capecod.season import Season, calendar_months, even
+from capecod.season import Season, calendar_months, cover_by_month, even
 from capecod.steps.smoothing.seasonal_history import (
     by_calendar_month,
     by_year,
@@ -59,6 +59,12 @@ def fit_line_season(segments: Sequence[Segment], settings: Settings, rows: Rows)
             f"losses fall within such a period. Its losses of about {at_stake:,.0f} are estimated "
             f"as if there were no season. {ADVICE}"
         )
+        if segments[0].policy_months:
+            message = (
+                f"Origin {grid.label(grid.newest_origin)} is part written, and its policies are "
+                "taken to start evenly through it. If most renew on one date, its reserve is "
+                "wrong. Give the premium by month of inception, or set seasons.enabled = false."
+            )
         rows.finding("warning", "season_unknown", message)
     return line
 
@@ -67,12 +73,16 @@ def with_season(segment: Segment, line: LineSeason, settings: Settings, rows: Ro
     """The segment with the season that is supplied for it, or else that its data show."""
     if not settings.seasons.enabled:
         return replace(segment, season=Season()) if segment.season.dated else segment
-    if _season_unknown(segment, line, settings):
+    if _season_unknown(segment, line, settings) and not segment.policy_months:
         rows.findings(_uneven_emergence_findings(segment))
     width, profile = segment.grid.origin_months, settings.seasons.profile
+    by_accident = even()
     if profile:
         relativities = np.repeat(profile, 12 // len(profile)) / np.mean(profile)
         relativities = np.maximum(relativities, MIN_SEASONAL_INDEX)
+        if segment.policy_months:
+            by_accident = relativities
+            relativities = cover_by_month(0, 12, segment.policy_months, by_accident).sum(axis=1)
     elif settings.kalman.seasonality and width <= 3:
         relativities = even()  # the filter fits them
     else:
@@ -86,7 +96,11 @@ def with_season(segment: Segment, line: LineSeason, settings: Settings, rows: Ro
         relativities, premium = relativities / premium_season, premium * premium_season
     else:
         premium = even()
-    season = Season((relativities / np.average(relativities, weights=premium)).round(12), premium)
+    season = Season(
+        (relativities / np.average(relativities, weights=premium)).round(12),
+        premium,
+        by_accident=by_accident,
+    )
     if season.is_even and not segment.season.dated:
         return segment
     if not season.is_even:
@@ -137,6 +151,8 @@ def _is_part_earned(segment: Segment) -> bool:
 def _season_unknown(segment: Segment, line: LineSeason, settings: Settings) -> bool:
     """Whether a part-earned origin has neither a profile nor a season measured within origins."""
     is_known = settings.seasons.profile or line.months < segment.grid.origin_months
+    if segment.policy_months:  # what matters is when the policies start
+        is_known = has_dated_premium(segment)
     return _is_part_earned(segment) and not is_known
 
 

@@ -8,6 +8,7 @@ from capecod.sql import script
 from capecod.store.catalog import FIGURES, open_results
 from capecod.store.layout import Store
 from capecod.store.reading import require_whole
+from capecod.store.summary import in_use
 
 Change = tuple[str, object, object]
 
@@ -24,10 +25,10 @@ class Difference:
 def difference(store: Store, before: str, after: str) -> Difference:
     runs = {"before": before, "after": after}
     for run_id in runs.values():
-        require_whole(store, run_id, ["runs", *FIGURES])
+        require_whole(store, run_id, ["runs", "net_reserves", *FIGURES])
     with open_results(store, {before, after}) as db:
         figures = db.execute(script("summaries/difference"), runs).fetchall()
-        columns = [column[0] for column in db.description]
+        columns, figures = in_use([column[0] for column in db.description], figures)
         old, new = (
             db.execute(
                 "select as_of, config, versions, inputs from runs where run_id = ?", [run_id]

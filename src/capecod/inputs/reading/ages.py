@@ -7,7 +7,7 @@ from datetime import date
 from functools import lru_cache
 from math import gcd
 
-from capecod.config.sources import MONTHS, Calendar, Losses
+from capecod.config.sources import AMOUNTS, MONTHS, Calendar, Losses
 from capecod.errors import InputError
 from capecod.inputs.reading.fields import YEARS_AROUND, Field
 from capecod.inputs.reading.periods import Spelling
@@ -110,11 +110,7 @@ def valuation_field(
     """The end of the month in which each row reaches its age, counted from its origin's start."""
     origin, cell = fields["origin"], f"narrow({identifier(column)}::varchar)"
     number = f"try_cast(regexp_extract({cell}, {literal(f'^ *{AGE} *$')}, 1) as integer)"
-    amounts = [
-        f"({fields[name].value})"
-        for name in ("paid", "reported", "case_reserves", "claim_count")
-        if name in fields
-    ]
+    amounts = [f"({fields[name].value})" for name in AMOUNTS if name in fields]
     filled, moved = (
         " or ".join(f"{each} {test}" for each in amounts) for test in ("is not null", "!= 0")
     )

@@ -58,7 +58,11 @@ def date_fields(
         join, value = "", f"{identifier(column)}::date"
         if name in periods:
             lookup = f"{raw.view}_{name}"
-            days = {text: each[name == "valuation"] for text, each in periods[name].items() if each}
+            days = {
+                text: each[name in ("valuation", "date")]
+                for text, each in periods[name].items()
+                if each
+            }
             arrays = [pa.array(days, pa.string()), pa.array(days.values(), pa.date32())]
             db.from_arrow(pa.table(arrays, [f"{lookup}_text", f"{lookup}_day"])).create(lookup)
             join, value = f"left join {lookup} on {_key(column)} = {lookup}_text", f"{lookup}_day"

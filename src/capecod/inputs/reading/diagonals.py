@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 
-from capecod.config.sources import Losses
+from capecod.config.sources import AMOUNTS, Losses
 from capecod.errors import InputError
 from capecod.inputs.reading.fields import Field
 from capecod.inputs.reading.periods import Spelling
@@ -20,9 +20,7 @@ def date_last_diagonal(
 ) -> Field:
     """The valuations, with the last of them on the day when the triangle was drawn up."""
     valuation = fields["valuation"]
-    amounts = [
-        fields[n] for n in ("paid", "reported", "case_reserves", "claim_count") if n in fields
-    ]
+    amounts = [fields[n] for n in AMOUNTS if n in fields]
     rows = " ".join([raw.view, *(each.join for each in fields.values())])
     moved = " or ".join(f"({each.value}) != 0" for each in amounts)
     days = db.sql(

@@ -14,6 +14,9 @@ WORDS = {
     "reported": r"(case.)?incurred|reported",
     "case_reserves": r"case(.reserves?)?|outstanding|o/?s",
     "claim_count": r"counts?|numbers? of",
+    "closed_count": r"closed\s+counts?",
+    "ceded_paid": r"ceded\s+paid",
+    "ceded_reported": r"ceded\s+(incurred|reported)",
 }
 PLAIN = r"\b(cum|cumulative|incr|incremental|loss|losses|claims?|amounts?|to date)\b"
 
@@ -22,7 +25,11 @@ def measure_in(title: str) -> str | None:
     """The one amount that a title speaks of."""
     text = re.sub(r"case.(?=incurred)", "", title.casefold().replace("_", " "))
     found = [name for name, words in WORDS.items() if re.search(rf"\b({words})\b", text)]
-    return "claim_count" if "claim_count" in found else found[0] if len(found) == 1 else None
+    if "claim_count" in found:
+        return "closed_count" if "closed" in text else "claim_count"
+    if re.search(r"\bceded\b", text) and not re.search(r"\b(net|gross)\b", text):
+        found = [f"ceded_{name}" for name in found if name in ("paid", "reported")]
+    return found[0] if len(found) == 1 else None
 
 
 def fits(wanted: Wanted, source: Source) -> Fits:

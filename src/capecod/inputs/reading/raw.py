@@ -76,6 +76,17 @@ class Wanted:
     kinds: Mapping[str, str]
     given: Mapping[str, str | Sequence[str] | None]
     required: Collection[tuple[str, ...]]
+    others: str | None = None  # the kind of every other column, if those are wanted too
+
+    def with_others(self, raw: "Raw") -> "Wanted":
+        """The same with each named column that is none of ours as other_0, other_1 and so on."""
+        if not self.others:
+            return self
+        ours = self.match(raw).values()
+        rest = (each for each in raw.types if each not in ours and not each.startswith("(unnamed"))
+        named = {f"other_{at}": column for at, column in enumerate(rest)}
+        kinds = {**self.kinds, **dict.fromkeys(named, self.others)}
+        return Wanted(kinds, {**self.given, **named}, self.required)
 
     def headers_of(self, name: str) -> Sequence[str]:
         """One header, or two for a year and its part."""

@@ -113,6 +113,7 @@ class Reader:
         )
         with reading(raw.name):
             join_pairs(self.db, raw, wanted, source)
+            wanted = wanted.with_others(raw)
             if wide:
                 assert isinstance(source, Losses)
                 raw, columns = self._wide(raw, source, wanted, wide)
@@ -146,7 +147,7 @@ class Reader:
                 [each for each in some if not source.ignores(each)] for some in (unused, amounts)
             )
             mixtures.flag_kinds(self.db, raw, *heeded)
-        if unused and wanted.kinds["line"] == "name" and not {"line", "segment"} <= columns.keys():
+        if unused and isinstance(source, Amounts) and not {"line", "segment"} <= columns.keys():
             absent = " or ".join(name for name in ("line", "segment") if name not in columns)
             message = (
                 f"{raw.name} has no {absent} column, so its rows are taken together as "
@@ -158,11 +159,14 @@ class Reader:
     def _wide(
         self, raw: Raw, losses: Losses, wanted: Wanted, amount: str
     ) -> tuple[Raw, dict[str, str]]:
-        beside = ("line", "segment", "origin", "premium", "on_level_factor")
-        kinds = {name: kind for name, kind in wanted.kinds.items() if name in beside}
-        given = {name: wanted.given.get(name) for name in ("line", "segment", "origin")}
+        keys, priced = (
+            ("line", "segment", "currency", "origin"),
+            ("premium", "on_level_factor", "ceded_premium"),
+        )
+        kinds = {name: kind for name, kind in wanted.kinds.items() if name in (*keys, *priced)}
+        given = {name: wanted.given.get(name) for name in keys}
         columns = Wanted(kinds, given, ()).match(raw)
-        for name in ("premium", "on_level_factor"):
+        for name in priced:
             if name in kinds and wanted.given.get(name):
                 columns |= Wanted({name: kinds[name]}, wanted.given, ()).match(raw)
         measure = measures.find(raw, losses, wanted, True).get("measure")
@@ -209,10 +213,13 @@ class Reader:
         keys = {
             name: columns[name] for name in columns if wanted.kinds[name] not in ("amount", "ratio")
         }
-        dated = next(keys[name] for name in keys if wanted.kinds[name] == "date")
+        if not (dated := next((keys[name] for name in keys if wanted.kinds[name] == "date"), "")):
+            return
         extras.drop_extras(self.db, raw, keys, dated, amounts)
         groups = [
-            keys[n] for n in ("line", "segment") if wanted.kinds.get(n) == "name" and n in keys
+            keys[n]
+            for n in ("line", "segment", "currency")
+            if wanted.kinds.get(n) == "name" and n in keys
         ]
         groups += [measure] if measure else []
         groups += [dated] if keys.keys() & {"valuation", "age", "lag"} else []

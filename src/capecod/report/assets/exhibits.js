@@ -5,6 +5,7 @@ const MOVEMENT_STEPS = {
   Experience: "experience",
   "Re-estimation": "re_estimation",
   Judgement: "judgement",
+  ...(book.movements.some((row) => row.exchange) && { Exchange: "exchange" }),
 };
 const PERCENTILES = [5, 25, 50, 75, 95, 99.5];
 
@@ -99,7 +100,7 @@ function premiumColumns(money) {
   if (!hasPremium) return [];
   return book.exposure
     ? amounts(inFull, { [`${capitalised(PREMIUM)} (in full)`]: "premium" })
-    : amounts(money.amount, { "Earned premium": "premium" });
+    : amounts(money.amount, { [book.lines.at(-1).unearned ? "Premium" : "Earned premium"]: "premium" });
 }
 
 function premiumNote(segments) {

@@ -11,15 +11,19 @@ function overviewPage() {
       div(
         element("h1", {}, `Reserve review at ${longDate(book.run.as_of)}`),
         paragraph(`${count(book.lines.length - 1, "line")}, ${count(bookTotal.segments, "segment")}. `,
-          `Amounts are in ${money.unit}, in the currency of the inputs.`)),
+          `Amounts are in ${money.unit}, in ${book.currency ?? "the currency of the inputs"}.`)),
       approval()),
     missingSegments(),
     headlineFigures(bookTotal, movementOf({}), money),
     totalsSection(money),
     movementSection(money),
+    rollForwardSection(money),
     reviewSection(money),
     judgementSection(money),
     provisionSection(money),
+    netSection(money),
+    groupSection(money),
+    currencySection(money),
     bookRangeSection(money),
     changeSection(["Line", lineOrTotal, "text"], ...bookRanges("one_year_change"), money),
   ];
@@ -48,16 +52,19 @@ const partialCaption = (money) => [
   money.caption,
 ];
 
+const segmentCount = (segments, failed) =>
+  (failed ? element("span", { class: "failed" }, `${failed} of ${segments} missing`) : `${segments}`);
+
 function totalsSection(money) {
-  const segments = ({ segments, failed }) =>
-    (failed ? element("span", { class: "failed" }, `${failed} of ${segments} missing`) : `${segments}`);
+  const further = inUse(book.lines, { "Of which unearned": "unearned", "Handling expenses": "expenses" });
   return section("totals", "Totals by line", partialCaption(money),
     table([
       ["Line", (row) => (row === bookTotal ? "Total" : placeLink(row)), "text"],
-      ["Segments", segments],
+      ["Segments", (row) => segmentCount(row.segments, row.failed)],
       ...premiumColumns(money),
-      ...amounts(money.amount, { Paid: "paid", Ultimate: "ultimate", IBNR: "ibnr", Unpaid: "unpaid" }),
+      ...amounts(money.amount, { Paid: "paid", Ultimate: "ultimate", IBNR: "ibnr", Unpaid: "unpaid", ...further }),
     ], book.lines.slice(0, -1), { total: bookTotal }),
+    bookTotal.unearned > 0 && note(UNEARNED_NOTE, " Premium is written premium where there is any."),
     premiumNote(book.segments));
 }
 

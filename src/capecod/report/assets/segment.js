@@ -30,6 +30,7 @@ function segmentPage(segment, tables) {
       ], tables.review)),
     tables.judgements.length > 0 && section("judgements", "Judgement", "", table(judgementColumns, tables.judgements)),
     originsSection(segment, tables, money),
+    segmentNetSection(tables.net_reserves, money),
     movement && section("movement", "Movement in ultimate since the prior close", money.caption, bridge(movement, money)),
     largeSection(tables, money),
     lossRatioSection(tables, bases),
@@ -71,12 +72,14 @@ function originsSection(segment, { reserves, seasons }, money) {
       ...amounts(money.amount, {
         Paid: "paid", Reported: "reported", Indicated: "indicated_ultimate",
         "Selected ultimate": "ultimate", ...(large && { "Of which large": "large" }), IBNR: "ibnr", Unpaid: "unpaid",
+        ...inUse(reserves, { "Of which unearned": "unearned" }),
       }),
       ...(hasPremium ? [[capitalised(RATIO), (row) => ratioText(lossRatio(row))]] : []),
       ...(seasons.length ? [["Season", (row) => row.origin && factor(seasonOf.get(row.origin))]] : []),
       ...(judged ? [["Reason", (row) => row.reason, "text prose"]] : []),
     ], [...reserves].reverse(), { total, most: 12, rowClass: (row) => (row.reason ? "judged" : null) }),
     large && note("Large is the ultimate of the origin’s events, and its large movements to date."),
+    segment.unearned > 0 && note(UNEARNED_NOTE),
     book.exposure && note(`Loss cost is the ultimate, in currency units, for each unit of ${PREMIUM}.`),
     seasons.length > 0 && note(`Season is the usual ${RATIO} of the origin’s earned months over that of a whole year.`),
     premiumNote([segment]));

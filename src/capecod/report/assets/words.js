@@ -85,6 +85,7 @@ function judgementInWords(entry) {
     a_priori: `A priori ${RATIO} of ${book.exposure ? inDigits(15)(value) : share(value)} for ${origins}`,
     weights: `Weights of ${weights.join(", ")} for ${origins}`,
     ultimate: `Ultimate of ${inFull(value)} for ${origins}`,
+    cession: `Cession ratio of ${share(value)} for ${origins}`,
     event: `Event in ${origins} with an ultimate of ${inFull(value)}${toDate && `, and ${toDate} to date`}`,
   }[kind];
   return entry.basis ? `${words} (${entry.basis})` : words;

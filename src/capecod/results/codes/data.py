@@ -74,6 +74,26 @@ CODES = {
             "Premium rows that look like versions of one figure are summed.",
             "Name their `valuation` column, or keep the latest.",
         ),
+        "origins_in_doubt": Code(
+            "Origins in doubt",
+            "The origins' column is named for underwriting or report periods.",
+            "Set `exposure.origins`.",
+        ),
+        "cession_implausible": Code(
+            "Cession implausible",
+            "Ceded amounts are negative, exceed the gross, or are missing beside much ceded premium.",
+            "Correct them, or judge the cession.",
+        ),
+        "group_unassigned": Code(
+            "No group",
+            "The groups' source misses a segment, which is shown as unassigned.",
+            "Add its row.",
+        ),
+        "expenses_missing": Code(
+            "No expense ratio",
+            "Other lines have a provision for claims handling expenses, and this one has none.",
+            "Set `expenses.ratio`, even to 0.",
+        ),
         "movements_repeated": Code(
             "Movements repeated",
             "Nearly every loss row of some months comes more than once.",

@@ -3,8 +3,10 @@
 from capecod.results.tables import (
     credibility,
     development,
+    finance,
     inputs,
     loss_ratios,
+    net,
     reserves,
     review,
     rssm,
@@ -17,6 +19,17 @@ __all__ = ["APPROVALS", "TABLES", "Column", "Table"]
 
 TABLES = {
     table.name: table
-    for subject in (runs, inputs, development, loss_ratios, rssm, reserves, review, credibility)
+    for subject in (
+        runs,
+        inputs,
+        development,
+        loss_ratios,
+        rssm,
+        reserves,
+        review,
+        net,
+        finance,
+        credibility,
+    )
     for table in subject.DECLARED
 }

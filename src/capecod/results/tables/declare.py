@@ -29,10 +29,12 @@ def number(name: str, meaning: str) -> Column:
 RUN_ID = text("run_id", "The run")
 LINE = text("line", "The line of business; NULL on a row about the whole book")
 SEGMENT = text("segment", "The segment; NULL on a row about a whole line")
-ORIGIN = Column("origin", "DATE", "The first day of the accident period")
+ORIGIN = Column("origin", "DATE", "The first day of the accident, underwriting or report period")
 AGE = Column("age", "INTEGER", "Whole months from the start of the origin")
 BASIS = text("basis", "`paid` or `reported`")
-PREMIUM = number("premium", "Premium earned by the as-of date; NULL where it is missing")
+PREMIUM = number(
+    "premium", "Earned by the as-of date, or for underwriting periods written; NULL if missing"
+)
 
 
 def by_segment(name: str, meaning: str, key: str, *columns: Column) -> Table:

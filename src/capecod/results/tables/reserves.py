@@ -38,6 +38,10 @@ DECLARED = (
         number("large", "The part of it that is events, or large movements to date"),
         number("paid_weight", "The weight of the paid estimate. The reported one takes the rest"),
         text("reason", "The reasons of the judgements that move `ultimate`, if any do"),
+        number(
+            "unearned",
+            "The part of `ultimate`, `ibnr` and `unpaid` from accidents after the as-of date",
+        ),
     ),
     by_segment(
         "projections",

@@ -8,7 +8,10 @@ DECLARED = (
         "The entries of the [judgement file](judgement.md) that each segment was computed with.",
         "entry",
         Column("entry", "INTEGER", "Counts the segment's entries"),
-        text("kind", "`exclude`, `factor`, `tail`, `a_priori`, `weights`, `ultimate` or `event`"),
+        text(
+            "kind",
+            "`exclude`, `factor`, `tail`, `a_priori`, `weights`, `ultimate`, `event` or `cession`",
+        ),
         Column("line_wide", "BOOLEAN", "Whether it was written for every segment of the line"),
         text("basis", "`paid`, `reported`, or NULL for both"),
         Column("origin", "DATE", "The origin that it names"),
@@ -16,7 +19,7 @@ DECLARED = (
         Column("valuation", "DATE", "The diagonal that it excludes"),
         Column("min_age", "INTEGER", "The youngest origin that it covers"),
         Column("max_age", "INTEGER", "The oldest origin that it covers"),
-        number("value", "The factor, tail, loss ratio or ultimate"),
+        number("value", "The factor, tail, loss ratio, ultimate or cession ratio"),
         text("methods", "JSON: the weight of each method"),
         number("paid_weight", "The weight of the paid estimate"),
         number("paid", "What has been paid of an event"),
@@ -35,13 +38,16 @@ DECLARED = (
         number("experience", "From actual less expected losses, apart from any prior judgement"),
         number("re_estimation", "From the methods' new view of what is still to come"),
         number("judgement", "From the change in `ultimate - indicated_ultimate`"),
-        number("ultimate", "The sum of those five, and this close's selected ultimate"),
+        number(
+            "ultimate", "The sum of those five and `exchange`, and this close's selected ultimate"
+        ),
         number("expected_paid", "What the prior close expected to be paid since; NULL if new"),
         number("actual_paid", "The paid balance less the prior close's"),
         number("restated_paid", "The part of `actual_paid` that restates the prior balance"),
         number("expected_reported", "As `expected_paid`"),
         number("actual_reported", "As `actual_paid`"),
         number("restated_reported", "As `restated_paid`"),
+        number("exchange", "From restating the prior ultimate at today's exchange rates"),
     ),
     by_segment(
         "review",

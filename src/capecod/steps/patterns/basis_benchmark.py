@@ -61,7 +61,7 @@ def fit_basis(
             weibull,
             tail_cv(fit, ages[[column, -1]]),
             ages,
-            segments[0].grid.origin_months,
+            *segments[0].spread,
         )
         line = replace(line, tail=tail)
         if column < len(links.gap):  # the older segments' links then depart from that tail
@@ -94,8 +94,10 @@ def _line_curve(
     alpha = DEFAULT_ALPHA if isinstance(settings.alpha, str) else settings.alpha
     given: GivenBenchmark | None = getattr(settings, basis)
     if given and given.ages:
-        origin_months = segments[0].grid.origin_months
-        table = factor_curve(given.ages, given.factors, origin_months, truncation_age)
+        origin_months, policy_months = segments[0].spread
+        table = factor_curve(
+            given.ages, given.factors, origin_months, truncation_age, policy_months
+        )
         return Benchmark(table.shape, table.scale, alpha, truncation_age, True, table=table), None
     if given and given.shape and given.scale:
         return Benchmark(given.shape, given.scale, alpha, truncation_age, True), None

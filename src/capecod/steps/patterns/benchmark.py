@@ -1,5 +1,6 @@
 """The benchmark step: one curve for each line and basis, supplied or pooled."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -74,7 +75,7 @@ def _likeness(segments: Sequence[Segment]) -> Floats:
             own = [segments[at] for at in having]
             ages = max((each.triangles[basis].ages for each in own), key=len)
             curve = fit_line_curve(own, basis, np.ones(len(own))).curve
-            shares = curve.share_emerged(ages, own[0].grid.origin_months)
+            shares = curve.share_emerged(ages, *own[0].spread)
             found = likeness([each.triangles[basis] for each in own], shares, ages)
             similarity[having] = np.minimum(similarity[having], found)
     return similarity
@@ -124,7 +125,7 @@ def _fit(
 def _truncation_age(segments: Sequence[Segment], settings: Settings, rows: Rows) -> int:
     grid, wanted = segments[0].grid, settings.development.truncation_age
     oldest = max(int(segment.ages[0]) for segment in segments)
-    earliest = max(oldest, grid.origin_months)
+    earliest = max(oldest, math.ceil(sum(segments[0].spread)))
     usual = max(DEFAULT_TRUNCATION_AGE, oldest + MIN_TAIL_MONTHS)
     for given in (settings.benchmark.paid, settings.benchmark.reported):
         if given and given.ages:

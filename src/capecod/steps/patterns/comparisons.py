@@ -215,7 +215,7 @@ def _long_tail_findings(
 ) -> Iterator[Finding]:
     """A spline or isotonic curve has no standard error to reveal a wild tail, so test its size."""
     oldest = fit.triangle.ages[fit.triangle.latest_column.max()]
-    seen, whole = fit.curve.share_emerged([oldest, through], fit.triangle.origin_months)
+    seen, whole = fit.curve.share_emerged([oldest, through], *fit.triangle.spread)
     if whole / seen > LONG_TAIL_FACTOR:
         yield Finding(
             "warning",

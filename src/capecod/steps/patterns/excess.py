@@ -1,7 +1,7 @@
 """Large losses: the line's load for the excess over the cap, and each origin's excess ultimate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -69,12 +69,12 @@ def excess_ultimates(
 def excess_of(segment: Segment, basis: Basis) -> Triangle:
     """The segment's excess triangle, which is zeros where it has no claims."""
     capped = segment.triangles[basis]
-    return segment.excess.get(basis) or Triangle(
-        capped.cumulative * 0, capped.ages, capped.origin_months
+    return segment.excess.get(basis) or replace(
+        capped, cumulative=capped.cumulative * 0, excluded=None
     )
 
 
 def _emerged(segment: Segment, triangle: Triangle, curve: GrowthCurve, through: int) -> Floats:
     _, ages, earned = position(triangle, segment.ages)
-    shares = curve.share_emerged([*ages, through], triangle.origin_months)
+    shares = curve.share_emerged([*ages, through], *triangle.spread)
     return np.minimum(shares[:-1] / shares[-1] / earned, 1.0)

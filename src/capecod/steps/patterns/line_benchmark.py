@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
+from capecod.accident_date import incurred_share
 from capecod.arrays import Floats, Ints
 from capecod.book import Basis, Segment
 from capecod.development import (
@@ -78,8 +77,8 @@ class LineBenchmark:
 
 def shares_of(curve: Curve, ages: Ints, segment: Segment) -> Floats:
     """The curve's shares at these ages, scaled to reach 1 at the last."""
-    months, newest = segment.grid.origin_months, np.full(len(ages), segment.origins[-1])
-    # A curve spreads accidents evenly over the origin period.
-    uneven = segment.season.losses_by(newest, ages, months) / np.minimum(ages / months, 1)
-    emerged = curve.share_emerged(ages, months) * uneven
+    emerged = curve.share_emerged(ages, *segment.spread)
+    if not segment.season.is_even:  # a curve spreads the business evenly over the origin period
+        incurred = segment.season.incurred_by(segment.origins[-1], ages, *segment.spread)
+        emerged *= incurred / incurred_share(ages, *segment.spread)
     return emerged / emerged[-1]

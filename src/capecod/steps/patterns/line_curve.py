@@ -79,7 +79,7 @@ def tail_cv(fit: CurveFit | None, ends: Ints) -> float:
         return math.inf
 
     def log_growth(shape: float, scale: float) -> float:
-        shares = GrowthCurve(shape, scale).share_emerged(ends, fit.triangle.origin_months)
+        shares = GrowthCurve(shape, scale).share_emerged(ends, *fit.triangle.spread)
         return math.log(math.log(shares[1] / shares[0]) + 1e-9)
 
     point, step = np.array([fit.curve.shape, fit.curve.scale]), 1e-3

@@ -74,7 +74,7 @@ def own_shares(
             "is the fitted curve.",
             basis,
         )
-    shares = fit.curve.share_emerged(ages, fit.triangle.origin_months)
+    shares = fit.curve.share_emerged(ages, *fit.triangle.spread)
     return shares / shares[-1]
 
 

@@ -22,7 +22,7 @@ def cash_flows(segment: Segment, paths: Paths, discount: Discount) -> dict[str, 
     factors = np.full(len(months), np.nan)
     if discount.rate is not None:
         years = (np.arange(months[-1]).reshape(-1, step) + 0.5) / 12
-        monthly = (1 + np.interp(years, *discount.curve)) ** -years
+        monthly = discount.factors(years)
         factors = (monthly * _within_periods(segment, paths, payments, periods)).sum(axis=1)
     ends = grid.newest_origin + (grid.newest_age + months).astype("timedelta64[M]")
     return {

@@ -10,8 +10,10 @@ from capecod.book import BASES, Basis, Segment
 from capecod.steps.patterns.pattern import Pattern
 from capecod.steps.reserves.checks import movements_of
 from capecod.steps.reserves.estimates import BasisEstimates
+from capecod.steps.reserves.net import Ceded
 from capecod.steps.reserves.projection import Paths
 from capecod.steps.reserves.selection import Selected, weighted
+from capecod.steps.reserves.unearned import unearned_of
 
 Columns = dict[str, Any]
 
@@ -34,6 +36,25 @@ def reserves(found: Selected, indicated: Floats) -> Columns:
         "large": segment.events + (segment.large.to_date if segment.large else 0.0),
         "paid_weight": found.weights.get("paid", 0.0),
         "reason": segment.judgement.reasons(moved) if moved.any() else None,
+        "unearned": unearned_of(found),
+    }
+
+
+def net_reserves(found: Selected, ceded: Ceded, indicated: Floats) -> Columns:
+    gross = reserves(found, found.ultimate)
+    own = {
+        "premium": np.nan_to_num(found.segment.ceded_premium),
+        **ceded.balances,
+        "ultimate": ceded.ultimate,
+    }
+    own |= {"ibnr": ceded.ultimate - own["reported"], "unpaid": ceded.ultimate - own["paid"]}
+    return {
+        "origin": found.segment.origins,
+        "cession_ratio": ceded.ratio,
+        **{f"ceded_{name}": amounts for name, amounts in own.items()},
+        **{f"net_{name}": gross[name] - amounts for name, amounts in own.items()},
+        "net_indicated_ultimate": indicated,
+        "net_unearned": gross["unearned"] * (1 - ceded.ratio),
     }
 
 

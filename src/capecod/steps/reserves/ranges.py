@@ -1,5 +1,7 @@
 """Ranges and provisions for each segment, each line and the book, from the segments' moments."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -16,7 +18,10 @@ PERCENTILES = np.array([*range(1, 100), 99.5])
 
 
 def totals_of(db: Connection, config: Config) -> pa.Table:
-    """The rows of `uncertainty` for lines and the book. `db` holds the run's other tables."""
+    """The rows of `uncertainty` for lines and for the parts of the book in `members`.
+
+    `db` holds the run's other tables.
+    """
     lines = [
         line for (line,) in db.sql("select distinct line from segment_status order by 1").fetchall()
     ]
@@ -42,27 +47,35 @@ def ranges_of(uncertainty: pa.Table) -> pa.Table:
     repeated = names.take(np.repeat(np.arange(len(rows)), len(PERCENTILES)))
     return repeated.append_column(
         "percentile", pa.array(np.tile(PERCENTILES, len(rows)))
-    ).append_column("amount", pa.array(_percentiles(rows, PERCENTILES).ravel()))
+    ).append_column("amount", pa.array(percentiles_by_row(rows, PERCENTILES).ravel()))
 
 
-def _percentiles(rows: pa.Table, percentiles: np.ndarray | float) -> np.ndarray:
+def percentiles_by_row(rows: pa.Table, percentiles: np.ndarray | float) -> np.ndarray:
     median, error, skew = (rows[name].to_numpy() for name in ("median", "standard_error", "skew"))
     return percentiles_of(median, error, percentiles, skew)
 
 
 def provisions_of(db: Connection, confidence: float) -> pa.Table:
     """Unpaid losses, discounted, with a risk adjustment that is discounted in proportion."""
-    totals = db.sql(script("finish/provisions")).to_arrow_table()
+    return with_provision(db.sql(script("finish/provisions")).to_arrow_table(), confidence)
+
+
+def with_provision(totals: pa.Table, confidence: float) -> pa.Table:
     unpaid, discounted = (totals[name].to_numpy() for name in ("unpaid", "discounted_unpaid"))
     held = np.where(np.isnan(discounted), unpaid, discounted)
     # Payments and recoveries that net to nothing have no meaningful discount.
     share = np.divide(held, unpaid, out=np.ones(len(held)), where=unpaid != 0)
     share = np.where((share > 0) & (share < 2), share, 1.0)
     # The mean of a very skewed amount can lie above the percentile.
-    risk = share * np.maximum(_percentiles(totals, 100 * confidence)[:, 0] - unpaid, 0)
+    risk = share * np.maximum(percentiles_by_row(totals, 100 * confidence)[:, 0] - unpaid, 0)
     added = {
         "confidence": np.full(len(held), confidence),
         "risk_adjustment": risk,
         "provision": held + risk,
     }
-    return pa.table({name: totals[name] for name in totals.column_names} | added)
+    return with_columns(totals, added)
+
+
+def with_columns(table: pa.Table, columns: Mapping[str, np.ndarray]) -> pa.Table:
+    added = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
+    return pa.table({name: table[name] for name in table.column_names} | added)

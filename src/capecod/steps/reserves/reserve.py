@@ -15,6 +15,7 @@ from capecod.steps.reserves.booking import Booked, book
 from capecod.steps.reserves.cash_flows import cash_flows
 from capecod.steps.reserves.checks import check_judgement, check_selection, check_tail
 from capecod.steps.reserves.gaps import check_gaps
+from capecod.steps.reserves.net import cede, check_cession, net_paths
 from capecod.steps.reserves.selection import candidates_of, select
 
 
@@ -44,6 +45,8 @@ def _tabulate(bookings: Pair[Booked], settings: RunSettings, rows: Rows) -> None
     rows.add("uncertainty", **vars(prediction))
     if "paid" in paths and (flows := cash_flows(segment, paths["paid"], settings.discount)):
         rows.add("cash_flows", **flows)
+    if segment.ceded:
+        _tabulate_net(bookings, settings, rows)
     if segment.large:
         rows.parameters("large", None, load=segment.large.load)
         for basis, large in segment.large.large.items():
@@ -57,3 +60,14 @@ def _tabulate(bookings: Pair[Booked], settings: RunSettings, rows: Rows) -> None
     rows.findings(check_gaps(segment, found.ultimate))
     rows.findings(check_selection(segment, found, found.patterns))
     rows.findings(check_tail(segment, **tails[0]))
+
+
+def _tabulate_net(bookings: Pair[Booked], settings: RunSettings, rows: Rows) -> None:
+    (found, paths, _), ceded = bookings.selected, bookings.map(lambda each: cede(each.found))
+    indicated = bookings.indicated.found.ultimate - ceded.indicated.ultimate
+    rows.add("net_reserves", **columns.net_reserves(found, ceded.selected, indicated))
+    if "paid" in paths:
+        net = net_paths(paths["paid"], ceded.selected)
+        if flows := cash_flows(found.segment, net, settings.discount):
+            rows.add("net_cash_flows", **flows)
+    rows.findings(check_cession(found, ceded.selected))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from capecod.accident_date import average_accident_month, months_since_average_accident
 from capecod.arrays import Floats
 from capecod.book import Segment
 from capecod.config.settings import Trend
-from capecod.development.accident_date import average_accident_month, months_since_average_accident
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from capecod.accident_date import months_since_average_accident
 from capecod.arrays import Floats
 from capecod.book import Segment
 from capecod.config.kalman import Kalman
-from capecod.development.accident_date import months_since_average_accident
 
 PREDICTOR = "predictor:"
 QUARTERS = ("quarter_1", "quarter_2", "quarter_3", "quarter_4")
