@@ -133,7 +133,9 @@ def stored_tables(store, run_id, names):
 
 def rows_of_others(store, run_id, segment="south"):
     """A run's rows, without that segment's and the totals that it is part of."""
-    tables = stored_tables(store, run_id, TABLES.keys() - {"runs"})
+    tables = stored_tables(
+        store, run_id, TABLES.keys() - {"runs", "group_totals", "claims_development"}
+    )
     for name in ("uncertainty", "ranges", "provisions"):
         tables[name] = tables[name].dropna(subset="segment")
     return {name: rows[rows.segment != segment] for name, rows in tables.items()}

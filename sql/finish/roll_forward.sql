@@ -1,20 +1,22 @@
 -- From the prior close's unpaid amount to this one's, for each segment of either that has not failed.
 -- close/interest.py gives `interest`, by the curves of the two closes.
 
+set variable prior_as_of = (select as_of from prior_runs);
+
 create macro rolled_forward(today, before, flows, flows_before) as table
 with origins as (
     select
         line,
         segment,
         origin,
-        origin + to_months(getvariable('origin_months')) > (select as_of + 1 from prior_runs) as is_current,
+        origin + to_months(getvariable('origin_months')) > getvariable('prior_as_of') + 1 as is_current,
         not is_current and not bool_or(now.line is not null and earlier.line is not null) over (partition by line, segment) as is_transfer,
         if(earlier.line is null, 0, earlier.unpaid - unpaid_exchange) as opening,
         coalesce(unpaid_exchange, 0) as exchange,
         if(now.line is null, 0, now.unpaid) as closing,
         -- An origin that has gone takes its payments with it.
         if(is_transfer or now.line is null, 0, now.paid - if(earlier.line is null, 0, earlier.paid)) as payments,
-        closing - opening - exchange + payments as incurred
+        closing - opening - coalesce(unpaid_exchange, 0) + payments as incurred
     from query_table(today) as now
     full join query_table(before) as earlier using (line, segment, origin)
     anti join (from segment_status where status = 'failed') using (line, segment)

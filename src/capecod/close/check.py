@@ -39,7 +39,7 @@ def check_inputs(config: Config, as_of: date) -> Report:
             gaps.add(segment.key, "check", rows)
 
     inputs = extract(config, as_of, visit=visit).tables
-    exposure = config.exposure
+    exposure = config.exposure_name
     with connect() as db:
         findings = [
             source["findings"] for source in (inputs, gaps.tables()) if "findings" in source

@@ -145,7 +145,7 @@ def new_run_id(extract: Extract) -> str:
 def segments_of(config: Config, extract: Extract) -> list[Segment]:
     grid = grid_for(config.calendar, extract.as_of)
     policy_months = cache(lambda line: config.settings_for(Key(line)).policy_months)
-    return split_segments(extract.tables, grid, bool(config.exposure), policy_months)
+    return split_segments(extract.tables, grid, bool(config.exposure_name), policy_months)
 
 
 def compute_tables(

@@ -66,7 +66,7 @@ class Config(RunSettings):
         }
 
     @property
-    def exposure(self) -> str | None:
+    def exposure_name(self) -> str | None:
         """The name of what stands in for premium, if anything does."""
         return self.premiums.exposure if self.premiums else None
 
@@ -93,7 +93,7 @@ class Config(RunSettings):
 
     def doubt_of(self, a_priori: float | None) -> str | None:
         """A loss ratio is bounded, so that 65 written for 65% is refused. A loss cost is not."""
-        if self.exposure or (a_priori or 0) <= HIGHEST_A_PRIORI:
+        if self.exposure_name or (a_priori or 0) <= HIGHEST_A_PRIORI:
             return None
         return f"should be less than or equal to {HIGHEST_A_PRIORI}: write 65% as 0.65"
 

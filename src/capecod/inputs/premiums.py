@@ -25,7 +25,7 @@ def check_premiums(db: Connection, premiums: Staged, config: Config, as_of: date
         )
     if exists("earned where premium > 0"):
         return
-    name = config.exposure or "premium"
+    name = config.exposure_name or "premium"
     remedy = 'To supply it, give [premiums] a source, or an exposure = "..." such as payroll.'
     if unread := _unread_numbers(db, premiums.parts[0]):
         remedy = (

@@ -54,7 +54,7 @@ def stage_book(
         if not (settings := config.currencies):
             return view
         own, currency = staged[section], "stated.currency"
-        is_exposure = section == "premiums" and config.exposure
+        is_exposure = section == "premiums" and config.exposure_name
         if all("currency" in part.fields for part in own.parts):
             require_rates(
                 db, own, f"{view} where {dated} <= '{as_of}'", settings, rates_of or as_of
