@@ -1,4 +1,4 @@
-"""A second synthetic book, with underwriting years, reinsurance, two currencies, groups and expenses.
+"""A second synthetic book: underwriting years, reinsurance, two currencies, groups and expenses.
 
 `python -m capecod.data.insurer FOLDER` writes its sources and its config.
 """

@@ -2,9 +2,16 @@
 
 create table exchange as
 with changes as (
-    select earlier.*, today.rate / earlier.rate - 1 as change
+    select
+        earlier.*,
+        today.rate / earlier.rate - 1 as change,
+        -- What is still to be ceded is in the currencies that have been ceding.
+        abs(ultimate - coalesce(reported, paid)) * coalesce(
+            sum(abs(ceded_paid) + abs(ceded_reported)) over own / nullif(sum(abs(coalesce(paid, 0)) + abs(coalesce(reported, 0))) over own, 0), 0
+        ) + 1e-12 * abs(ultimate) as ceding
     from prior_currency_reserves as earlier
     inner join (select distinct line, segment, currency, rate from currency_amounts) as today using (line, segment, currency)
+    window own as (partition by line, segment, currency order by origin rows between unbounded preceding and unbounded following)
 )
 
 select
@@ -12,6 +19,7 @@ select
     segment,
     origin,
     fsum(change * premium order by currency) / nullif(fsum(premium order by currency), 0) as premium_share,
+    fsum(change * ceding order by currency) / nullif(fsum(ceding order by currency), 0) as ceding_share,
     fsum(change * columns('^(ultimate|paid|reported|ceded_.*)$') order by currency) as "on_\0"
 from changes
 group by line, segment, origin;
@@ -69,8 +77,8 @@ with changes as (
         coalesce(
             on_ultimate - if(
                 ceded_reported is null,
-                on_ceded_paid + coalesce(cession_ratio, 0) * (on_ultimate - on_paid),
-                on_ceded_reported + cession_ratio * (on_ultimate - on_reported)
+                on_ceded_paid + coalesce(ceded_unpaid * ceding_share, 0),
+                on_ceded_reported + coalesce(ceded_ibnr * ceding_share, 0)
             ),
             0
         ) as exchange

@@ -3,6 +3,12 @@
 
 set variable prior_as_of = (select as_of from prior_runs);
 
+-- Today's factor shows how much later or earlier than evenly a period's payments come.
+create macro at_prior_rates(own, even, prior_even, force, prior_force) as
+prior_even / even * exp((force - prior_force) * least(greatest(
+    coalesce(ln(even / own) / nullif(force, 0), 0), -getvariable('development_months') / 24), getvariable('development_months') / 24
+));
+
 create macro rolled_forward(today, before, flows, flows_before) as table
 with origins as (
     select
@@ -52,7 +58,7 @@ closed as (
         line,
         segment,
         fsum(payments - coalesce(discounted_payments, payments) order by valuation) as closing_discount,
-        fsum(coalesce(discounted_payments, payments) * (1 - at_prior_rates) order by valuation) as rate_change
+        fsum(coalesce(discounted_payments, payments) * (1 - at_prior_rates(discount_factor, factor, prior_factor, force, prior_force)) order by valuation) as rate_change
     from query_table(flows)
     inner join curves using (line, segment)
     inner join interest using (curve, valuation)

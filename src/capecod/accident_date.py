@@ -1,7 +1,7 @@
 """When an origin's accidents happen, if its business is spread evenly over its period.
 
-An underwriting period's policies each run for `policy_months`. That is 0 for an accident or a report
-period. Curves develop losses from the average accident date, and trend runs between two of them.
+An underwriting period's policies each run for `policy_months`, which is 0 for other kinds of
+origin. Curves develop losses from the average accident date, and trend runs between two of them.
 The functions take numbers or arrays, from Python or from a compiled kernel.
 """
 

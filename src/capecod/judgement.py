@@ -103,7 +103,7 @@ class Judgement:
         return found if found is not None and found.any() else None
 
     def values(self, kind: Kind, default: Floats, basis: str | None = None) -> Floats:
-        """Each origin's judged a priori, paid weight, ultimate or cession, and the default elsewhere."""
+        """Each origin's judged a priori, paid weight, ultimate or cession, or else the default."""
         for entry in self.of(kind, basis=basis):
             value = entry.paid_weight if kind == "weights" else entry.value
             if value is not None:

@@ -22,7 +22,7 @@ def calendar_months(origins: Months, origin_months: int) -> Ints:
 
 
 def cover_by_month(start: int, months: int, policy_months: float, season: Floats) -> Floats:
-    """(starting months, accident months): the share of a term that falls in each, times its season."""
+    """(starting months, accident months): the share of a term in each, times its season."""
     ends = np.arange(months + math.ceil(policy_months) + 1)
     ages = np.maximum(ends - np.arange(months)[:, None], 0)
     return np.diff(incurred_share(ages, 1, policy_months)) * season[(start + ends[:-1]) % 12]

@@ -31,7 +31,10 @@ LOSSES = pd.DataFrame(
 
 def judged(tmp_path, as_of, ultimates, losses=LOSSES, **more):
     """The little book, with every ultimate set."""
-    entry = '[[ultimate]]\nline = "all"\nsegment = "all"\norigin = {}\nvalue = {}\nauthor = "a"\nreason = "b"\n'
+    entry = (
+        '[[ultimate]]\nline = "all"\nsegment = "all"\norigin = {}\nvalue = {}\nauthor = '
+        '"a"\nreason = "b"\n'
+    )
     (tmp_path / "j.toml").write_text(
         "".join(entry.format(*each) for each in enumerate(ultimates, 2022))
     )
@@ -57,7 +60,7 @@ def test_the_roll_forward_of_a_worked_example(tmp_path):
     now, at_old_rate = (
         each["provisions"].discounted_unpaid.iloc[-1] for each in (tables, unchanged)
     )
-    assert row.rate_change == pytest.approx(now - at_old_rate, rel=0.1)
+    assert row.rate_change == pytest.approx(now - at_old_rate, rel=0.01)
     assert unchanged["roll_forward"].rate_change.item() == 0
     discounted = prior["provisions"].discounted_unpaid.iloc[-1], now
     assert (row.opening_discounted, row.closing_discounted) == pytest.approx(discounted)

@@ -143,7 +143,8 @@ def test_a_judged_cession_moves_the_net_alone(tmp_path, book):
     after = rerun_here(store)
     row = query(
         store,
-        f"from reserves join net_movements using (run_id, line, segment, origin) where run_id = '{after}' and judgement != 0",
+        "from reserves join net_movements using (run_id, line, segment, origin) where run_id = "
+        f"'{after}' and judgement != 0",
     )
     assert row.judgement.item() == pytest.approx(-0.6 * row.ibnr.item())
     found = difference(Store(store), before, after)

@@ -95,7 +95,7 @@ def test_noise_free_years_give_back_their_curve_ultimate_and_unearned_part(month
 )
 def test_simulated_claims_have_no_bias(as_of, origin, changes):
     process = replace(Process(claims=2000, size_spread=0.8, policy_months=12), **changes)
-    history, month = simulate_claims(process, lines=12), as_of[:7]
+    history, month = simulate_claims(process, lines=40), as_of[:7]
     settings = config(
         "incremental", origin, "quarter", on_level={"policy_months": process.policy_months}
     )

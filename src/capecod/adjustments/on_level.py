@@ -12,8 +12,8 @@ def on_level_factors(
     """The current rate level over the average level earned between each start and end.
 
     Times and the policy `term` are in months. Policies are written evenly, and a change of 0.05
-    raises by 5% the rate of those written from its effective time. A term of 0 gives the factors for
-    written premium.
+    raises by 5% the rate of those written from its effective time. A term of 0 gives the factors
+    for written premium.
     """
     order = np.argsort(effective, kind="stable")
     times = np.asarray(effective, dtype=float)[order]

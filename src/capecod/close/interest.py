@@ -18,7 +18,7 @@ INTEREST = pa.schema(
         ("curve", pa.int64()),
         ("valuation", pa.date32()),
         ("accretion", pa.float64()),
-        ("at_prior_rates", pa.float64()),
+        *((name, pa.float64()) for name in ("prior_factor", "factor", "prior_force", "force")),
     ]
 )
 
@@ -29,8 +29,8 @@ def interest_tables(
     """`curves` numbers the pair of curves of each segment that has one, and `interest` is by pair.
 
     For a period that ends on each `valuation` up to `last`, `accretion` is the growth in the prior
-    close's present value, or NULL if the period has passed. `at_prior_rates` takes today's present
-    value to the prior close's curve.
+    close's present value, or NULL if the period has passed. The rest are today's discount
+    factor for even payments, and the force of interest, on the prior close's curve and on today's.
     """
     numbers: dict[tuple[Discount, Discount], int] = {}
     curves = []
@@ -49,7 +49,11 @@ def interest_tables(
             np.full(len(valued), number),
             (valued + 1).astype("datetime64[D]") - 1,
             pa.array(accretion, mask=since_today <= 0),
-            _factors(old, since_today, step) / _factors(new, since_today, step),
+            *(_factors(each, since_today, step) for each in (old, new)),
+            *(
+                np.log1p(np.interp((since_today - step / 2) / 12, *each.curve))
+                for each in (old, new)
+            ),
         ]
         parts.append(pa.table(columns, schema=INTEREST))
     return {"curves": pa.Table.from_pylist(curves, CURVES), "interest": pa.concat_tables(parts)}

@@ -74,7 +74,8 @@ def _write_contents(sheets: Sheets, sheet: Worksheet, top: int, currency: str | 
         sheet,
         top + len(sheets.contents) + 2,
         0,
-        f"Amounts are in {currency or 'the currency of the inputs'}. A blank is unknown, and is not zero.",
+        f"Amounts are in {currency or 'the currency of the inputs'}. A blank is unknown, and is "
+        "not zero.",
         italic=True,
     )
 

@@ -46,7 +46,10 @@ def require_rates(
         if dated is None:
             problem = f"has no rate on or before {day}"
         elif (day - dated).days > settings.max_age_days:
-            problem = f"has no rate for {day}: its last, of {dated}, is over {settings.max_age_days} days old"
+            problem = (
+                f"has no rate for {day}: its last, of {dated}, is over {settings.max_age_days} "
+                "days old"
+            )
         elif lowest != rate or rate <= 0:
             problem = f"has {'two rates' if lowest != rate else 'no positive rate'} on {dated}"
         else:

@@ -68,7 +68,10 @@ def expense_ratios(
     for line in (
         sorted({key.line for key, row in found.items() if not row}) if rows or staged else ()
     ):
-        message = "It has no expense ratio or history, so no claims handling provision. Set expenses.ratio, even to 0."
+        message = (
+            "It has no expense ratio or history, so no claims handling provision. Set "
+            "expenses.ratio, even to 0."
+        )
         db.execute(
             "insert into findings values (?, null, 'warning', 'expenses_missing', ?)",
             [line, message],
@@ -82,7 +85,8 @@ def _paid_to_paid(
     """A row's date ends its period. The first period is as long as the second, or else a year."""
     months = db.execute(
         "select month_of(date), sum(exact(expenses)), sum(exact(paid)), sum(exact(reported)) "
-        "from expenses where line is not distinct from ? and expenses is not null group by 1 order by 1",
+        "from expenses where line is not distinct from ? and expenses is not null group by 1 "
+        "order by 1",
         [line],
     ).fetchall()
     ends, whose = [month for month, *_ in months], f"line {line}" if line else "the book"
@@ -103,12 +107,14 @@ def _paid_to_paid(
         if not (amount or 0) > 0:
             raise InputError(
                 f"The losses do not show a positive amount {basis} for {whose} over the periods of "
-                f"{staged.name}. Give it a column '{basis}' with each period's, or set expenses.ratio."
+                f"{staged.name}. Give it a column '{basis}' with each period's, or set "
+                "expenses.ratio."
             )
     ratio = float((expenses or 0) * len(losses) / sum(losses.values()))
     if not 0 <= ratio < 1:
         raise InputError(
-            f"{staged.name}: the expenses of {whose} are {ratio:.3g} times its losses. Check their unit and sign."
+            f"{staged.name}: the expenses of {whose} are {ratio:.3g} times its losses. Check "
+            "their unit and sign."
         )
     return {"ratio": ratio, "paid_expenses": float(expenses or 0)} | {
         name: float(each) for name, each in losses.items()

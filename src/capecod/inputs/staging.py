@@ -137,7 +137,8 @@ def _flag_unread_premiums(
         losses.has("ceded_paid") or losses.has("ceded_reported")
     ):
         message = (
-            f"{staged.name} has ceded premium, but the losses have no ceded_paid or ceded_reported, "
+            f"{staged.name} has ceded premium, but the losses have no ceded_paid or "
+            "ceded_reported, "
             'so nothing is net. Supply them, or set columns = { ceded_premium = "" } and ignore it.'
         )
         staged.findings.append(("warning", "amounts_not_read", message))
@@ -248,7 +249,8 @@ def _reported(db: Connection, staged: Staged, losses: Losses) -> str:
         ):
             raise InputError(
                 f"{staged.name} has several case reserves on {valuation} for "
-                f"{' / '.join(map(str, filter(None, names[:-1])))}. Name the 'claim' column, and keep "
+                f"{' / '.join(map(str, filter(None, names[:-1])))}. Name the 'claim' column, and "
+                "keep "
                 "one balance for each claim and day."
             )
         earlier = f"over (partition by {holder} order by valuation)"
@@ -286,7 +288,8 @@ def _premium_rows(reader: Reader, staged: Staged, premiums: Premiums, is_repeate
         origin = f"(date_trunc('month', origin) - to_months({months}))::date"
     staged.run(
         db,
-        f"create table premium_balances as select line, segment, {origin} as origin, currency, valuation, "
+        f"create table premium_balances as select line, segment, {origin} as origin, currency, "
+        "valuation, "
         "max(ceded_premium) as ceded_premium, "
         "min(premium) as lowest, max(premium) as premium, max(on_level_factor) as on_level_factor "
         f"from {known} group by all",
@@ -297,7 +300,8 @@ def _premium_rows(reader: Reader, staged: Staged, premiums: Premiums, is_repeate
         doubts[varies] = "is not the same on every row"
     for test, doubt in doubts.items():
         for line, segment, day, _ in db.sql(
-            f"select line, segment, origin, currency from premium_balances group by all having {test} "
+            "select line, segment, origin, currency from premium_balances group by all having "
+            f"{test} "
             "order by all limit 1"
         ).fetchall():
             raise InputError(
@@ -311,6 +315,7 @@ def _premium_rows(reader: Reader, staged: Staged, premiums: Premiums, is_repeate
         f"over ({part} order by premium is null, valuation desc) = 1"
     )
     db.execute(
-        f"create view premium_movements as select * replace (premium - lag(premium, 1, 0) over ({part} "
+        "create view premium_movements as select * replace (premium - lag(premium, 1, 0) over "
+        f"({part} "
         "order by valuation) as premium) from premium_balances where premium is not null"
     )

@@ -70,11 +70,12 @@ def _search(sample: Sample, start: Floats, tolerance: float) -> tuple[Floats, fl
 def _off_the_flat(point: Floats, sample: Sample) -> Floats:
     """Move an extreme drift share toward a half while that costs next to nothing.
 
-    Near a share of 0 or 1 the likelihood has no slope, so a bag started there would stay.
+    Near a share of 0 or 1 the likelihood has no slope, so a bag started there would stay. Where
+    the search stopped on it is down to rounding, so the steps are to whole logits.
     """
     limit = _cost(point, sample) + FLAT / len(sample.observed)
     while abs(point[1]) > 2:
-        nearer = point - [0.0, np.sign(point[1])]
+        nearer = np.array([point[0], round(point[1]) - np.sign(point[1])])
         if not _cost(nearer, sample) < limit:
             break
         point = nearer

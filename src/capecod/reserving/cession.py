@@ -38,7 +38,7 @@ def cession_ratios(
     if not expected.sum() > 0:
         return np.zeros(len(gross)) if by_premium is None else by_premium.clip(0, 1)
 
-    # The losses' cession over the premium's, from each age on. Late losses are often the large ones.
+    # The losses' cession over the premium's, from each age on. Late losses are often large.
     moved, covered, volume = (
         each.sum(axis=0)[::-1].cumsum()[::-1]
         for each in (ceded, expected, np.abs(gross) * (weights > 0)[:, None])

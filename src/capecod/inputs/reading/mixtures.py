@@ -41,7 +41,8 @@ def flag_kinds(db: Connection, raw: Raw, unused: Collection[str], amounts: Itera
             message = (
                 f"{raw.name}: column '{column}' holds {', '.join(values[:6])}, and those rows are "
                 "taken together. If they overlap or differ in unit, keep one kind, or name the "
-                f"column under [{raw.section}] columns. Currencies need [currencies]. If they do add up, list it under ignore."
+                f"column under [{raw.section}] columns. Currencies need [currencies]. If they do "
+                "add up, list it under ignore."
             )
             raw.findings.append(("warning", "kinds_mixed", message))
 

@@ -81,7 +81,8 @@ CODES = {
         ),
         "cession_implausible": Code(
             "Cession implausible",
-            "Ceded amounts are negative, exceed the gross, or are missing beside much ceded premium.",
+            "Ceded amounts are negative, exceed the gross, or are missing beside much ceded "
+            "premium.",
             "Correct them, or judge the cession.",
         ),
         "group_unassigned": Code(

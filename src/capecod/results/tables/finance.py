@@ -116,7 +116,8 @@ DECLARED = (
     ),
     by_segment(
         "expense_ratios",
-        "The ratio of [claims handling expenses](finance.md#claims-handling-expenses), and its history.",
+        "The ratio of [claims handling expenses](finance.md#claims-handling-expenses), and its "
+        "history.",
         "",
         text("method", "`classical` or `kittel`"),
         number(

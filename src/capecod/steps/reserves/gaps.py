@@ -103,7 +103,8 @@ def check_gaps(segment: Segment, ultimate: Floats | None = None) -> list[Finding
             "premium_looks_unearned",
             (segment.earned < 1) & (part >= 0.95 * whole > 0),
             "only part of the period has passed, yet its premium is about a whole period's or "
-            f"more. Give the premium {'written' if segment.policy_months else 'earned'} by the as-of "
+            f"more. Give the premium {'written' if segment.policy_months else 'earned'} by the "
+            "as-of "
             "date, or the reserve will be too high.",
         )
     if segment.origins[-1] < segment.grid.newest_origin:

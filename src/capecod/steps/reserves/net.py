@@ -109,7 +109,10 @@ def check_cession(found: Selected, ceded: Ceded) -> Iterator[Finding]:
             f"It cedes {share:.0%} of its premium. Check the sign and the unit of ceded_premium."
         )
     elif share > CESSION_WITHOUT_LOSSES and has_losses and not recovers:
-        problem = f"It cedes {share:.0%} of its premium and no losses. Supply them, or judge its [[cession]]."
+        problem = (
+            f"It cedes {share:.0%} of its premium and no losses. Supply them, or judge its "
+            "[[cession]]."
+        )
     if np.isnan(ceded.ultimate).any():
         problem = (
             "It has no gross losses on the basis of the ceded ones, so no net figures. Supply them."
