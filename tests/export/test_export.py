@@ -32,6 +32,7 @@ from capecod.export.files import export_run
 from capecod.report.page import write_report
 from capecod.results.tables import APPROVALS, TABLES
 from capecod.store.approvals import approve
+from capecod.store.catalog import refresh
 from capecod.store.layout import Store
 from capecod.store.reading import find_run
 from capecod.store.summary import summarise
@@ -280,7 +281,7 @@ def test_a_book_without_such_things_has_no_sheet_or_column_for_them(tmp_path):
 @pytest.mark.slow
 def test_runs_of_format_1_export(tmp_path):
     store = released_store(tmp_path)
-    run_ids = Store(store).run_ids()
+    run_ids = refresh(Store(store)).runs
     assert len(run_ids) == 3
     for run_id in run_ids:
         old = Exported(store, run_id, tmp_path)
