@@ -64,7 +64,7 @@ class Season:
         if not policy_months:
             return self.losses_by(np.full(len(ages), origin), ages, origin_months)
         cover = cover_by_month(
-            origin.astype(np.int64), origin_months, policy_months, self.by_accident
+            int(origin.astype(np.int64)), origin_months, policy_months, self.by_accident
         )
         losses = self.accidents(origin, origin_months) @ (cover / cover.sum(axis=1, keepdims=True))
         incurred = losses.cumsum()

@@ -52,7 +52,7 @@ def net_exhibits(db: Connection, run_id: str) -> Iterator[Exhibit]:
 
 def finance_exhibits(db: Connection, run_id: str) -> Iterator[Exhibit]:
     def read(name: str, **more: object) -> Table:
-        return read_table(db, f"finance/{name}", run_id=run_id, **more)
+        return read_table(db, f"finance/{name}", "{}", run_id=run_id, **more)
 
     for is_net, side in enumerate(("", "Net ")):
         yield Exhibit(

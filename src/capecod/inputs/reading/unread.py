@@ -26,7 +26,7 @@ def flag_columns(
     for column in unused:
         is_ours = fold(column) in map(fold, LossColumns.model_fields)
         is_known = NO_AMOUNT.search(column) and not (is_wide and re.search(r"\d", column))
-        is_known = is_known or (raw.section == "losses" and PREMIUMS_OWN.search(column))
+        is_known = is_known or (raw.section == "losses" and bool(PREMIUMS_OWN.search(column)))
         if (
             is_ours
             or is_known

@@ -42,9 +42,9 @@ def reserves(found: Selected, indicated: Floats) -> Columns:
 
 def net_reserves(found: Selected, ceded: Ceded, indicated: Floats) -> Columns:
     gross = reserves(found, found.ultimate)
-    own = {
+    own: Columns = {
         "premium": np.nan_to_num(found.segment.ceded_premium),
-        **ceded.balances,
+        **{str(basis): each for basis, each in ceded.balances.items()},
         "ultimate": ceded.ultimate,
     }
     own |= {"ibnr": ceded.ultimate - own["reported"], "unpaid": ceded.ultimate - own["paid"]}

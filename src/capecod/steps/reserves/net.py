@@ -68,7 +68,7 @@ def _ceded(segment: Segment, basis: Basis) -> Floats:
     triangle = segment.ceded[basis]
     has_paid = basis == "reported" and "paid" in segment.ceded
     otherwise = _ceded(segment, "paid") if has_paid else 0.0
-    return np.where(triangle.known.any(axis=1)[:, None], triangle.cumulative, otherwise)
+    return np.where(triangle.latest_column[:, None] >= 0, triangle.cumulative, otherwise)
 
 
 def _by_premium(segment: Segment) -> Floats | None:
