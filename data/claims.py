@@ -36,6 +36,11 @@ class Process:
     shock: float = 0.0  # the s.d. of a yearly step in the cost of payments, which a line shares
     severity: float = 10_000
     loss_ratio: float = 0.65
+    counts: bool = False
+    changed: str = "2024-01"  # the month from which the next three apply
+    strengthening: float = 0.0  # of every case reserve
+    speed_up: float = 0.0  # of settlement
+    spike: float = 0.0  # the yearly inflation of payments and case reserves, for two years
     policy_months: float = 0  # if positive, `accident` is the month in which the policy starts
     quota_share: float = 0.0  # of what is retained
     retention: float = np.inf  # each claim is ceded above this
@@ -140,28 +145,52 @@ def _segment(
 
     # Each instalment pays its share of the cost and releases its share of the first estimate.
     cost_level = np.exp(np.cumsum(process.shock * shocks - process.shock**2 / 2))
-    parts, rows = process.instalments, [(reported, 0 * cost, estimate)]
-    for part in range(1, parts + 1):
-        when = reported + open_for * part / parts
-        year = np.minimum((when - months[0]) // 12, len(shocks) - 1).astype(int)
-        paid = cost / parts * cost_level[year]
-        rows.append((when, paid, paid - estimate / parts))
-    when, paid, moved = map(np.concatenate, zip(*rows, strict=True))
+    parts, change = process.instalments, _month(process.changed)
+    times = reported + open_for * np.arange(parts + 1)[:, None] / parts  # (parts + 1, claims)
+    since = np.maximum(reported, change)
+    times = np.where(times > since, since + (times - since) / (1 + process.speed_up), times)
+    year = np.minimum((times - months[0]) // 12, len(shocks) - 1).astype(int)
+    payments = cost / parts * cost_level[year] * price_level(process, times)
+    payments[0] = 0
+    open_share = 1 - np.arange(parts + 1)[:, None] / parts
+    if process.strengthening or process.spike:  # open claims are then reviewed each month
+        reviews = np.arange(change, change + 1 + 24 * bool(process.spike), dtype=float)[:, None]
+        reviews = np.clip(reviews, times[0], times[-1])
+        order = np.vstack((times, reviews)).argsort(axis=0, kind="stable")
+        times, payments = (
+            np.take_along_axis(np.vstack(each), order, axis=0)
+            for each in ((times, reviews), (payments, 0 * reviews))
+        )
+        open_share = 1 - ((order <= parts).cumsum(axis=0) - 1) / parts
+    adequacy = (1 + process.strengthening * (times >= change)) * price_level(process, times)
+    moves = payments + np.diff(estimate * open_share * adequacy, axis=0, prepend=0)
+    when, paid, moved = times.ravel(), payments.ravel(), moves.ravel()
     columns = {"month": np.minimum(when, end + 2400).astype(int), "paid": paid, "reported": moved}
     premiums = {"premium": exposed * process.severity / process.loss_ratio}
+    if process.counts:
+        for name, is_so in (
+            ("claim_count", times >= reported),
+            ("closed_count", times >= times[-1]),
+        ):
+            columns[name] = np.diff(1.0 * is_so, axis=0, prepend=0).ravel()
     if process.policy_months:
-        columns["occurred"] = np.tile(occurred.astype(int), len(rows))
+        columns["occurred"] = np.tile(occurred.astype(int), len(times))
     if process.quota_share or process.retention < np.inf:
         for basis in ("paid", "reported"):
-            to_date = columns[basis].reshape(len(rows), -1).cumsum(axis=0)
+            to_date = columns[basis].reshape(len(times), -1).cumsum(axis=0)
             kept = np.minimum(to_date, process.retention) * (1 - process.quota_share)
             columns[f"ceded_{basis}"] = np.diff(to_date - kept, axis=0, prepend=0).ravel()
         kept = (1 - process.excess_premium) * (1 - process.quota_share)
         premiums["ceded_premium"] = premiums["premium"] * (1 - kept)
     return (
-        pd.DataFrame({"accident": np.tile(accident, len(rows))} | columns),
+        pd.DataFrame({"accident": np.tile(accident, len(times))} | columns),
         pd.DataFrame({"accident": months} | premiums),
     )
+
+
+def price_level(process: Process, months: Floats) -> Floats:
+    """What its spike of inflation has made of a cost of 1 by these times."""
+    return (1 + process.spike) ** (np.clip(months - _month(process.changed), 0, 24) / 12)
 
 
 def _month(day: str) -> int:

@@ -24,6 +24,8 @@ class Line:
     severity: float = 10_000
     report_months: float = 6  # Weibull scale of the delay from accident to report
     settle_months: float = 15  # and from report to payment
+    counts: bool = False
+    strengthened: str | None = None  # a segment whose case reserves rise for the last year
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,23 @@ def _regions(*premiums: float) -> dict[str, float]:
     return dict(zip(("north", "south", "east", "west", "islands"), premiums, strict=True))
 
 
+STRENGTHENING = 0.4
 SAMPLE = (
     Line("auto", _regions(9e6, 7e6, 4e6, 2e6, 2e5), 0.68, 0.015, 0.02, 9e3, 3, 13),
     Line("liability", _regions(5e6, 3e6, 2e6, 9e5, 1e5), 0.60, 0.025, 0.025, 2.5e4, 16, 26),
     Line("property", _regions(6e6, 5e6, 2e6, 1e6, 4e4), 0.55, 0.03, 0.02, 1.5e4, 1.5, 5),
-    Line("workers_comp", _regions(8e6, 4e6, 3e6, 1e6, 1e5), 0.70, 0.015, 0.02, 1.5e4, 6, 28),
+    Line(
+        "workers_comp",
+        _regions(8e6, 4e6, 3e6, 1e6, 1e5),
+        0.70,
+        0.015,
+        0.02,
+        1.5e4,
+        6,
+        28,
+        True,
+        "south",
+    ),
 )
 
 
@@ -69,7 +83,11 @@ def simulate(
             premium = np.round(first_premium * 1.04 ** (np.arange(origins) * months / 12))
             steps = shared + draw.normal(0, line.drift, origins)
             loss_ratio = line.loss_ratio * np.exp(draw.normal(0, 0.06) + np.cumsum(steps))
-            paid, reported = _claims(line, premium * loss_ratio, months, draw)
+            paid, reported, *counts = _claims(line, premium * loss_ratio, months, draw)
+            if segment == line.strengthened:
+                periods = np.add.outer(np.arange(origins), np.arange(origins + 1))
+                is_recent = periods >= origins - 12 // months
+                reported += np.round(STRENGTHENING * (reported - paid) * is_recent)
             names = {"line": line.name, "segment": segment}
             cells = {
                 "origin": starts[row],
@@ -77,6 +95,11 @@ def simulate(
                 "paid": paid[row, column],
                 "reported": reported[row, column],
             }
+            if line.counts:
+                cells |= {
+                    "claim_count": counts[0][row, column],
+                    "closed_count": counts[1][row, column],
+                }
             losses.append(pd.DataFrame(names | cells))
             known = {"premium": premium, "loss_ratio": loss_ratio, "ultimate": paid[:, -1]}
             by_origin.append(pd.DataFrame(names | {"origin": starts} | known))
@@ -87,8 +110,8 @@ def simulate(
 
 def _claims(
     line: Line, expected: Floats, months: int, draw: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Cumulative paid and reported squares, with one more column for the ultimate."""
+) -> tuple[Floats, ...]:
+    """Cumulative paid, reported and the two counts, with one more column for the ultimate."""
     origins = len(expected)
     origin = np.repeat(np.arange(origins), draw.poisson(expected / line.severity))
     count = len(origin)
@@ -105,7 +128,7 @@ def _claims(
 
     paid = cumulative(paid_at, cost)
     case = cumulative(reported_at, first_estimate) - cumulative(paid_at, first_estimate)
-    return paid, paid + case
+    return paid, paid + case, *(cumulative(at, np.ones(count)) for at in (reported_at, paid_at))
 
 
 if __name__ == "__main__":

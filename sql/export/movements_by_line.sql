@@ -19,6 +19,7 @@ select
     re_estimation,
     judgement,
     exchange,
+    inflation,
     ultimate,
     paid_over_expected,
     reported_over_expected

@@ -1,7 +1,7 @@
 -- The sums of each group, beside the moments of its range from `group_uncertainty`.
 
 with moved as (
-    select line, segment, fsum(columns('^(prior_ultimate|new_exposure|experience|re_estimation|judgement|exchange)$') order by origin)
+    select line, segment, fsum(columns('^(prior_ultimate|new_exposure|experience|re_estimation|judgement|exchange|inflation)$') order by origin)
     from movements
     group by line, segment
 ),

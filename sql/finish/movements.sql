@@ -117,6 +117,24 @@ emerging as (
     group by all
 ),
 
+-- Today's payments to come, less the same at the prices that the prior close expected.
+repriced as (
+    select line, segment, origin, fsum(amount * (1 - prior_share) order by months) / nullif(fsum(amount order by months), 0) as inflation_share
+    from (
+        select
+            line,
+            segment,
+            origin,
+            path.age - latest.age as months,
+            coalesce(paid, reported) - lag(coalesce(paid, reported)) over (partition by line, segment, origin order by path.age) as amount
+        from projections as path
+        inner join latest using (line, segment, origin)
+        where line in (select line from inflation_changes)
+    )
+    inner join inflation_changes using (line, months)
+    group by all
+),
+
 compared as (
     select
         line,
@@ -135,6 +153,8 @@ compared as (
         coalesce(now.ultimate - now.indicated_ultimate, 0) - coalesce(earlier.ultimate - earlier.indicated_ultimate, 0)
             as judgement,
         coalesce(weighted(paid_exposure, reported_exposure, earlier.paid_weight), 0) as exposure,
+        if(earlier.ultimate is null, 0, coalesce(inflation_share * (now.indicated_ultimate - coalesce(now.paid, now.reported)), 0))
+            as inflation,
         earlier.paid_weight,
         -- The part of what was expected that the prior judgement had added.
         (earlier.ultimate - earlier.indicated_ultimate) * weighted(
@@ -153,6 +173,7 @@ compared as (
     left join prior_segment_status using (line, segment)
     left join paths using (line, segment, origin)
     left join restated using (line, segment, origin)
+    left join repriced using (line, segment, origin)
     left join emerging using (line, segment, origin)
     anti join (from segment_status where status = 'failed') using (line, segment)
 )
@@ -166,7 +187,7 @@ select
     if(status = 'continuing', exposure, indicated_change) as new_exposure,
     coalesce(weighted(actual_paid - expected_paid, actual_reported - expected_reported, paid_weight) + judged_emergence, 0)
         as experience,
-    indicated_change - new_exposure - experience as re_estimation,
+    indicated_change - new_exposure - experience - inflation as re_estimation,
     judgement,
     ultimate,
     expected_paid,
@@ -175,6 +196,7 @@ select
     expected_reported,
     actual_reported,
     rounded(restated_reported, ultimate) as restated_reported,
-    exchange
+    exchange,
+    inflation
 from compared
 order by line, segment, origin;

@@ -13,6 +13,7 @@ with compared as (
         coalesce(now.ultimate - now.indicated_ultimate, 0) - coalesce(earlier.ultimate - earlier.indicated_ultimate, 0) as judgement,
         1 - earlier.cession_ratio as kept,
         if(status = 'continuing', kept * new_exposure, indicated_change) as new_exposure,
+        coalesce(inflation * (now.ultimate - now.paid) / nullif(gross.unpaid, 0), kept * inflation, 0) as inflation,
         if(
             status = 'continuing',
             kept * experience
@@ -21,10 +22,11 @@ with compared as (
         ) as experience
     from movements
     left join net as now using (line, segment, origin)
+    left join (select line, segment, origin, unpaid from reserves) as gross using (line, segment, origin)
     left join prior_net_reserves as earlier using (line, segment, origin)
     where exists (from net)
 )
 
-select *, indicated_change - new_exposure - experience as re_estimation
+select *, indicated_change - new_exposure - experience - inflation as re_estimation
 from compared
 order by line, segment, origin;

@@ -87,7 +87,8 @@ select
     fsum(actual_reported) filter (expected_reported is not null) as actual_reported,
     fsum(expected_reported) filter (actual_reported is not null) as expected_reported,
     fsum(actual_reported - expected_reported) as reported_over_expected,
-    fsum(coalesce(exchange, 0)) as exchange
+    fsum(coalesce(exchange, 0)) as exchange,
+    fsum(coalesce(inflation, 0)) as inflation
 from movements
 group by run_id, rollup (line, segment);
 
@@ -106,7 +107,8 @@ select
     ultimate,
     paid_over_expected,
     reported_over_expected,
-    exchange
+    exchange,
+    inflation
 from runs
 inner join movement_totals using (run_id)
 where line is not null and segment is null;

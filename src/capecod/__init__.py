@@ -28,6 +28,7 @@ def estimate(
     currencies: Any = None,
     groups: Any = None,
     paid_expenses: Any = None,
+    inflation: Any = None,
     prior: Mapping[str, pd.DataFrame] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Run a close in this process, with no server and no store, and return its tables by name.
@@ -46,6 +47,7 @@ def estimate(
         "currencies": currencies,
         "groups": groups,
         "paid_expenses": paid_expenses,
+        "inflation": inflation,
     }
     with garbage_collection_paused():
         # Imported here so that the command line starts without the numerical libraries.

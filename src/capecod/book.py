@@ -87,15 +87,25 @@ class Segment:
     )  # on each basis that the book cedes
     ceded_premium: Floats | float = np.nan
     closed_counts: Triangle | None = None
+    prices: Floats | None = None  # by month end from the first origin's start; 1 on the as-of date
+    groups: Mapping[str, str] = field(default_factory=dict)
     # Once events and large movements are taken out of `triangles`, these hold what was there.
     given: Mapping[Basis, Triangle] | None = None
     large: SetAside | None = None
     events: Floats | float = 0.0  # their ultimates, by origin
+    # With a price index, `triangles` are at today's prices. This takes their latest back.
+    deflation: Mapping[Basis, Floats] = field(default_factory=dict)
+    before_large: Mapping[Basis, Triangle] | None = None
 
     @property
     def actual(self) -> Mapping[Basis, Triangle]:
         """The triangles with nothing set aside."""
         return self.given or self.triangles
+
+    @property
+    def with_large(self) -> Mapping[Basis, Triangle]:
+        """The triangles that the fits see, with their large movements still in them."""
+        return self.before_large or self.triangles
 
     @property
     def spread(self) -> tuple[int, float]:

@@ -27,6 +27,12 @@ class Method:
 
 
 BLENDED, OWN = "capecod.steps.reserves.estimates", "capecod.steps.patterns.comparisons"
+ADJUSTED = "capecod.steps.patterns.adjusted"
+ON_CHAIN_LADDER = {
+    "berquist_sherman": "Berquist-Sherman",
+    "munich_chain_ladder": "Munich chain ladder",
+    "average_cost": "Counts × average cost",
+}
 RSSM = "capecod.steps.smoothing.rssm"
 
 # In the order of the exhibits.
@@ -41,6 +47,10 @@ METHODS = {
         Method("development", "Development", f"{BLENDED}:by_development"),
         Method("chain_ladder", "Chain ladder", f"{OWN}:by_chain_ladder", judgement_applies=False),
         Method("cape_cod", "Cape Cod", f"{OWN}:by_cape_cod", judgement_applies=False),
+        *(
+            Method(name, label, f"{ADJUSTED}:by_{name}", judgement_applies=False)
+            for name, label in ON_CHAIN_LADDER.items()
+        ),
         Method("clark_ldf", "Clark LDF", f"{OWN}:by_clark_ldf", judgement_applies=False),
         Method(
             "clark_cape_cod", "Clark Cape Cod", f"{OWN}:by_clark_cape_cod", judgement_applies=False

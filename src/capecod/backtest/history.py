@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from capecod.book import Key
+from capecod.config.inflation import Inflation
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
 from capecod.errors import ConfigError, InputError
@@ -73,7 +74,9 @@ def outcome_date(config: Config, as_of: date, through: date) -> date:
 
 def extract_plainly(config: Config, day: date, rates_of: date | None = None) -> Extract:
     """The book's triangles, with none of the settings that name a line or a segment."""
-    return extract(config.model_copy(update={"lines": {}}), day, rates_of=rates_of)
+    return extract(
+        config.model_copy(update={"lines": {}, "inflation": Inflation()}), day, rates_of=rates_of
+    )
 
 
 def config_at(config: Config, as_of: date) -> Config:

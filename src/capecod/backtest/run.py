@@ -20,6 +20,7 @@ from capecod.backtest.tables import DECLARED
 from capecod.close.jobs import run_here
 from capecod.close.run import run_close
 from capecod.config.model import Config
+from capecod.config.sensitivities import Sensitivities
 from capecod.errors import InputError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, extract
@@ -56,7 +57,7 @@ def run_backtest(
         config = config.model_copy(update={"judgement": None})
         notes.append("The config's judgement is left out, because it was made with hindsight.")
     config = config.model_copy(
-        update={"groups": None, "paid_expenses": None}
+        update={"paid_expenses": None, "sensitivities": Sensitivities()}
     )  # they move no reserve
     history = history_of(config, max(dates))
     config.check_names(history.keys)

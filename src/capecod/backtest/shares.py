@@ -12,6 +12,7 @@ from capecod.config.model import Config
 from capecod.config.settings import Development
 from capecod.development import chain_ladder
 from capecod.inputs.extract import Extract
+from capecod.methods import ON_CHAIN_LADDER
 from capecod.results.rows import Rows
 from capecod.steps.patterns.own_curve import fit_own_curves
 
@@ -43,8 +44,8 @@ def _shares(
     triangle = segment.triangles[basis]
     with np.errstate(divide="ignore", invalid="ignore"):  # a factor of 0 leaves no answer
         textbook = 1 / np.append(chain_ladder(triangle).factors[::-1].cumprod()[::-1], 1.0)
-    yield "chain_ladder", textbook
-    yield "cape_cod", textbook
+    for method in ("chain_ladder", "cape_cod", *ON_CHAIN_LADDER):
+        yield method, textbook
     fits, _ = fit_own_curves(segment, basis, settings, Rows())
     for method, fit in fits.items():
         if fit and fit.converged:

@@ -10,6 +10,7 @@ from capecod.book import Key
 from capecod.close.expected import expected_timing
 from capecod.close.interest import interest_tables
 from capecod.close.prior import PRIOR_TABLES, PriorClose
+from capecod.close.reflation import inflation_changes
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
 from capecod.results.assemble import assemble, conform
@@ -104,6 +105,8 @@ def _compare(db: Connection, tables: Tables, config: Config, prior: PriorClose) 
     )
     for name, table in (expected_timing(prior.tables, config.calendar, today) | interest).items():
         db.register(name, table)
+    elapsed = 12 * (today.year - then.year) + today.month - then.month
+    db.register("inflation_changes", inflation_changes(tables, prior.config, config, elapsed))
     for name in ("movements", "net_movements", "roll_forward"):
         db.execute(script(f"finish/{name}"))
 

@@ -116,7 +116,14 @@ def _unsigned(entries: Sequence[Entry]) -> set[Entry]:
 
 
 def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
-    for name in ("calendar", "seed", *pooled_fits(), "risk_adjustment", "currencies"):
+    for name in (
+        "calendar",
+        "seed",
+        *pooled_fits(),
+        "risk_adjustment",
+        "currencies",
+        "sensitivities",
+    ):
         if getattr(before, name, None) != getattr(now, name, None):
             raise ConfigError(f"The config's {name} has changed since that run. {REPOOL}")
     for line in sorted(lines):

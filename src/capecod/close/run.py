@@ -20,8 +20,10 @@ from capecod.close.finish import finish
 from capecod.close.jobs import Failure, Runner
 from capecod.close.order import compute
 from capecod.close.prior import PriorClose
+from capecod.close.sensitivities import sensitivities
 from capecod.close.work import Work
 from capecod.config.model import Config
+from capecod.config.sensitivities import SCENARIOS
 from capecod.errors import StoreError
 from capecod.inputs.calendar import grid_for
 from capecod.inputs.extract import Extract, bad_data
@@ -166,7 +168,17 @@ def compute_tables(
         failure = work.failures.get(segment.key)
         rows = status_rows(failure, run_id, fingerprint(segment))
         work.results.add(segment.key, failure.step if failure else "reserve", rows)
-    return work.results.tables(), work.fits
+    tables = work.results.tables()
+
+    def compute_under(scenario: str) -> Tables:
+        kept = fits if SCENARIOS[scenario].repools else work.fits
+        again = Work(segments, config.under(scenario), runner, work.failures, kept)
+        compute(again)
+        return again.results.tables()
+
+    if config.sensitivities.enabled:
+        tables["sensitivities"] = sensitivities(tables, compute_under)
+    return tables, work.fits
 
 
 def status_rows(failure: Failure | None, run_id: str, data_hash: str | None) -> Rows:

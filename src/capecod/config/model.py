@@ -8,8 +8,10 @@ from pydantic import field_serializer, model_validator
 
 from capecod.book import Key
 from capecod.config.compute import Compute
+from capecod.config.inflation import Inflation
 from capecod.config.rssm import Rssm
-from capecod.config.settings import RiskAdjustment, RunSettings, Settings, is_pooled
+from capecod.config.sensitivities import SCENARIOS, Sensitivities
+from capecod.config.settings import METHOD_KEYS, RiskAdjustment, RunSettings, Settings, is_pooled
 from capecod.config.sources import (
     Calendar,
     Currencies,
@@ -51,12 +53,15 @@ class Config(RunSettings):
     currencies: Currencies | None = None
     groups: Groups | None = None
     paid_expenses: PaidExpenses | None = None
+    inflation: Inflation = Inflation()
+    sensitivities: Sensitivities = Sensitivities()
     judgement: JudgementSource | None = None
     calendar: Calendar
     rssm: Rssm = Rssm()
     risk_adjustment: RiskAdjustment = RiskAdjustment()
     compute: Compute = Compute()
     lines: dict[str, LineSettings] = {}  # noqa: RUF012
+    _scenario: str | None = None
 
     @field_serializer("lines")
     def _overrides_only(self, lines: dict[str, LineSettings]) -> dict[str, Any]:
@@ -91,14 +96,41 @@ class Config(RunSettings):
                     )
         return self
 
+    @model_validator(mode="after")
+    def _rssm_has_its_inputs(self) -> Self:
+        if self.rssm.seasons and self.calendar.origin == "year":
+            raise ValueError("rssm.seasons needs origins that are shorter than a year")
+        for name in set(self.rssm.predictors) - set(
+            self.predictors.variables if self.predictors else ()
+        ):
+            raise ValueError(
+                f"rssm.predictors has '{name}', so list it in predictors.variables too"
+            )
+        return self
+
     def doubt_of(self, a_priori: float | None) -> str | None:
         """A loss ratio is bounded, so that 65 written for 65% is refused. A loss cost is not."""
         if self.exposure_name or (a_priori or 0) <= HIGHEST_A_PRIORI:
             return None
         return f"should be less than or equal to {HIGHEST_A_PRIORI}: write 65% as 0.65"
 
+    def under(self, scenario: str) -> Self:
+        """The same config, with one of the sensitivities' changes made to every segment."""
+        changed = self.model_copy()
+        changed._scenario = scenario
+        return changed
+
     def settings_for(self, key: Key) -> RunSettings:
         """The book's settings, overridden by the line's and then by the segment's."""
+        settings = self._layered(key)
+        if not self._scenario:
+            return settings
+        changes = SCENARIOS[self._scenario].changes(settings).items()
+        return settings.model_copy(
+            update={name: getattr(settings, name).model_copy(update=new) for name, new in changes}
+        )
+
+    def _layered(self, key: Key) -> RunSettings:
         line = self.lines.get(key.line)
         if line is None:
             return self
@@ -153,7 +185,7 @@ class Config(RunSettings):
 
 
 def _given(settings: Settings) -> dict[str, Any]:
-    return settings.model_dump(include=set(Settings.model_fields), exclude_unset=True)
+    return settings.model_dump(include=METHOD_KEYS, exclude_unset=True)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

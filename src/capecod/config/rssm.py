@@ -13,6 +13,11 @@ class Rssm(Section):
     momentum: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(
         default=(0.0, 0.25, 0.5), min_length=1
     )
+    persistence: float = Field(default=1.0, ge=0, le=1)  # below 1, changes revert to the mean
+    drift: bool = False
+    seasons: bool = False
+    predictors: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()  # groupings, each a further level of the hierarchy
     l1_share: float = Field(default=0.75, ge=0.01, le=0.99)
     penalty: float | None = Field(default=None, ge=1e-9, le=1e9)  # None: by cross-validation
     folds: int = Field(default=5, ge=2, le=100)

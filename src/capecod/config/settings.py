@@ -58,6 +58,7 @@ class LargeLosses(Section):
 class Estimates(Section):
     a_priori: float | None = Field(default=None, ge=0)
     decay: float = Field(default=0.75, ge=0, le=1)
+    severity_trend: float | None = Field(default=None, gt=-1, lt=1)  # None: from average payments
 
 
 class Selection(Section):
@@ -97,6 +98,28 @@ class Discount(Section):
         return (1 + np.interp(years, *self.curve)) ** -years
 
 
+class FutureInflation(Section):
+    per_segment = ()
+
+    future: Annotated[
+        Rate | Annotated[tuple[Rate, ...], Field(min_length=1)] | None,
+        either("a rate such as 0.03, or one for each year to come, such as [0.05, 0.04, 0.03]"),
+    ] = None
+
+    @property
+    def rates(self) -> tuple[float, ...]:
+        """For each year after the as-of date. The last goes on."""
+        return self.future if isinstance(self.future, tuple) else (self.future or 0.0,)
+
+
+class Stress(Section):
+    """Departures from what the data indicate. The sensitivities are closes with these."""
+
+    inflation: Rate = 0.0
+    a_priori: float = Field(default=0.0, gt=-1, lt=1)
+    tail: float = Field(default=1.0, ge=0, le=100)
+
+
 class RiskAdjustment(Section):
     confidence: float = Field(default=0.75, ge=0.5, le=0.995)
 
@@ -118,6 +141,8 @@ class Settings(Section):
     ranges: Ranges = Ranges()
     discount: Discount = Discount()
     expenses: Expenses = Expenses()
+    inflation: FutureInflation = FutureInflation()
+    stress: Stress = Stress()
 
     @property
     def policy_months(self) -> float:
@@ -126,7 +151,7 @@ class Settings(Section):
 
     def methods(self) -> dict[str, Any]:
         """These settings alone, without the rest of a config."""
-        return self.model_dump(include=set(Settings.model_fields))
+        return self.model_dump(include=METHOD_KEYS)
 
     def pooled(self) -> dict[str, Any]:
         """Those that the line's shared fits depend on."""
@@ -136,6 +161,10 @@ class Settings(Section):
             for key, value in values.items()
             if is_pooled(section, key)
         } | {"policy_months": self.policy_months}
+
+
+# The book's [inflation] also names its source, which is no setting of a method.
+METHOD_KEYS: dict[str, Any] = dict.fromkeys(Settings.model_fields, True) | {"inflation": {"future"}}
 
 
 class RunSettings(Settings):

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from capecod.config.sensitivities import SCENARIOS
 from capecod.export.finance import finance_exhibits, net_exhibits
 from capecod.export.sheets import FACTOR, GENERAL, Exhibit, Row
 from capecod.export.standing import Standing
@@ -52,7 +53,7 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         *moved,
         keys=3,
         note="Prior ultimate, new exposure, experience, re-estimation and judgement add up to "
-        f"ultimate{', with exchange' * ('exchange' in moved[0])}.",
+        f"ultimate{''.join(f', with {n}' for n in ('exchange', 'inflation') if n in moved[0])}.",
         if_empty=no_movements,
     )
     yield Exhibit(
@@ -169,6 +170,14 @@ def _where_found(db: Connection, run: Standing) -> Iterator[Exhibit]:
         keys=3,
         note="Load is the segment's average cost of them, over its other losses. A claim can "
         "appear on both bases. Filter on Basis to sum.",
+    )
+    columns, rows = read_table(db, "report/book/sensitivities", run_id=run.run_id)
+    yield Exhibit(
+        "Sensitivities",
+        "The change in the reserve under one change of settings at a time",
+        columns,
+        [Row((SCENARIOS[name].label, *cells)) for (name, *cells), *_ in rows],
+        keys=2,
     )
     yield Exhibit(
         "Tails",

@@ -18,6 +18,7 @@ from capecod.inputs.groups import read_groups
 from capecod.inputs.hashes import files_of, stamps_of, unchanged
 from capecod.inputs.judgement import read_judgements
 from capecod.inputs.premiums import check_premiums
+from capecod.inputs.prices import price_index
 from capecod.inputs.rate_changes import apply_rate_changes
 from capecod.inputs.segments import split_segments
 from capecod.inputs.staging import Staged, stage_book
@@ -35,6 +36,7 @@ EXTRACTED = (
     "predictors",
     "currency_amounts",
     "groups",
+    "price_index",
     "expense_ratios",
     "judgements",
     "reconciliation",
@@ -97,8 +99,14 @@ def extract(
         if config.currencies:
             db.execute(script("extract/currencies"))
             tables["currency_amounts"] = _table(db, "from currency_amounts")
+        tables |= price_index(db, staged.get("inflation"), tables["premiums"], config, as_of)
         if "groups" in staged:
             tables["groups"] = read_groups(db, staged["groups"])
+        groupings = tables["groups"]["grouping"].to_pylist() if "groups" in tables else ()
+        for name in sorted(set(config.rssm.groups).difference(groupings)):
+            raise ConfigError(
+                f"rssm.groups has '{name}', so give [groups] a source with that column."
+            )
         tables["expense_ratios"] = expense_ratios(db, staged.get("paid_expenses"), config, keys)
         kept = []
         for batch in triangle_batches(db, tables["premiums"], config.losses.amounts):

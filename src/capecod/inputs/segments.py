@@ -35,6 +35,10 @@ def split_segments(
     }
     predictors = _predictors(tables.get("predictors"))
     months = _accident_months(tables.get("accident_months"))
+    prices = _prices(tables.get("price_index"))
+    groups: dict[Key, dict[str, str]] = defaultdict(dict)
+    for row in tables["groups"].to_pylist() if "groups" in tables else ():
+        groups[Key(row["line"], row["segment"])][row["grouping"]] = row["name"]
     entries, segments, start = entries_of(tables.get("judgements")), [], 0
     for key, span in spans(premiums):
         own = origins[span]
@@ -68,6 +72,8 @@ def split_segments(
                 season=season,
                 is_exposure=is_exposure,
                 ceded_premium=ceded_premium[span],
+                prices=prices.get(key),
+                groups=groups.get(key, {}),
             )
         )
     assert start == len(cells)
@@ -81,6 +87,14 @@ def entries_of(table: pa.Table | None) -> dict[Key, tuple[Entry, ...]]:
         entry = Entry(**{field.name: row[field.name] for field in fields(Entry)})
         entries[Key(row["line"], row["segment"])] += (entry,)
     return dict(entries)
+
+
+def _prices(table: pa.Table | None) -> dict[Key, Floats]:
+    """Each segment's index, over that of the as-of date."""
+    if not table:
+        return {}
+    index = table["index"].to_numpy()
+    return {key: index[span] / index[span][-1] for key, span in spans(table)}
 
 
 def _predictors(table: pa.Table | None) -> dict[str, dict[tuple, float]]:
@@ -149,6 +163,7 @@ def fingerprint(segment: Segment) -> str:
     triangles |= {name: triangle for name, triangle in counts.items() if triangle}
     held = {"premium": segment.premium, "on_level_factor": np.asarray(segment.on_level_factor)}
     held["ceded_premium"] = np.asarray(segment.ceded_premium)
+    held["prices"] = np.asarray(np.nan if segment.prices is None else segment.prices)
     held |= {f"predictor {name}": values for name, values in segment.predictors.items()}
     held |= {f"dated {name}": values for name, values in segment.season.dated.items()}
     digest = hashlib.sha256(segment.origins.tobytes())

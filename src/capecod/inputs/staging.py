@@ -25,6 +25,7 @@ LOSSES = KEYS | {"valuation": "date", "age": "age", "lag": "age", "claim": "labe
 LOSSES |= dict.fromkeys(AMOUNTS, "amount")
 RATE_CHANGES = {"line": "label", "segment": "label", "effective": "date", "change": "ratio"}
 RATES = {"currency": "name", "date": "date", "rate": "ratio"}
+INDEX = {"line": "label", "date": "date", "index": "amount"}
 EXPENSES = {"line": "label", "date": "date", "currency": "name"}
 EXPENSES |= dict.fromkeys(("expenses", "paid", "reported"), "amount")
 
@@ -105,6 +106,11 @@ def stage_book(
         )
     if config.predictors:
         staged["predictors"] = _predictors(reader, config.predictors, frames)
+    if config.inflation.source or "inflation" in frames:
+        wanted = Wanted(INDEX, dict(config.inflation.columns), [("date",), ("index",)])
+        staged["inflation"] = _table(
+            reader, "index_rows", "inflation", config.inflation, wanted, frames
+        )
     if groups := config.groups:
         wanted = Wanted(
             {"line": "label", "segment": "label"},

@@ -1,6 +1,6 @@
 """Levels and walks for a book, its lines and their segments: section 9 of Korn (2018)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from capecod.arrays import Floats, Ints
 from capecod.rssm.encoding import WalkEncoding
 from capecod.rssm.model import Fit, fit
 from capecod.rssm.net import Net, one_thread
-from capecod.rssm.terms import Factor, Walk
+from capecod.rssm.terms import Factor, Numeric, Walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,18 +23,30 @@ class Hierarchy:
     book: Floats
     lines: Mapping[Any, Floats]
     segments: Mapping[Any, Floats]
+    groups: Mapping[str, Mapping[Any, Floats]]  # by grouping
+    slopes: Mapping[str, float]
 
 
-def fit_hierarchy(data: pd.DataFrame, **options: Any) -> Hierarchy:
+def fit_hierarchy(
+    data: pd.DataFrame,
+    groupings: Sequence[str] = (),
+    variables: Sequence[str] = (),
+    persistence: float = 1.0,
+    **options: Any,
+) -> Hierarchy:
     """Fit `observed` on `line`, `segment` and a `period` from 0, weighted by `used_premium`.
 
     An only line, or a line's only segment, has no part: it would share each change with its parent.
+    Each column of `groupings` adds parts of its own, and each of the scaled `variables` a slope.
     """
-    walk, count = Walk("period"), data.period.max() + 1
+    walk, count = Walk("period", persistence=persistence), data.period.max() + 1
     siblings = data.groupby("line").segment.transform("nunique") > 1
     lines = Factor("line", None if data.line.nunique() > 1 else ())
     segments = Factor("segment", tuple(data.segment[siblings].unique()))
     terms = [walk, lines, lines * walk, segments, segments * walk]
+    groups = [Factor(name, None if data[name].nunique() > 1 else ()) for name in groupings]
+    slopes = [Numeric(name, standardise=False) for name in variables]
+    terms += [*groups, *(group * walk for group in groups), *slopes]
     model = fit(data, "observed", terms, weights="used_premium", **options)
 
     def parts(group: Factor) -> dict[Any, Floats]:
@@ -46,7 +58,14 @@ def fit_hierarchy(data: pd.DataFrame, **options: Any) -> Hierarchy:
         return found
 
     steps = [model.coefficients[walk].get((period,), 0.0) for period in range(1, count)]
-    return Hierarchy(model, np.array([model.intercept, *steps]), parts(lines), parts(segments))
+    return Hierarchy(
+        model,
+        np.array([model.intercept, *steps]),
+        parts(lines),
+        parts(segments),
+        {group.column: parts(group) for group in groups},
+        {each.column: model.coefficients[each].get((each.column,), 0.0) for each in slopes},
+    )
 
 
 def fit_part(

@@ -1,4 +1,4 @@
-"""The prepare step: take a segment's known events and large movements out of its triangles."""
+"""The prepare step: take a segment's events, inflation and large movements out of its triangles."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from capecod.errors import ConfigError
 from capecod.judgement import Pair
 from capecod.large.setting_aside import expectations, history_of, set_aside
 from capecod.results.rows import Rows
+from capecod.steps.prices import in_real_terms
 from capecod.steps.seasons import LineSeason, with_season
 
 
@@ -27,13 +28,20 @@ def without_large(segment: Segment, settings: Settings) -> Pair[Segment]:
 
 
 def _ordinary(segment: Segment, given: Segment, settings: Settings) -> Segment:
+    segment = in_real_terms(segment)
     if not settings.large_losses.set_aside:
         return segment
     excluded = segment.judgement.whole_origins("exclude", basis=list(segment.triangles)[-1])
     found = set_aside(segment.triangles, segment.full_premium, excluded)
     if not found:
         return segment
-    return replace(segment, triangles=found.ordinary, given=given.triangles, large=found)
+    return replace(
+        segment,
+        triangles=found.ordinary,
+        given=given.triangles,
+        large=found,
+        before_large=segment.triangles,
+    )
 
 
 def _without_events(segment: Segment) -> Segment:

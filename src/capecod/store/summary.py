@@ -13,7 +13,7 @@ from capecod.store.layout import Store
 MOST_FINDINGS = 10
 # Columns of features that a simple book does not use, and so does not see. What they then hold:
 UNUSED: dict[str, tuple[float | None, ...]] = {
-    **dict.fromkeys(("unearned", "net_unearned", "exchange", "transfers"), (None, 0)),
+    **dict.fromkeys(("unearned", "net_unearned", "exchange", "inflation", "transfers"), (None, 0)),
     **dict.fromkeys(("net_ultimate", "net_unpaid", "net_ultimate_change", "expenses"), (None,)),
 }
 

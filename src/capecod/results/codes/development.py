@@ -2,7 +2,22 @@
 
 from capecod.results.codes.code import Code
 
-CODES = {
+        "case_adequacy_changed": Code(
+            "Case adequacy changed",
+            "Every origin's case reserves moved at one date, and its payments did not.",
+            "Select `berquist_sherman`, or rely on paid losses.",
+        ),
+        "settlement_speed_changed": Code(
+            "Settlement speed changed",
+            "From one date, every origin's claims closed or were paid faster or slower.",
+            "Select `berquist_sherman`, or rely on reported losses.",
+        ),
+        "calendar_effect": Code(
+            "Calendar effect",
+            "Every origin's losses moved at one date, beyond their trend.",
+            "Give an index under `[inflation]`, or exclude the diagonal.",
+        ),
+        "season_unknown": Code(
     "Seasons and large losses": {
         "large_movement": Code(
             "Large movement",

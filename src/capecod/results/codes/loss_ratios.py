@@ -91,6 +91,11 @@ CODES = {
             "A negative observed loss ratio is taken as 0.",
             "Check the negative losses.",
         ),
+        "rssm_variable_lacking": Code(
+            "RSSM variable lacking",
+            "A predictor is missing for some origins, or never varies.",
+            "Fill it in, or take it out of `rssm.predictors`.",
+        ),
         "rssm_not_converged": Code(
             "RSSM not converged",
             "The fit of the book, or of one segment's part, did not converge and is not used.",

@@ -4,6 +4,24 @@ from capecod.results.tables.declare import AGE, BASIS, ORIGIN, Column, by_segmen
 
 DECLARED = (
     by_segment(
+        "diagnostics",
+        "Ratios that show [what distorts a triangle](methods/distortions.md), within any cap.",
+        "origin age",
+        ORIGIN,
+        AGE,
+        Column("valuation", "DATE", "The day on which the origin reaches this age"),
+        number("paid_to_reported", "Paid over reported losses"),
+        number("closure_rate", "Claims closed over claims reported"),
+        number("average_case_reserve", "Case reserves over open claims"),
+        number("average_paid", "Paid losses over claims closed"),
+        number("frequency", "Claims reported over a whole period's premium"),
+        number(
+            "paid_residual",
+            "Of the link into this cell, from its age's average, in standard errors",
+        ),
+        number("reported_residual", "The same for reported losses"),
+    ),
+    by_segment(
         "patterns",
         "The share of an origin's ultimate that has emerged by each age.",
         "basis age",

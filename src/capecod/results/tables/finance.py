@@ -105,6 +105,7 @@ DECLARED = (
                 "re_estimation",
                 "judgement",
                 "exchange",
+                "inflation",
             ),
             *_sums("provisions", "discounted_unpaid"),
             number("risk_adjustment", "As in `provisions`, from the group's own range"),

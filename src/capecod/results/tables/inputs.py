@@ -47,6 +47,13 @@ DECLARED = (
         number("premium", "Premium earned"),
     ),
     by_segment(
+        "price_index",
+        "The index by which each segment's losses are [deflated](methods/inflation.md).",
+        "date",
+        Column("date", "DATE", "The last day of each month"),
+        number("index", "As given, or between the dates given"),
+    ),
+    by_segment(
         "predictors",
         "The predictive variables given for each origin.",
         "origin predictor",

@@ -31,7 +31,8 @@ DECLARED = (
         number("re_estimation", "From the new view of what is to come, and of its cession"),
         number("judgement", "From the change in `net_ultimate - net_indicated_ultimate`"),
         number("exchange", "From exchange rates"),
-        number("ultimate", "The sum of those six, and this close's net ultimate"),
+        number("inflation", "From the change in the assumed future inflation"),
+        number("ultimate", "The sum of those seven, and this close's net ultimate"),
     ),
     *(
         replace(GROSS[name], name=f"net_{name}", meaning=f"As `{name}`, net of reinsurance.")

@@ -39,7 +39,8 @@ DECLARED = (
         number("re_estimation", "From the methods' new view of what is still to come"),
         number("judgement", "From the change in `ultimate - indicated_ultimate`"),
         number(
-            "ultimate", "The sum of those five and `exchange`, and this close's selected ultimate"
+            "ultimate",
+            "The sum of those five, `exchange` and `inflation`, and this close's selected ultimate",
         ),
         number("expected_paid", "What the prior close expected to be paid since; NULL if new"),
         number("actual_paid", "The paid balance less the prior close's"),
@@ -48,6 +49,18 @@ DECLARED = (
         number("actual_reported", "As `actual_paid`"),
         number("restated_reported", "As `restated_paid`"),
         number("exchange", "From restating the prior ultimate at today's exchange rates"),
+        number("inflation", "From the change in the assumed future inflation"),
+    ),
+    by_segment(
+        "sensitivities",
+        "The reserve under [one change of settings](review.md#sensitivities) at a time, on request.",
+        "scenario",
+        text("scenario", "`inflation`, `a_priori`, `tail`, `paid`, `reported` or `discount`"),
+        number("ultimate", "The selected ultimate under it"),
+        number("unpaid", "The unpaid amount under it"),
+        number("discounted_unpaid", "Its present value; NULL without a rate"),
+        number("change", "`ultimate` less the run's own, and so the change in the reserve"),
+        number("discounted_change", "The same for `discounted_unpaid`"),
     ),
     by_segment(
         "review",

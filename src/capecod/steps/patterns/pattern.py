@@ -10,6 +10,7 @@ from capecod.book import Basis, Segment
 from capecod.config.settings import RunSettings, Settings
 from capecod.development import CurveFit, LinkRatios
 from capecod.development.position import position
+from capecod.development.tails import with_tail
 from capecod.judgement import Pair
 from capecod.methods import ultimates_by
 from capecod.results.rows import Finding, Rows
@@ -21,6 +22,7 @@ from capecod.steps.patterns.judged_pattern import judged_factors, with_factors
 from capecod.steps.patterns.line_benchmark import Benchmark, LineBenchmark
 from capecod.steps.patterns.links import add_link_ratios, diagonal_shares
 from capecod.steps.patterns.own_curve import fit_own_curves
+from capecod.steps.prices import Prices, prices_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Pattern:
     links: LinkRatios
     tail_error: float  # the standard error of the log of the factor beyond the links
     tails: dict[str, float]  # that factor by each kind of evidence alone
+    prices: Prices | None = None  # None: no inflation is taken out or put in
 
 
 def fit_patterns(
@@ -86,13 +89,19 @@ def _patterns(
         own = fit_alone(segment, settings)
         alone = draft_patterns(segment, own, fits, ages, development, Rows())
         drafts = {basis: mixed(each, alone[basis], pooling) for basis, each in drafts.items()}
-    patterns = {}
+    patterns, prices = {}, None
     for basis, draft in drafts.items():
         fitted = diagonal_shares(draft.links, ages, draft.shares) if by_links else draft.shares
         selected, entries = fitted, segment.judgement.of("factor", "tail", basis=basis)
         judged = judged_factors(entries, selected, ages)
         if entries:
             selected = with_factors(selected, judged, ages, draft.links if by_links else None)
+        if settings.stress.tail != 1:
+            column = len(segment.triangles[basis].ages) - 1
+            selected = with_tail(selected, column, selected[column] ** -settings.stress.tail)
+        prices = (
+            prices if patterns else prices_of(segment, ages, selected, settings)
+        )  # paid is first
         if by_links:
             add_link_ratios(draft.links, judged, ages, basis, rows)
         _add_cohort(segment, basis, line.bases[basis], rows)
@@ -109,17 +118,18 @@ def _patterns(
             ages,
             selected,
             fitted,
-            *_used_premium(segment, basis, ages, selected),
+            *_used_premium(segment, basis, ages, selected, prices),
             ultimates[basis],
             draft.links,
             draft.tail_error,
             draft.tails,
+            prices,
         )
     return patterns
 
 
 def _used_premium(
-    segment: Segment, basis: Basis, ages: Ints, selected: Floats
+    segment: Segment, basis: Basis, ages: Ints, selected: Floats, prices: Prices | None
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """Each origin's latest column, share emerged, used premium and loss ratio on that."""
     triangle = segment.triangles[basis]
@@ -128,7 +138,11 @@ def _used_premium(
     emerged = np.minimum(selected[starts] / segment.earned, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
-    observed = latest / np.where(used_premium > 0, used_premium, np.nan)
+    observed = (
+        latest
+        * (prices.ultimate if prices else 1)
+        / np.where(used_premium > 0, used_premium, np.nan)
+    )
     return starts, emerged, used_premium, observed
 
 

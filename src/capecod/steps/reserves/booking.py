@@ -10,7 +10,8 @@ from capecod.arrays import Floats
 from capecod.book import Basis
 from capecod.config.settings import Settings
 from capecod.steps.pooling import LineFit
-from capecod.steps.reserves.projection import Paths, project
+from capecod.steps.prices import future_levels
+from capecod.steps.reserves.projection import Paths, inflated, project
 from capecod.steps.reserves.selection import Selected
 from capecod.steps.reserves.uncertainty import (
     Prediction,
@@ -32,7 +33,7 @@ class Booked(NamedTuple):
 def book(found: Selected, line: LineFit, settings: Settings) -> Booked:
     """An override comes after the distribution is drawn, so that it moves no other origin."""
     segment, measure = found.segment, settings.selection.measure
-    paths = _paths_to(found.ultimate, found)
+    paths = _paths_to(found.ultimate, found, settings)
     prediction = predict(segment, found.patterns, found, paths, line, settings.ranges)
     overrides = segment.judgement.values("ultimate", np.full(len(segment.ages), np.nan))
     overridden = np.isfinite(overrides)
@@ -45,18 +46,21 @@ def book(found: Selected, line: LineFit, settings: Settings) -> Booked:
     median = np.where(overridden, overrides, found.ultimate)
     paths = {
         basis: replace(each, balances=each.balances + excess)
-        for basis, each in _paths_to(median, found).items()
+        for basis, each in _paths_to(median, found, settings).items()
     }
     raised = np.maximum(median - found.ultimate, 0)
     booked = replace(found, ultimate=median + excess[:, -1])
     return Booked(booked, paths, recentred(prediction, segment, paths, measure, raised))
 
 
-def _paths_to(ultimate: Floats, found: Selected) -> dict[Basis, Paths]:
-    return {
+def _paths_to(ultimate: Floats, found: Selected, settings: Settings) -> dict[Basis, Paths]:
+    paths = {
         basis: project(found.segment, pattern, found.estimates[basis].balance, ultimate)
         for basis, pattern in found.patterns.items()
     }
+    basis, first = next(iter(paths.items()))
+    levels = future_levels(found.segment, first.ages, settings)
+    return paths if levels is None else paths | {basis: inflated(first, levels)}
 
 
 def _excess_of_mean(

@@ -52,12 +52,17 @@ class Evidence:
     def a_priori(self, loss_ratios: Floats) -> Floats:
         """Loss ratios at current level, taken back to each origin's own, or else as judged."""
         ratios = self.level.at_origin(loss_ratios)
-        return self.segment.judgement.values("a_priori", ratios, self.basis)
+        ratios = self.segment.judgement.values("a_priori", ratios, self.basis)
+        # Five points of a loss cost would depend on its unit, so there it is a share.
+        return ratios + self.settings.stress.a_priori * (ratios if self.segment.is_exposure else 1)
 
     def ultimates_at(
         self, loss_ratios: Floats, formula: Callable[..., Floats] = bornhuetter_ferguson
     ) -> Floats:
-        known = self.latest, self.segment.premium, self.pattern.emerged
+        real_premium = self.segment.premium / (
+            self.pattern.prices.ultimate if self.pattern.prices else 1
+        )
+        known = self.latest, real_premium, self.pattern.emerged
         return formula(*known, self.a_priori(loss_ratios))
 
     @property
@@ -109,6 +114,9 @@ def estimate(
     ultimates = ultimates_by(judgement_applies=True, evidence=known)
     a_priori = known.a_priori(smoothed.loss_ratio)
     add_loss_ratios(experience, basis, smoothed, rows, a_priori=a_priori, **known.shown)
+    ultimates = {
+        method: _in_money(each, segment, basis, pattern) for method, each in ultimates.items()
+    }
     main, added = ultimates[MAIN_METHOD], segment.added_back
     ultimates = {method: each + added for method, each in ultimates.items()} | pattern.ultimates
 
@@ -119,6 +127,15 @@ def estimate(
         balance = capped + np.nan_to_num(excess_of(segment, basis).latest)
         ultimates = {method: each + excess for method, each in ultimates.items()}
     return BasisEstimates(balance, ultimates, excess, _a_priori_cv(smoothed, pattern.emerged))
+
+
+def _in_money(real: Floats, segment: Segment, basis: Basis, pattern: Pattern) -> Floats:
+    """An ultimate with past payments as they were made, and future ones inflated."""
+    if not pattern.prices:
+        return real
+    balances = list(latest_balances(segment.triangles).values())
+    paid = np.where(np.isnan(balances[0]), balances[-1], balances[0])
+    return real + segment.deflation.get(basis, 0.0) + (real - paid) * (pattern.prices.unpaid - 1)
 
 
 def without_false_recoveries(estimates: Mapping[Basis, BasisEstimates]) -> BasisEstimates:

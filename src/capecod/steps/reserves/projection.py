@@ -1,7 +1,7 @@
 """Spread each origin's reserve over the ages to come."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,18 @@ def project(segment: Segment, pattern: Pattern, balance: Floats, ultimate: Float
         newest = timing_for(segment, ages, selected).emerged(slice(segment.ages[-1]))[ages - 1]
     balances = _paths(selected, newest, pattern.starts, balance, ultimate)
     return Paths(ages, pattern.starts, balances, selected)
+
+
+def inflated(paths: Paths, levels: Floats) -> Paths:
+    """The same amounts to come, with more of them where the price `levels` are higher."""
+    moves = np.nan_to_num(np.diff(paths.balances, prepend=np.nan))
+    plain, weighted = (
+        each / (each.sum(axis=1, keepdims=True) + 1e-300)
+        for each in (np.abs(moves), np.abs(moves) * levels)
+    )
+    shift = moves.sum(axis=1, keepdims=True) * (weighted - plain).cumsum(axis=1)
+    shift[:, -1] = 0
+    return replace(paths, balances=paths.balances + shift)
 
 
 def timing_for(segment: Segment, ages: Ints, shares: Floats) -> Timing:

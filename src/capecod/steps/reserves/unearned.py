@@ -24,7 +24,10 @@ def unearned_of(found: Selected) -> Floats | float:
         # Where case reserves run off, little is left to emerge, and that says nothing of the level.
         is_telling = left > share / 2
         level = np.where(
-            is_telling, (ordinary - latest[basis]) / np.where(is_telling, left, 1), ordinary
+            is_telling,
+            (ordinary - latest[basis] - segment.deflation.get(basis, 0.0))
+            / np.where(is_telling, left, 1),
+            ordinary,
         )
         expected[basis] = np.maximum(level, 0) * (
             1 + excess / np.where(ordinary > 0, ordinary, np.inf)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.accident_date import average_accident_month, months_since_average_accident
+from capecod.adjustments.inflation import average_level
 from capecod.arrays import Floats
 from capecod.book import Segment
 from capecod.config.settings import Trend
@@ -32,8 +33,14 @@ def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
     earned_months = np.minimum(segment.ages, width)
     season = segment.season.relativity(segment.origins, earned_months)
     [next_season] = segment.season.relativity(segment.origins[-1:] + width, width).tolist()
+    by_index = np.ones(len(on_level))
+    is_levelled = (on_level != 1).any() or trend.premium or segment.is_exposure
+    if segment.prices is not None and is_levelled and not trend.loss:  # a trend has inflation in it
+        starts = (segment.origins - segment.origins[0]).astype(np.int64)
+        levels = average_level(segment.prices, starts, starts + earned_months)
+        by_index = levels[-1] / levels
     if not (trend.loss or trend.premium):
-        return CurrentLevel(on_level * season, np.ones(len(on_level)), next_season, season)
+        return CurrentLevel(on_level * season, by_index, next_season, season)
     # Average accident dates, in months from the as-of date.
     own = -months_since_average_accident(segment.ages, width)
     newest = -months_since_average_accident(grid.newest_age, width)
@@ -41,7 +48,7 @@ def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
     years, ahead = (newest - own) / 12, (following - newest) / 12
     return CurrentLevel(
         premium=on_level * season * (1 + trend.premium) ** years,
-        loss=(1 + trend.loss) ** years,
+        loss=by_index * (1 + trend.loss) ** years,
         next_period=next_season * ((1 + trend.loss) / (1 + trend.premium)) ** ahead,
         season=season,
     )

@@ -35,6 +35,8 @@ class Experience:
     unpooled: Flags | None = None  # those and the ones with events, which a judged pool leaves out
     season: Floats | float = 1.0  # what has been taken out of `observed`
     is_exposure: bool = False  # if so, `observed` are loss costs, which have no natural scale
+    predictors: Mapping[str, Floats] = field(default_factory=dict)
+    groups: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def exclusions(self) -> list[str]:
@@ -87,6 +89,8 @@ def experience_of(
             segment.judgement.whole_origins("exclude", "event", basis=basis),
             level.season,
             segment.is_exposure,
+            segment.predictors,
+            segment.groups,
         )
     return experience
 

@@ -5,7 +5,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -19,6 +19,7 @@ from capecod.loss_ratios.kalman import informative
 from capecod.results.rows import Rows
 from capecod.steps.reserves.estimates import Evidence
 from capecod.steps.smoothing.experience import Experience, in_order
+from capecod.steps.smoothing.rssm_variables import Slope, scaled_variables, variable_of
 
 if TYPE_CHECKING:
     from capecod.rssm import Fit
@@ -60,12 +61,15 @@ class RssmFit:
     line: str
     line_part: Part
     segments: dict[str, tuple[str, Part]]  # each with a fingerprint of what it was fitted to
+    persistence: float = 1.0
+    groups: dict[str, dict[str, Part]] = field(default_factory=dict)  # by grouping and name
+    slopes: dict[str, Slope] = field(default_factory=dict)
 
     @property
     def walk(self) -> "WalkEncoding":
         from capecod.rssm.encoding import walk_encoding
 
-        return walk_encoding(self.periods, self.momentum)
+        return walk_encoding(self.periods, self.momentum, self.persistence)
 
     def periods_of(self, origins: Months) -> Ints:
         return (origins - np.datetime64(self.first_origin)).astype(np.int64) // self.origin_months
@@ -131,8 +135,21 @@ def _fit_basis(
         "used_premium": used_premium,
     }
     repeats = settings.repeats or int(np.clip(REPEATED_ROWS // len(owner), 1, MOST_REPEATS))
-    options = settings.model_dump(exclude={"enabled"}) | {"repeats": repeats, "seed": seed}
-    found = fit_hierarchy(pd.DataFrame(data), **options)
+    options = settings.model_dump(exclude={"enabled", "drift", "seasons", "predictors", "groups"})
+    groupings = {f"group {name}": name for name in settings.groups}
+    data |= {
+        column: [segments[index].groups[name] for index in owner]
+        for column, name in groupings.items()
+    }
+    slopes, variables = scaled_variables(
+        segments, [each[0] for each in known], grid, settings, basis, rows
+    )
+    found = fit_hierarchy(
+        pd.DataFrame(data | variables),
+        list(groupings),
+        list(slopes),
+        **options | {"repeats": repeats, "seed": seed},
+    )
     _note_fit(found.model, basis, rows)
     if not found.model.converged:
         return []
@@ -150,7 +167,23 @@ def _fit_basis(
         line="",
         line_part=Part(),
         segments={},
+        persistence=settings.persistence,
+        groups={
+            name: {group: Part.of(part) for group, part in found.groups[column].items()}
+            for column, name in groupings.items()
+        },
+        slopes={
+            name: replace(each, coefficient=found.slopes[name]) for name, each in slopes.items()
+        },
     )
+    if effects := {
+        name: np.expm1(each.coefficient / each.scale) for name, each in book.slopes.items()
+    }:
+        rows.parameters("rssm", basis, **effects)
+    for grouping, parts in book.groups.items():
+        for name, part in parts.items():
+            rows.parameters("rssm", basis, **{f"relativity:{grouping}:{name}": np.exp(part.level)})
+            _add_changes(part, f"{grouping}:{name}", book, basis, rows)
     _add_changes(book.book, "book", book, basis, rows)
     fits = []
     for line in sorted({each.key.line for each in experience}):
@@ -238,6 +271,12 @@ def rssm_ratios(experience: Experience, basis: Basis, fit: RssmFit, rows: Rows) 
         rows.finding("warning", "rssm_line_not_fitted", message, basis)
     columns = fit.walk.at(fit.periods_of(experience.origins))
     parents = fit.book.log_ratios(columns) + fit.line_part.log_ratios(columns)
+    for grouping, parts in fit.groups.items():
+        parents += parts.get(experience.groups.get(grouping, ""), Part()).log_ratios(columns)
+    for name, slope in fit.slopes.items():
+        parents += slope.coefficient * slope.scaled(
+            variable_of(name, experience, fit.origin_months)
+        )
     fingerprint, own = fit.segments.get(str(experience.key.segment), (None, Part()))
     if fingerprint != _fingerprint(experience):
         own = _refit(experience, basis, fit, parents, rows) if experience.informs else Part()

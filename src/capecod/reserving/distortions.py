@@ -1,0 +1,214 @@
+"""Find a change that hit every origin at one date, and tell its cause by its signature.
+
+A year's movements are split into series with independent errors: what is newly reported, the share
+of the open amount that is paid, and the share of the open claims that close. Each cause moves them
+in its own way. See docs/methods/distortions.md.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from capecod.arrays import Flags, Floats, Ints
+from capecod.assumptions.distortions import (
+    DEVIATIONS_WITHOUT_ONE_ORIGIN,
+    DISTORTION_DEVIATIONS,
+    DISTORTION_YEARS,
+    SETTLEMENT_NOISE,
+)
+
+Cause = Literal["case_adequacy", "speed", "costs", "payments"]
+CAUSES: tuple[Cause, ...] = ("case_adequacy", "speed", "costs", "payments")
+LEAST_FREEDOM = 6
+LEAST_NOISE = 1e-4  # as a share of a series' size, so that rounding in exact data is no change
+
+
+class Yearly(NamedTuple):
+    """Balances a year apart, each (origins, ages) or None. The last origin has one age."""
+
+    paid: Floats | None
+    reported: Floats | None
+    claim_count: Floats | None
+    closed_count: Floats | None
+    years_ago: Ints
+
+
+@dataclass(frozen=True)
+class Distortion:
+    cause: Cause
+    years_ago: int  # it came in the year that ended so long before the as-of date
+    years: int  # how many years it took, from that one on
+    size: float  # relative
+    deviations: float
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Over the known cells, in units of their errors. `effects` is (hypotheses, cells)."""
+
+    values: Floats
+    effects: Floats
+    nuisance: Floats  # (cells, terms)
+    origins: Ints
+    least_variance: float
+
+
+def find_distortion(cells: Yearly) -> Distortion | None:
+    """The change that best explains the cells, if chance does not."""
+    dates = [
+        (ago, years)
+        for ago in range(min(int(cells.years_ago.max()) - 2, DISTORTION_YEARS))
+        for years in (1, 2)[: ago + 1]
+    ]
+    if not dates:
+        return None
+    ago, years = np.array(dates).T[:, :, None, None]
+    # (dates, origins, ages): how much of the change has come by each cell.
+    reached = np.clip((ago + 1 - cells.years_ago) / years, 0, 1)
+    series = [each for each in _all_series(cells, reached) if each]
+    if not series:
+        return None
+    sizes, deviations = _fit(series)
+    best = int(np.abs(deviations).argmax())
+    if abs(deviations[best]) < DISTORTION_DEVIATIONS:
+        return None
+    for origin in range(len(cells.years_ago)):
+        _, [without] = _fit([_only(each, best, each.origins != origin) for each in series])
+        if without * np.sign(deviations[best]) < DEVIATIONS_WITHOUT_ONE_ORIGIN:
+            return None
+    cause, date = divmod(best, len(dates))
+    return Distortion(
+        CAUSES[cause], *dates[date], float(np.expm1(sizes[best])), float(deviations[best])
+    )
+
+
+def _all_series(cells: Yearly, reached: Floats) -> list[Series | None]:
+    """Effects are by cause, in the order of `CAUSES`."""
+    paid, reported, counts, closed, _ = cells
+    none, found = 0 * reached, []
+    if paid is not None and reported is not None:
+        payments, case = _moves(paid), reported - paid
+        expected, ahead = _expected(payments, reported), _expected(case, reported)
+        noise = np.maximum(expected + _moves(ahead), 0) + SETTLEMENT_NOISE * (
+            np.abs(expected) + np.abs(ahead) / 4
+        )
+        held, spent = _moves(reached * ahead), reached * expected
+        found.append(_amounts(_moves(reported), noise, [held, none, held + spent, spent]))
+        found.append(
+            _odds(payments, case, expected, ahead, [-reached, None, none, reached], reached)
+        )
+    else:
+        balances = paid if reported is None else reported
+        assert balances is not None
+        expected = _expected(_moves(balances), balances)
+        noise = np.abs(expected) + 0.002 * np.abs(expected).sum(axis=1, keepdims=True)
+        found.append(_amounts(_moves(balances), noise, [none, none, reached * expected, none]))
+    if counts is not None and closed is not None:
+        closures, still_open = _moves(closed), counts - closed
+        expected, ahead = _expected(closures, counts), _expected(still_open, counts)
+        found.append(
+            _odds(closures, still_open, expected, ahead, [none, None, none, none], reached)
+        )
+    return found
+
+
+def _moves(balances: Floats) -> Floats:
+    return np.diff(balances, prepend=0)
+
+
+def _expected(amounts: Floats, balances: Floats) -> Floats:
+    """Each age's usual amounts, times each origin's size by its balances."""
+    known = np.isfinite(amounts + balances)
+    sizes = np.ones(len(amounts))
+    for _ in range(2):
+        shape = np.where(known, balances, 0).sum(axis=0) / (sizes @ known + 1e-300)
+        sizes = np.abs(np.where(known, balances, 0).sum(axis=1) / (known @ shape + 1e-300))
+    return sizes[:, None] * np.where(known, amounts, 0).sum(axis=0) / (sizes @ known + 1e-300)
+
+
+def _amounts(moves: Floats, noise: Floats, effects: list[Floats]) -> Series | None:
+    """An origin's level scales the usual movements, and each age has its own."""
+    known = np.isfinite(moves + sum(effects)[0]) & (noise > 0)
+    expected = _expected(moves, np.nancumsum(moves, axis=1) + 0 * moves)
+    origins, ages = known.nonzero()
+    by_origin = np.eye(len(moves))[origins] * expected[known][:, None]
+    by_age = np.eye(moves.shape[1])[ages] * np.abs(expected).sum(axis=1)[origins, None]
+    return _series(
+        moves, noise, effects, known, np.hstack((by_origin, by_age)), np.abs(moves[known])
+    )
+
+
+def _odds(
+    gone: Floats,
+    left: Floats,
+    expected: Floats,
+    ahead: Floats,
+    effects: list[Floats | None],
+    reached: Floats,
+) -> Series | None:
+    """The log odds that what is open goes within the year. None stands for a change in speed."""
+    known = (gone > 0) & (left > 0) & (expected > 0) & (ahead > 0)
+    gone, left, expected, ahead = (
+        np.where(known, each, 1) for each in (gone, left, expected, ahead)
+    )
+    # Faster settlement raises the hazard, which moves high odds by more than low ones.
+    by_speed = reached * np.log1p(expected / ahead) * (1 + ahead / expected)
+    filled = [by_speed if each is None else each for each in effects]
+    by_age = np.eye(gone.shape[1])[known.nonzero()[1]]
+    return _series(
+        np.log(gone / left), 1 / expected + 1 / ahead, filled, known, by_age, np.ones(known.sum())
+    )
+
+
+def _series(
+    values: Floats,
+    noise: Floats,
+    effects: list[Floats],
+    known: Flags,
+    nuisance: Floats,
+    sizes: Floats,
+) -> Series | None:
+    errors = np.sqrt(noise[known])
+    if len(errors) - nuisance.any(axis=0).sum() < LEAST_FREEDOM:
+        return None
+    scaled = np.concatenate(effects)[:, known] / errors
+    least = LEAST_NOISE**2 * float(np.mean((sizes / errors) ** 2))
+    return Series(
+        values[known] / errors, scaled, nuisance / errors[:, None], known.nonzero()[0], least
+    )
+
+
+def _only(series: Series, hypothesis: int, kept: Flags) -> Series:
+    effects = series.effects[[hypothesis]][:, kept]
+    return Series(
+        series.values[kept],
+        effects,
+        series.nuisance[kept],
+        series.origins[kept],
+        series.least_variance,
+    )
+
+
+def _fit(series: list[Series]) -> tuple[Floats, Floats]:
+    """Each hypothesis's size, and its signed root likelihood ratio with each series' own variance."""
+    sums = []
+    for each in series:
+        both = np.column_stack((each.values, each.effects.T))
+        coefficients, _, rank, _ = np.linalg.lstsq(each.nuisance, both)
+        both = both - each.nuisance @ coefficients
+        values, effects, freedom = both[:, 0], both[:, 1:], max(len(both) - rank, 1)
+        squares = values @ values + freedom * each.least_variance
+        sums.append(
+            np.broadcast_arrays(squares, values @ effects, (effects**2).sum(axis=0), freedom)
+        )
+    squares, products, information, freedom = np.array(sums).transpose(1, 0, 2)
+    left = squares
+    for _ in range(4):
+        weights = freedom / left
+        sizes = (weights * products).sum(axis=0) / ((weights * information).sum(axis=0) + 1e-300)
+        left = np.maximum(
+            squares - 2 * sizes * products + sizes**2 * information, 1e-12 * squares + 1e-300
+        )
+    ratio = (freedom * np.log((squares + 1e-300) / left)).sum(axis=0)
+    return sizes, np.sign(sizes) * np.sqrt(np.maximum(ratio, 0))

@@ -1,0 +1,142 @@
+"""What an actuary looks at before trusting a triangle, and the changes that it shows."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from capecod.arrays import Floats, known_sum
+from capecod.assumptions.distortions import LEAST_CALENDAR_EFFECT, LEAST_HANDLING_CHANGE
+from capecod.book import BASES, Segment
+from capecod.compiling import compiled
+from capecod.reserving.distortions import Distortion, Yearly, find_distortion
+from capecod.results.rows import Finding
+from capecod.triangle import Triangle
+
+
+def diagnostics(segment: Segment) -> dict[str, Any]:
+    """The columns of its table. Those that need what the segment lacks are left out."""
+    ages = next(iter(segment.actual.values())).ages
+    origin, age = (ages <= segment.ages[:, None]).nonzero()
+    paid, reported, counts, closed = (each and each.cumulative for each in _triangles(segment))
+    cells = {
+        f"{basis}_residual": _residuals(each.cumulative) for basis, each in segment.actual.items()
+    }
+
+    def add(name: str, above: Floats | None, below: Floats | None) -> None:
+        if above is not None and below is not None:
+            cells[name] = above / np.where(below > 0, below, np.nan)
+
+    add("paid_to_reported", paid, reported)
+    add("closure_rate", closed, counts)
+    add("average_paid", paid, closed)
+    add("frequency", counts, segment.full_premium[:, None])
+    if not any(each is None for each in (paid, reported, counts, closed)):
+        add("average_case_reserve", np.subtract(reported, paid), np.subtract(counts, closed))
+    ends = segment.origins[origin] + ages[age]
+    keys = {
+        "origin": segment.origins[origin],
+        "age": ages[age],
+        "valuation": ends.astype("datetime64[D]") - 1,
+    }
+    return keys | {name: each[origin, age] for name, each in cells.items()}
+
+
+def _triangles(segment: Segment) -> list[Any]:
+    triangles: list[Triangle | None] = [segment.actual.get(basis) for basis in BASES]
+    return [*triangles, segment.claim_counts, segment.closed_counts]
+
+
+@compiled
+def _residuals(cumulative: Floats) -> Floats:
+    """Each link's residual about its age's volume-weighted factor, in Mack's standard errors."""
+    residuals = np.full(cumulative.shape, np.nan)
+    for k in range(1, cumulative.shape[1]):
+        rows = np.flatnonzero((cumulative[:, k - 1] > 0) & np.isfinite(cumulative[:, k]))
+        if len(rows) > 2:
+            before, after = cumulative[:, k - 1][rows], cumulative[:, k][rows]
+            own = (after - before * after.sum() / before.sum()) / np.sqrt(before)
+            variance = (own**2).sum() / (len(rows) - 1)
+            residuals[:, k][rows] = (
+                own / variance**0.5 if variance > 1e-20 * before.sum() else 0 * own
+            )
+    return residuals
+
+
+def check_distortions(segment: Segment, reserve: Floats) -> Iterator[Finding]:
+    """On the losses that the fits see, but with any large movements, which may be the change."""
+    triangles = [*(segment.with_large.get(basis) for basis in BASES), *_triangles(segment)[2:]]
+    balances = [each and each.cumulative for each in triangles]
+    found = find_distortion(_by_year(segment, balances))
+    is_handling = found and found.cause in ("case_adequacy", "speed")
+    if found and abs(found.size) >= (
+        LEAST_HANDLING_CHANGE if is_handling else LEAST_CALENDAR_EFFECT
+    ):
+        code, message = _described(found, segment)
+        at_stake = known_sum(np.abs(reserve)) * min(abs(found.size), 1)
+        yield Finding("warning", code, message, None, None, at_stake)
+
+
+def _by_year(segment: Segment, balances: list[Floats | None]) -> Yearly:
+    """Origins summed into years, at valuations a year apart, both counting back from the newest."""
+    grid, ages = segment.grid, next(iter(segment.triangles.values())).ages
+    per_year = 12 // grid.origin_months
+    years = len(segment.origins) // per_year
+    own = segment.ages[len(segment.ages) - years * per_year :]
+    # A run-off segment's newest origin has had more than one year.
+    idle = (int(segment.ages[-1]) - 1) // 12
+    years_ago = idle + years - 1 - np.add.outer(np.arange(years), np.arange(years + idle))
+    wanted = own[:, None] - 12 * years_ago.repeat(per_year, axis=0)
+    rows = np.arange(len(segment.ages) - len(own), len(segment.ages))[:, None]
+    columns = ages.searchsorted(wanted).clip(max=len(ages) - 1)
+
+    def summed(cells: Floats | None) -> Floats | None:
+        if cells is None:
+            return None
+        picked = np.where(wanted > 0, cells[rows, columns], 0).reshape(
+            years, per_year, years + idle
+        )
+        return np.where(years_ago >= 0, picked.sum(axis=1), np.nan)
+
+    paid, reported, counts, closed = map(summed, balances)
+    return Yearly(paid, reported, counts, closed, years_ago)
+
+
+def _described(found: Distortion, segment: Segment) -> tuple[str, str]:
+    grid, has_counts = segment.grid, segment.claim_counts and segment.closed_counts
+    end = grid.newest_origin + grid.newest_age - 12 * (found.years_ago + 1 - found.years)
+    when = (
+        f"in the {'year' if found.years == 1 else 'two years'} to {end.astype('datetime64[D]') - 1}"
+    )
+    size, is_up = f"about {abs(found.size):.0%}", found.size > 0
+    restate = (
+        'Select the method "berquist_sherman", or'
+        if has_counts
+        else "Give claim_count and closed_count for Berquist-Sherman, or"
+    )
+    if found.cause == "case_adequacy":
+        return "case_adequacy_changed", (
+            f"Case reserves {'rose' if is_up else 'fell'} by {size} {when}, and payments did not. "
+            f"The reported estimates are likely too {'high' if is_up else 'low'}. {restate} rely on paid losses."
+        )
+    if found.cause == "speed":
+        cure = (
+            f"{restate} rely on reported losses."
+            if len(segment.triangles) > 1
+            else 'Select the method "berquist_sherman".'
+        )
+        return "settlement_speed_changed", (
+            f"Settlement became {size} {'faster' if is_up else 'slower'} {when}. The paid "
+            f"estimates are likely too {'high' if is_up else 'low'}. {cure}"
+        )
+    what = (
+        "Payments" if found.cause == "payments" or "reported" not in segment.triangles else "Losses"
+    )
+    doubt = " With one basis, it may also be a change in claims handling." * (
+        len(segment.triangles) < 2
+    )
+    return "calendar_effect", (
+        f"{what} of every origin {'rose' if is_up else 'fell'} by {size} {when}, beyond their trend. "
+        "The factors will repeat that. If it was inflation, give its index under [inflation]. If "
+        f"it was a single event, exclude the diagonal.{doubt}"
+    )
