@@ -26,3 +26,18 @@ select
 from groups
 where other is null
 group by line, segment;
+
+-- A misspelt segment would fall to its line's row in silence.
+insert into findings
+select
+    spans.line,
+    spans.segment,
+    'warning',
+    'group_unassigned',
+    format('The groups have no row of its own, but one for ''{}'', which is not in the book. Check the spelling.', min(stray.segment))
+from spans
+anti join group_rows as own on own.segment = spans.segment
+inner join (from group_rows anti join spans using (segment)) as stray
+    on coalesce(stray.line = spans.line, true) and jaro_winkler_similarity(lower(stray.segment), lower(spans.segment)) > 0.9
+where regexp_matches(spans.segment, '^\D*$')
+group by all;

@@ -101,6 +101,12 @@ select
     exchange - on_net_paid as unpaid_exchange
 from changes;
 
+-- But one that merely lacked the ceded losses of its time has no net figures to compare with.
+set variable compares_net = exists (from net_reserves) and (
+    exists (from booked_net_reserves)
+    or not exists (from triangles where valuation <= (select as_of from prior_runs) and (ceded_paid != 0 or ceded_reported != 0))
+);
+
 -- Today's, under the same names.
 create view net as
 select line, segment, origin, cession_ratio, columns('^net_(.*)') as "\1" from net_reserves;

@@ -24,7 +24,7 @@ with compared as (
     left join net as now using (line, segment, origin)
     left join (select line, segment, origin, unpaid from reserves) as gross using (line, segment, origin)
     left join prior_net_reserves as earlier using (line, segment, origin)
-    where exists (from net)
+    where getvariable('compares_net')
 )
 
 select *, indicated_change - new_exposure - experience - inflation as re_estimation

@@ -16,17 +16,15 @@ with origins as (
         segment,
         origin,
         origin + to_months(getvariable('origin_months')) > getvariable('prior_as_of') + 1 as is_current,
-        not is_current and not bool_or(now.line is not null and earlier.line is not null) over (partition by line, segment) as is_transfer,
+        now.line is null or not (is_current or bool_or(earlier.line is not null) over (partition by line, segment)) as is_transfer,
         if(earlier.line is null, 0, earlier.unpaid - unpaid_exchange) as opening,
         coalesce(unpaid_exchange, 0) as exchange,
         if(now.line is null, 0, now.unpaid) as closing,
-        -- An origin that has gone takes its payments with it.
-        if(is_transfer or now.line is null, 0, now.paid - if(earlier.line is null, 0, earlier.paid)) as payments,
+        if(is_transfer, 0, now.paid - if(earlier.line is null, 0, earlier.paid)) as payments,
         closing - opening - coalesce(unpaid_exchange, 0) + payments as incurred
     from query_table(today) as now
     full join query_table(before) as earlier using (line, segment, origin)
     anti join (from segment_status where status = 'failed') using (line, segment)
-    where exists (from query_table(today))
 ),
 
 segments as (
@@ -34,7 +32,7 @@ segments as (
         line,
         segment,
         known_sum(columns('^(opening|payments|exchange|closing)$'), origin),
-        known_sum(if(is_current, incurred, 0), origin) as current_period,
+        known_sum(if(is_current and not is_transfer, incurred, 0), origin) as current_period,
         known_sum(if(is_current or is_transfer, 0, incurred), origin) as prior_periods,
         known_sum(if(is_transfer, incurred, 0), origin) as transfers
     from origins
@@ -79,6 +77,7 @@ select
     opening_discount - closing_discount - unwinding - rate_change as new_discount
 from segments
 left join discounted using (line, segment)
+where opening is not null or closing is not null
 order by line, segment;
 
 create view earlier_net_cash_flows as
@@ -87,4 +86,5 @@ union all
 from prior_cash_flows where not exists (from booked_net_reserves);
 
 create table roll_forward as from rolled_forward(reserves, prior_reserves, cash_flows, prior_cash_flows);
-create table net_roll_forward as from rolled_forward(net, prior_net_reserves, net_cash_flows, earlier_net_cash_flows);
+create table net_roll_forward as from rolled_forward(net, prior_net_reserves, net_cash_flows, earlier_net_cash_flows)
+where getvariable('compares_net');

@@ -153,9 +153,17 @@ class Segment:
         """The share of what is reserved that comes from accidents after the as-of date."""
         shares = np.zeros(len(self.origins))
         for row in np.flatnonzero(self.ages < sum(self.spread)):
-            [incurred] = self.season.incurred_by(self.origins[row], self.ages[[row]], *self.spread)
-            shares[row] = max(1 - incurred / self.earned[row], 0)
+            losses = self.accidents_of(row)
+            shares[row] = losses[self.ages[row] :].sum() / losses.sum()
         return shares
+
+    def accidents_of(self, row: int) -> Floats:
+        """The relative losses of one underwriting period's policies, by month of accident."""
+        origin, width = self.origins[row], self.grid.origin_months
+        written = self.season.premium_in(origin, width) * (np.arange(width) < self.ages[row])
+        if self.season.written is not None and self.season.written[row].any():
+            written = self.season.written[row]
+        return self.season.by_accident_month(origin, written, self.policy_months)
 
     @cached_property
     def full_premium(self) -> Floats:

@@ -41,6 +41,7 @@ class Season:
     # `reported`. Each is (origins, origin months), and NaN in a month that has no row.
     dated: Mapping[str, Floats] = field(default_factory=dict)
     by_accident: Floats = field(default_factory=even)  # how losses fall within a policy's term
+    written: Floats | None = None  # (origins, origin months): underwriting premium, if it is dated
 
     @cached_property
     def is_even(self) -> bool:
@@ -63,12 +64,23 @@ class Season:
         """The share of one whole origin's losses whose accidents have happened by each age."""
         if not policy_months:
             return self.losses_by(np.full(len(ages), origin), ages, origin_months)
-        cover = cover_by_month(
-            int(origin.astype(np.int64)), origin_months, policy_months, self.by_accident
-        )
-        losses = self.accidents(origin, origin_months) @ (cover / cover.sum(axis=1, keepdims=True))
-        incurred = losses.cumsum()
-        return incurred[np.minimum(ages, len(losses)) - 1] / incurred[-1]
+        incurred = self.by_accident_month(
+            origin, self.premium_in(origin, origin_months), policy_months
+        ).cumsum()
+        return incurred[np.minimum(ages, len(incurred)) - 1] / incurred[-1]
+
+    def premium_in(self, origin: np.datetime64, origin_months: int) -> Floats:
+        """The usual weight of each month of one origin period."""
+        return self.premium[calendar_months(np.array([origin]), origin_months)[0]]
+
+    def by_accident_month(
+        self, origin: np.datetime64, written: Floats, policy_months: float
+    ) -> Floats:
+        """An underwriting period's relative losses, from what is `written` in each of its months."""
+        start, months = int(origin.astype(np.int64)), len(written)
+        cover = cover_by_month(start, months, policy_months, self.by_accident)
+        losses = written * self.relativities[(start + np.arange(months)) % 12]
+        return losses @ (cover / cover.sum(axis=1, keepdims=True))
 
     def premium_by(self, origins: Months, ages: Ints, origin_months: int) -> Floats:
         """The share of each origin's premium that is earned by its age."""

@@ -93,6 +93,25 @@ def test_expenses_of_a_worked_example(tmp_path, settings, columns, ratio, amount
     assert tables["expenses"].provision.item() == pytest.approx(ratio * (8 + 55 + (30 + 50) / 2))
 
 
+@pytest.mark.parametrize(
+    ("years", "amounts", "blank", "message"),
+    [
+        ([2023, 2025], 9, None, "lacks a period"),
+        ([2023, 2024, 2025], [9, None, 9], None, "lacks a period"),
+        ([2024, 2025], 9, "home", "do not show all that was paid"),
+    ],
+)
+def test_a_history_of_expenses_with_a_hole_is_refused(book, years, amounts, blank, message):
+    losses = book.losses.assign(paid=book.losses.paid.mask(book.losses.line == blank))
+    with pytest.raises(capecod.CapecodError, match=message):
+        capecod.estimate(
+            YEARLY,
+            AS_OF,
+            losses=losses,
+            paid_expenses=pd.DataFrame({"date": years, "expenses": amounts}),
+        )
+
+
 GROUPS = pd.DataFrame(
     [("auto", None, "A", "motor"), ("auto", "west", "B", None), ("home", "north", "B", "fire")],
     columns=["line", "segment", "entity", "class"],

@@ -119,9 +119,7 @@ def test_an_excess_of_loss_has_no_bias(bases, changes):
 def test_a_ceded_balance_that_lags_or_is_doubtful(book):
     given = ceding(book, lambda origins: 0.3)
     losses, ceded = given["losses"], ["ceded_paid", "ceded_reported"]
-    losses.loc[
-        (losses.segment == "west") & (losses.valuation == AS_OF) & (losses.origin < "2025"), ceded
-    ] = None
+    losses.loc[(losses.segment == "west") & (losses.valuation == AS_OF), ceded] = None
     losses.loc[losses.segment == "south", ceded] *= -1
     losses.loc[losses.segment == "007", ceded] = None
     tables = capecod.estimate(YEARLY, AS_OF, **given)
@@ -153,4 +151,14 @@ def test_a_judged_cession_moves_the_net_alone(tmp_path, book):
         0,
         pytest.approx(row.judgement.item()),
     )
+    assert "judgement_without_effect" not in set(query(store, "from findings").code)
     assert recompute(Store(store), after) == []
+
+
+def test_a_prior_close_that_lacked_its_ceded_losses_is_not_taken_for_net(book):
+    prior = capecod.estimate(YEARLY, "2024-12-31", losses=book.losses, premiums=book.premiums)
+    for first_year, rows in (2018, 0), (2025, 5):
+        given = ceding(book, lambda origins: 0.3 * (origins.dt.year >= first_year))  # noqa: B023
+        assert (
+            len(capecod.estimate(YEARLY, AS_OF, **given, prior=prior)["net_roll_forward"]) == rows
+        )

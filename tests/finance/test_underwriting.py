@@ -108,6 +108,62 @@ def test_simulated_claims_have_no_bias(as_of, origin, changes):
     assert reserves.unearned.sum() == pytest.approx(later, rel=0.03)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("newest", [[1] * 9 + [20, 1, 1], [1] * 3 + [0] * 9, [1] * 6 + [2] * 6])
+def test_each_year_has_its_own_months_of_writing(newest):
+    starts = np.arange(np.datetime64("2016-01"), np.datetime64("2026-01"))
+    written = 1000.0 * np.array(([20] + [1] * 11) * 9 + newest)
+    delays = (np.arange(240) + 0.5) / 20 + 0.5  # to the accident, from the month's start
+
+    def share(ages):
+        return -np.expm1(-((np.maximum(ages[:, None] - delays, 0) / SCALE) ** SHAPE)).mean(axis=1)
+
+    ages = {
+        year: (np.datetime64(f"{year + 1}-01") - starts).astype(int) for year in range(2016, 2026)
+    }
+    cells = pd.concat(
+        pd.DataFrame(
+            {
+                "origin": 1970 + starts.astype(int) // 12,
+                "valuation": year,
+                "paid": RATIO * written * share(age),
+            }
+        )
+        for year, age in ages.items()
+    )
+    losses = (
+        cells.query("origin <= valuation").groupby(["origin", "valuation"], as_index=False).sum()
+    )
+    premiums = pd.DataFrame({"origin": starts.astype(str), "premium": written})
+    found = capecod.estimate(config(), "2025-12-31", losses=losses, premiums=premiums)[
+        "reserves"
+    ].iloc[-1]
+    unearned = RATIO * written @ (delays > ages[2025][:, None]).mean(axis=1)
+    assert (found.ultimate, found.unearned) == pytest.approx(
+        (RATIO * written[-12:].sum(), unearned), rel=0.03
+    )
+
+
+def test_premium_by_month_of_inception_is_projected_month_by_month():
+    losses, _ = noise_free(3)
+    starts = np.arange(np.datetime64("2016-01"), np.datetime64("2025-04"))
+    rows = [
+        (
+            str(start),
+            f"{year}-03",
+            (20 if start.astype(int) % 12 == 0 else 1) * 3e4 * min(0.5 + age / 30, 1),
+        )
+        for start in starts
+        for year in range(2016, 2026)
+        if (age := (np.datetime64(f"{year}-04") - start).astype(int)) > 0
+    ]
+    premiums = pd.DataFrame(rows, columns=["origin", "valuation", "premium"])
+    tables = capecod.estimate(
+        config(premiums={"amounts": "cumulative"}), "2025-03-31", losses=losses, premiums=premiums
+    )
+    assert tables["premiums"].premium.tolist() == pytest.approx([31 * 3e4] * 9 + [22 * 3e4])
+
+
 def test_written_premium_is_on_levelled_by_its_date_and_a_season_moves_what_is_unearned():
     losses, premiums = noise_free(12)
     changes = pd.DataFrame({"effective": ["2024-07-01"], "change": [0.1]})

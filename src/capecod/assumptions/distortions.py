@@ -42,7 +42,8 @@ LEAST_CALENDAR_EFFECT: Annotated[
 SETTLEMENT_NOISE: Annotated[
     float,
     Assumption(
-        "The variance that settling a case reserve adds to reported losses, over that of a new claim.",
+        "The variance that settling a case reserve adds to reported losses, over that of a new "
+        "claim.",
         JUDGEMENT,
     ),
 ] = 0.15

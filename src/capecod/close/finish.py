@@ -13,7 +13,7 @@ from capecod.close.prior import PRIOR_TABLES, PriorClose
 from capecod.close.reflation import inflation_changes
 from capecod.config.model import Config
 from capecod.config.sources import MONTHS
-from capecod.results.assemble import assemble, conform
+from capecod.results.assemble import assemble, conform, with_columns
 from capecod.results.tables.finance import GROUP_PERCENTILES
 from capecod.results.thresholds import set_thresholds
 from capecod.sql import Connection, script, workspace
@@ -133,5 +133,5 @@ def _group_totals(db: Connection, provisions: pa.Table, config: Config) -> pa.Ta
     db.register("group_uncertainty", ranges.totals_of(db, config))
     totals = db.sql(script("finish/groups")).to_arrow_table()
     amounts = ranges.percentiles_by_row(totals, np.array(list(GROUP_PERCENTILES.values())))
-    totals = ranges.with_columns(totals, dict(zip(GROUP_PERCENTILES, amounts.T, strict=True)))
+    totals = with_columns(totals, dict(zip(GROUP_PERCENTILES, amounts.T, strict=True)))
     return ranges.with_provision(totals, config.risk_adjustment.confidence)

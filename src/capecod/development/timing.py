@@ -37,17 +37,24 @@ class Timing:
 
     def emerged(self, of: slice) -> Floats:
         """The share of those accidents' losses that has emerged by each month's end."""
-        scale = self.increments / self._by_period(self._moving(slice(None)))
-        return np.cumsum(self._moving(of) * self._by_month(scale)) / self.accidents[of].sum()
+        return self.emerged_of(self._only(of))
+
+    def emerged_of(self, accidents: Floats) -> Floats:
+        """The same for any other weights of the months."""
+        scale = self.increments / self._by_period(self._moving(self.accidents))
+        return np.cumsum(self._moving(accidents) * self._by_month(scale)) / accidents.sum()
 
     def within_periods(self, of: slice = slice(None)) -> Floats:
         """Each month's share of what moves in its development period."""
-        moving = self._moving(of)
+        moving = self._moving(self._only(of))
         return moving / self._by_month(self._by_period(moving))
 
-    def _moving(self, of: slice) -> Floats:
+    def _only(self, of: slice) -> Floats:
         accidents = np.zeros(len(self.accidents))
         accidents[of] = self.accidents[of]
+        return accidents
+
+    def _moving(self, accidents: Floats) -> Floats:
         return np.convolve(accidents, self.delays)[: len(self.delays)]
 
     def _by_period(self, monthly: Floats) -> Floats:

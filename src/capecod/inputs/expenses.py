@@ -33,6 +33,13 @@ MOVED = {
     """,
 }
 
+EVERY_SEGMENT = """
+    select bool_and(paid > 0), bool_and(reported > 0) from (
+        select count(paid) as paid, count(reported) as reported from cells
+        where line in ({lines}) group by line, segment
+    )
+"""
+
 
 def expense_ratios(
     db: Connection, staged: Staged | None, config: Config, keys: Collection[Key]
@@ -85,15 +92,19 @@ def _paid_to_paid(
     """A row's date ends its period. The first period is as long as the second, or else a year."""
     months = db.execute(
         "select month_of(date), sum(exact(expenses)), sum(exact(paid)), sum(exact(reported)) "
-        "from expenses where line is not distinct from ? and expenses is not null group by 1 "
+        "from expenses where line is not distinct from ? group by 1 "
         "order by 1",
         [line],
     ).fetchall()
     ends, whose = [month for month, *_ in months], f"line {line}" if line else "the book"
-    if not ends:
-        raise InputError(f"{staged.name} has no expenses for {whose}. Fill them in.")
     starts = [ends[0] - (ends[1] - ends[0] if ends[1:] else 12), *ends[:-1]]
     first = next(at for at, end in enumerate(ends) if end > ends[-1] - 12 * settings.years)
+    lengths = [end - start for start, end in zip(starts, ends, strict=True)][first:]
+    if any(each[1] is None for each in months[first:]) or max(lengths) > min([12, *lengths[:-1]]):
+        raise InputError(
+            f"{staged.name} lacks a period's expenses for {whose}, or its dates are not evenly "
+            "spaced. Give every month, quarter or year a row, even if it is zero."
+        )
     expenses, *given = (
         None if None in each else sum(each) for each in list(zip(*months[first:], strict=True))[1:]
     )
@@ -101,12 +112,16 @@ def _paid_to_paid(
         lines=", ".join(map(literal, lines)), start=starts[first], stop=ends[-1]
     )
     [moved] = db.sql(query).fetchall() or [(None, None)]
+    [has_all] = db.sql(EVERY_SEGMENT.format(lines=", ".join(map(literal, lines)))).fetchall()
+    moved = tuple(
+        amount if is_whole else None for amount, is_whole in zip(moved, has_all, strict=True)
+    )
     paid, reported = (own if each is None else each for each, own in zip(given, moved, strict=True))
     losses = {"paid": paid} | ({"reported": reported} if settings.method == "kittel" else {})
     for basis, amount in losses.items():
         if not (amount or 0) > 0:
             raise InputError(
-                f"The losses do not show a positive amount {basis} for {whose} over the periods of "
+                f"The losses do not show all that was {basis} for {whose} over the periods of "
                 f"{staged.name}. Give it a column '{basis}' with each period's, or set "
                 "expenses.ratio."
             )

@@ -118,7 +118,7 @@ def extract(
         db.execute(script("extract/accident_months"))
         tables["accident_months"] = _table(db, "from accident_months")
         db.execute(script("extract/reconciliation"))
-        tables["premiums"] = develop_premiums(db, tables["premiums"], config)
+        tables |= develop_premiums(db, tables, config)
         if "rate_changes" in staged:
             staged["rate_changes"].run(db, "create table rate_changes as from rate_change_rows")
             tables["premiums"] = apply_rate_changes(db, tables["premiums"], config, as_of)

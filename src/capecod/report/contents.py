@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from capecod.config.sensitivities import SCENARIOS
 from capecod.config.sources import Calendar
 from capecod.inputs.calendar import grid_for
 from capecod.methods import method_labels
@@ -24,10 +25,12 @@ BOOK_TABLES = (
     "cash_flows",
     "ranges",
     "net",
+    "sensitivities",
 )
 SEGMENT_TABLES = (
     "reserves",
     "net_reserves",
+    "diagnostics",
     "triangles",
     "link_ratios",
     "patterns",
@@ -61,6 +64,7 @@ def read_book(db: Connection, run_id: str) -> Record:
         "origin_labels": {str(day): grid.label(np.datetime64(day, "M")) for day in origins},
         "flags": code_labels(),
         "methods": method_labels(),
+        "scenarios": {name: each.label for name, each in SCENARIOS.items()},
         "lines": _records(db, "summaries/lines", run_id),
         **{name: _records(db, f"report/book/{name}", run_id) for name in BOOK_TABLES},
         **{name: _records(db, f"finance/{name}", run_id) for name in ("currencies", "groups")},

@@ -22,6 +22,7 @@ SCRIPTS = (
     "charts",
     "exhibits",
     "finance",
+    "diagnostics",
     "overview",
     "triangle",
     "segment",

@@ -1,7 +1,7 @@
 """Turn the steps' rows into Arrow tables of the declared shape."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -164,3 +164,8 @@ def to_frame(table: pa.Table) -> Any:
     types = {TEXT: pa.large_string(), pa.date32(): pa.timestamp("us")}
     schema = pa.schema((field.name, types.get(field.type, field.type)) for field in table.schema)
     return table.cast(schema).to_pandas()
+
+
+def with_columns(table: pa.Table, columns: Mapping[str, np.ndarray]) -> pa.Table:
+    added = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
+    return pa.table({name: table[name] for name in table.column_names} | added)

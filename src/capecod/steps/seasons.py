@@ -20,6 +20,7 @@ from capecod.steps.smoothing.seasonal_history import (
     growth_of,
     has_dated_premium,
     history_of,
+    monthly_premium,
     premium_weights,
     season_months,
 )
@@ -101,6 +102,8 @@ def with_season(segment: Segment, line: LineSeason, settings: Settings, rows: Ro
         premium,
         by_accident=by_accident,
     )
+    if segment.policy_months and has_dated_premium(segment):
+        season = replace(season, written=np.fmax(monthly_premium(segment), 0))
     if season.is_even and not segment.season.dated:
         return segment
     if not season.is_even:

@@ -64,7 +64,7 @@ function bridgeChart(movement, money) {
   const floor = low >= 0 ? Math.max(low - 0.35 * span, 0) : low - 0.35 * span;
   const drawn = chart("From the prior ultimate to this one", [{
     type: "waterfall",
-    x: ["Prior<br>ultimate", "New<br>exposure", ...revisions, ...(MOVEMENT_STEPS.Exchange ? ["Exchange"] : []), "Ultimate"],
+    x: ["Prior<br>ultimate", "New<br>exposure", ...revisions, ...Object.keys(MOVEMENT_STEPS).slice(4), "Ultimate"],
     y: [prior_ultimate, ...steps, ultimate].map(money.scaled),
     measure: ["absolute", ...steps.map(() => "relative"), "absolute"],
     text: [money.amount(prior_ultimate), ...steps.map(money.change), money.amount(ultimate)],

@@ -6,6 +6,7 @@ const MOVEMENT_STEPS = {
   "Re-estimation": "re_estimation",
   Judgement: "judgement",
   ...(book.movements.some((row) => row.exchange) && { Exchange: "exchange" }),
+  ...(book.movements.some((row) => row.inflation) && { Inflation: "inflation" }),
 };
 const PERCENTILES = [5, 25, 50, 75, 95, 99.5];
 
@@ -16,7 +17,7 @@ const lineOrTotal = (row) => row.line ?? "Total";
 
 /** The change in ultimate that new exposure does not explain. */
 const revisionOf = (movement) =>
-  (movement ? movement.experience + movement.re_estimation + movement.judgement : null);
+  (movement ? movement.experience + movement.re_estimation + movement.judgement + (movement.inflation ?? 0) : null);
 
 function headlineFigures(totals, movement, money) {
   const since = book.run.prior_as_of ? `since ${longDate(book.run.prior_as_of)}` : "no prior close";

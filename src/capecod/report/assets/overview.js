@@ -24,6 +24,7 @@ function overviewPage() {
     netSection(money),
     groupSection(money),
     currencySection(money),
+    sensitivitySection(money),
     bookRangeSection(money),
     changeSection(["Line", lineOrTotal, "text"], ...bookRanges("one_year_change"), money),
   ];

@@ -32,6 +32,7 @@ function segmentPage(segment, tables) {
     originsSection(segment, tables, money),
     segmentNetSection(tables.net_reserves, money),
     movement && section("movement", "Movement in ultimate since the prior close", money.caption, bridge(movement, money)),
+    diagnosticsSection(tables),
     largeSection(tables, money),
     lossRatioSection(tables, bases),
     patternSection(tables.patterns, bases),

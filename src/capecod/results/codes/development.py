@@ -2,6 +2,18 @@
 
 from capecod.results.codes.code import Code
 
+CODES = {
+    "Seasons and large losses": {
+        "large_movement": Code(
+            "Large movement",
+            "A large movement is set aside from the fits, and stays on its own origin.",
+            "Check the claim, and enter it as an `[[event]]` if its ultimate is known.",
+        ),
+        "no_excess_history": Code(
+            "No excess history",
+            "No claim exceeds the cap, so nothing is reserved above it.",
+            "Set `large_losses.load` if larger claims can occur.",
+        ),
         "case_adequacy_changed": Code(
             "Case adequacy changed",
             "Every origin's case reserves moved at one date, and its payments did not.",
@@ -16,18 +28,6 @@ from capecod.results.codes.code import Code
             "Calendar effect",
             "Every origin's losses moved at one date, beyond their trend.",
             "Give an index under `[inflation]`, or exclude the diagonal.",
-        ),
-        "season_unknown": Code(
-    "Seasons and large losses": {
-        "large_movement": Code(
-            "Large movement",
-            "A large movement is set aside from the fits, and stays on its own origin.",
-            "Check the claim, and enter it as an `[[event]]` if its ultimate is known.",
-        ),
-        "no_excess_history": Code(
-            "No excess history",
-            "No claim exceeds the cap, so nothing is reserved above it.",
-            "Set `large_losses.load` if larger claims can occur.",
         ),
         "season_unknown": Code(
             "Season not measured",

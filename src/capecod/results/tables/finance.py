@@ -42,7 +42,8 @@ ROLL_FORWARD = by_segment(
     number("current_period", "The change in ultimate of the origins that had not ended by then"),
     number("prior_periods", "That of the earlier origins"),
     number(
-        "transfers", "The earlier origins' unpaid amount, if the segment is new, mended or gone"
+        "transfers",
+        "The unpaid amount of what has gone, and of a new or mended segment's earlier origins",
     ),
     number("payments", "Paid since, which is subtracted"),
     number("exchange", "From restating `opening` at today's exchange rates"),

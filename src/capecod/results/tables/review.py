@@ -53,7 +53,8 @@ DECLARED = (
     ),
     by_segment(
         "sensitivities",
-        "The reserve under [one change of settings](review.md#sensitivities) at a time, on request.",
+        "The reserve under [one change of settings](review.md#sensitivities) at a time, on "
+        "request.",
         "scenario",
         text("scenario", "`inflation`, `a_priori`, `tail`, `paid`, `reported` or `discount`"),
         number("ultimate", "The selected ultimate under it"),

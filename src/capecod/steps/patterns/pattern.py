@@ -11,6 +11,7 @@ from capecod.config.settings import RunSettings, Settings
 from capecod.development import CurveFit, LinkRatios
 from capecod.development.position import position
 from capecod.development.tails import with_tail
+from capecod.development.timing import timing_of
 from capecod.judgement import Pair
 from capecod.methods import ultimates_by
 from capecod.results.rows import Finding, Rows
@@ -135,7 +136,10 @@ def _used_premium(
     triangle = segment.triangles[basis]
     latest, latest_ages, _ = position(triangle, segment.ages)
     starts = ages.searchsorted(latest_ages)
-    emerged = np.minimum(selected[starts] / segment.earned, max(selected.max(), 1.0))
+    emerged = selected[starts] / segment.earned
+    if segment.season.written is not None:
+        emerged = _by_own_months(segment, ages, selected, latest_ages)
+    emerged = np.minimum(emerged, max(selected.max(), 1.0))
     usable = (segment.premium > 0) & (triangle.latest_column >= 0)
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = (
@@ -144,6 +148,18 @@ def _used_premium(
         / np.where(used_premium > 0, used_premium, np.nan)
     )
     return starts, emerged, used_premium, observed
+
+
+def _by_own_months(segment: Segment, ages: Ints, selected: Floats, latest_ages: Ints) -> Floats:
+    """The share emerged of underwriting periods, each by the months in which it was written."""
+    accidents = np.array([segment.accidents_of(row) for row in range(len(segment.origins))])
+    # The pattern is that of the earlier periods, since the newest has no link yet.
+    usual = accidents[: max(len(accidents) - 1, 1)].sum(axis=0)
+    timing = timing_of(ages, selected, usual + 1e-6 * usual.max())
+    shares = [
+        timing.emerged_of(own)[age - 1] for own, age in zip(accidents, latest_ages, strict=True)
+    ]
+    return np.maximum(shares, 1e-12)
 
 
 def _add_cohort(segment: Segment, basis: Basis, benchmark: Benchmark, rows: Rows) -> None:

@@ -207,7 +207,9 @@ def check_judgement(
             "Select `development`, which is a chain ladder that takes judgement."
         )
         yield Finding("warning", "judgement_without_effect", message)
-    elif (ultimate == indicated).all() and not all(entry.line_wide for entry in segment.entries):
+    elif (ultimate == indicated).all() and not all(
+        e.line_wide or e.kind == "cession" for e in segment.entries
+    ):
         message = (
             "Its judgement moves no ultimate. Check that a selected method uses what is judged."
         )

@@ -117,7 +117,8 @@ def _described(found: Distortion, segment: Segment) -> tuple[str, str]:
     if found.cause == "case_adequacy":
         return "case_adequacy_changed", (
             f"Case reserves {'rose' if is_up else 'fell'} by {size} {when}, and payments did not. "
-            f"The reported estimates are likely too {'high' if is_up else 'low'}. {restate} rely on paid losses."
+            f"The reported estimates are likely too {'high' if is_up else 'low'}. {restate} rely "
+            "on paid losses."
         )
     if found.cause == "speed":
         cure = (
@@ -136,7 +137,8 @@ def _described(found: Distortion, segment: Segment) -> tuple[str, str]:
         len(segment.triangles) < 2
     )
     return "calendar_effect", (
-        f"{what} of every origin {'rose' if is_up else 'fell'} by {size} {when}, beyond their trend. "
+        f"{what} of every origin {'rose' if is_up else 'fell'} by {size} {when}, beyond their "
+        "trend. "
         "The factors will repeat that. If it was inflation, give its index under [inflation]. If "
         f"it was a single event, exclude the diagonal.{doubt}"
     )

@@ -64,10 +64,16 @@ def _gross(segment: Segment, basis: Basis) -> Floats:
 
 
 def _ceded(segment: Segment, basis: Basis) -> Floats:
-    """An origin that is blank throughout has no recoveries, beyond any that are paid."""
+    """An origin that is blank throughout has no recoveries, beyond any that are paid.
+
+    That holds only up to the last date for which the others have any.
+    """
     triangle = segment.ceded[basis]
     has_paid = basis == "reported" and "paid" in segment.ceded
     otherwise = _ceded(segment, "paid") if has_paid else 0.0
+    months_ago = segment.ages[:, None] - triangle.ages
+    newest = months_ago[triangle.known].min() if triangle.known.any() else 0
+    otherwise = np.where(months_ago >= newest, otherwise, np.nan)
     return np.where(triangle.latest_column[:, None] >= 0, triangle.cumulative, otherwise)
 
 
@@ -102,16 +108,21 @@ def check_cession(found: Selected, ceded: Ceded) -> Iterator[Finding]:
             origins = segment.grid.labels(segment.origins[beyond])
             problem = f"Origin {origins} cedes more than its gross {basis} losses. Check both."
     share = known_sum(segment.ceded_premium * np.ones(1)) / (known_sum(segment.premium) or np.inf)
-    has_losses = any(known_sum(each.latest) > 0 for each in segment.actual.values())
-    recovers = any(np.nan_to_num(each.latest).any() for each in segment.ceded.values())
+    has_losses = np.any([each.latest > 0 for each in segment.actual.values()], axis=0)
+    recovers = np.any([np.nan_to_num(each) for each in ceded.balances.values()], axis=0)
+    is_blank = np.all([each.latest_column < 0 for each in segment.ceded.values()], axis=0)
+    lacking = (
+        (segment.ceded_premium > CESSION_WITHOUT_LOSSES * segment.premium) & has_losses & ~recovers
+    )
+    lacking &= is_blank | ~recovers.any()
     if share < 0 or share > 1:
         problem = (
             f"It cedes {share:.0%} of its premium. Check the sign and the unit of ceded_premium."
         )
-    elif share > CESSION_WITHOUT_LOSSES and has_losses and not recovers:
+    elif lacking.any():
         problem = (
-            f"It cedes {share:.0%} of its premium and no losses. Supply them, or judge its "
-            "[[cession]]."
+            f"Origin {segment.grid.labels(segment.origins[lacking])} cedes much of its premium and "
+            "no losses. Supply them, even if zero, or judge its [[cession]]."
         )
     if np.isnan(ceded.ultimate).any():
         problem = (

@@ -1,7 +1,5 @@
 """Ranges and provisions for each segment, each line and the book, from the segments' moments."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,6 +10,7 @@ from capecod.config.model import Config
 from capecod.reserving import percentiles_of
 from capecod.reserving.calendar import correlation_between
 from capecod.reserving.distribution import mean_above_median
+from capecod.results.assemble import with_columns
 from capecod.sql import Connection, script
 
 PERCENTILES = np.array([*range(1, 100), 99.5])
@@ -74,8 +73,3 @@ def with_provision(totals: pa.Table, confidence: float) -> pa.Table:
         "provision": held + risk,
     }
     return with_columns(totals, added)
-
-
-def with_columns(table: pa.Table, columns: Mapping[str, np.ndarray]) -> pa.Table:
-    added = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
-    return pa.table({name: table[name] for name in table.column_names} | added)

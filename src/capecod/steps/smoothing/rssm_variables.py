@@ -57,7 +57,10 @@ def scaled_variables(
         )
         known = values[np.isfinite(values)]
         if len(known) < len(values) or not np.ptp(known):
-            message = f"In method rssm, {name} is missing for some origins or never varies. It has no effect there."
+            message = (
+                f"In method rssm, {name} is missing for some origins or never varies. It has no "
+                "effect there."
+            )
             rows.finding("warning", "rssm_variable_lacking", message, basis)
         if not len(known) or not np.ptp(known):
             continue

@@ -72,7 +72,7 @@ def premium_weights(segment: Segment) -> Floats:
     if not chosen.any():
         chosen = (segment.premium > 0) & (segment.ages >= width)
     months = calendar_months(segment.origins[chosen], width).ravel()
-    earned = np.bincount(months, _monthly_premium(segment)[chosen].ravel(), 12)
+    earned = np.bincount(months, monthly_premium(segment)[chosen].ravel(), 12)
     average = np.bincount(months, np.repeat(segment.premium[chosen] / width, width), 12)
     weights = np.divide(earned, average, out=even(), where=average > 0)
     return np.maximum(weights, MIN_PREMIUM_WEIGHT).round(12)
@@ -114,10 +114,10 @@ def _used_premium(segment: Segment, months: int) -> Floats:
     whole = ages >= width
     emerged = timing_of(ages[whole], shares[whole] / shares[-1], np.ones(width)).delays.cumsum()
     delays = np.maximum(segment.ages[:, None] - 1 - np.arange(width), 0)
-    return _summed(_monthly_premium(segment) * emerged[delays], months)
+    return _summed(monthly_premium(segment) * emerged[delays], months)
 
 
-def _monthly_premium(segment: Segment) -> Floats:
+def monthly_premium(segment: Segment) -> Floats:
     """(origins, origin months): even within what a date labels, or else by the segment's growth."""
     width = segment.grid.origin_months
     has_passed = np.arange(width) < segment.ages[:, None]
