@@ -5,10 +5,11 @@ with changes as (
     select
         earlier.*,
         today.rate / earlier.rate - 1 as change,
+        abs(ultimate - coalesce(reported, paid)) + 1e-12 * abs(ultimate) as rest,
         -- What is still to be ceded is in the currencies that have been ceding.
-        abs(ultimate - coalesce(reported, paid)) * coalesce(
+        rest * (1e-12 + coalesce(
             sum(abs(ceded_paid) + abs(ceded_reported)) over own / nullif(sum(abs(coalesce(paid, 0)) + abs(coalesce(reported, 0))) over own, 0), 0
-        ) + 1e-12 * abs(ultimate) as ceding
+        )) as ceding
     from prior_currency_reserves as earlier
     inner join (select distinct line, segment, currency, rate from currency_amounts) as today using (line, segment, currency)
     window own as (partition by line, segment, currency order by origin rows between unbounded preceding and unbounded following)
@@ -20,6 +21,7 @@ select
     origin,
     fsum(change * premium order by currency) / nullif(fsum(premium order by currency), 0) as premium_share,
     fsum(change * ceding order by currency) / nullif(fsum(ceding order by currency), 0) as ceding_share,
+    fsum(change * rest order by currency) / nullif(fsum(rest order by currency), 0) as rest_share,
     fsum(change * columns('^(ultimate|paid|reported|ceded_.*)$') order by currency) as "on_\0"
 from changes
 group by line, segment, origin;
@@ -67,7 +69,7 @@ with changes as (
         line,
         segment,
         origin,
-        coalesce(cession_ratio, 0) as cession_ratio,
+        coalesce(cession_ratio, 0) * coalesce((1 + ceding_share) / (1 + rest_share), 1) as cession_ratio,
         if(net.line is null, gross.ultimate, net_ultimate) as net_ultimate,
         if(net.line is null, gross.indicated_ultimate, net_indicated_ultimate) as net_indicated_ultimate,
         if(net.line is null, gross.paid, net_paid) as net_paid,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from capecod.adjustments.inflation import average_level
 from capecod.arrays import Floats, Ints, Months
 from capecod.judgement import Entry, Judgement
 from capecod.large.setting_aside import SetAside
@@ -164,6 +165,15 @@ class Segment:
         if self.season.written is not None and self.season.written[row].any():
             written = self.season.written[row]
         return self.season.by_accident_month(origin, written, self.policy_months)
+
+    @cached_property
+    def price_levels(self) -> Floats:
+        """The average of `prices` over each origin's period, as far as it has run."""
+        assert self.prices is not None
+        starts = (self.origins - self.origins[0]).astype(np.int64)
+        return average_level(
+            self.prices, starts, starts + np.minimum(self.ages, self.grid.origin_months)
+        )
 
     @cached_property
     def full_premium(self) -> Floats:

@@ -76,7 +76,7 @@ class Season:
     def by_accident_month(
         self, origin: np.datetime64, written: Floats, policy_months: float
     ) -> Floats:
-        """An underwriting period's relative losses, from what is `written` in each of its months."""
+        """An underwriting period's relative losses, from what is `written` in each month."""
         start, months = int(origin.astype(np.int64)), len(written)
         cover = cover_by_month(start, months, policy_months, self.by_accident)
         losses = written * self.relativities[(start + np.arange(months)) % 12]

@@ -19,7 +19,7 @@ YEARS = np.arange(2015, 2040)
 
 
 def inflating(future):
-    """Steady real losses under 2% inflation with a spike, then `future`. Gives what is unpaid too."""
+    """Steady real losses under 2% inflation with a spike, then `future`. And what is unpaid."""
     rates = np.select([YEARS > 2025, YEARS >= 2024, YEARS >= 2022], [future, 0.02, 0.12], 0.02)
     index = (1 + rates).cumprod()
     average = (
@@ -67,8 +67,9 @@ def test_a_trend_is_not_added_to_the_index():
     given["losses"]["premium"] = 1500
     config = YEARLY | {"inflation": {"future": 0.0}, "trend": {"loss": 0.05}}
     tables = capecod.estimate(config, AS_OF, **given)
-    observed = tables["loss_ratios"].query("basis == 'paid'").observed.iloc[0]
-    assert observed == pytest.approx(tables["reserves"].ultimate[0] / 1500 * 1.05**7, rel=1e-3)
+    observed = tables["loss_ratios"].query("basis == 'paid'").observed
+    prices = 1.02**5 * 1.12**2  # from 2018 to 2025
+    assert observed.iloc[0] / observed.iloc[-1] == pytest.approx(1.05**7 / prices, rel=2e-3)
 
 
 def test_a_change_of_the_assumption_is_shown_apart():

@@ -55,7 +55,7 @@ def munich_chain_ladder(paid: Floats, reported: Floats) -> Floats:
 
 @compiled
 def _ratio(above: Floats, below: Floats) -> tuple[float, float]:
-    """Their volume-weighted ratio, and Mack's sigma about it. A sigma that is only rounding is 0."""
+    """Their volume-weighted ratio, and Mack's sigma about it. Mere rounding counts as 0."""
     if not len(below):
         return np.nan, np.nan
     ratio = above.sum() / below.sum()

@@ -21,7 +21,7 @@ MOST_DAYS_BEYOND = 366  # an index is published late
 def price_index(
     db: Connection, staged: Staged | None, premiums: pa.Table, config: Config, as_of: date
 ) -> dict[str, pa.Table]:
-    """The table `price_index`, if there is one. A row with no line holds for the lines without any."""
+    """The table `price_index`, if there is one. Rows with no line serve lines that have none."""
     stated: dict[str | None, list[tuple[date, float]]] = {}
     query = (
         'select line, date, min("index"), max("index") from index_rows '

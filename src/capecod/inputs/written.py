@@ -26,7 +26,7 @@ order by all
 def develop_premiums(
     db: Connection, tables: Mapping[str, pa.Table], config: Config
 ) -> dict[str, pa.Table]:
-    """The premium by origin and by month. `premium_to_date` keeps what was stated, where it moves."""
+    """The premium by origin and by month. Where it moves, `premium_to_date` is as stated."""
     premiums, by_month = tables["premiums"], tables["accident_months"]
     lines = set(premiums["line"].unique().to_pylist())
     if not (lines := {line for line in lines if config.settings_for(Key(line)).policy_months}):

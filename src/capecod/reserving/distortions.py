@@ -191,7 +191,7 @@ def _only(series: Series, hypothesis: int, kept: Flags) -> Series:
 
 
 def _fit(series: list[Series]) -> tuple[Floats, Floats]:
-    """Each hypothesis's size, and its signed root likelihood ratio with each series' own variance."""
+    """Each hypothesis's size, and signed root likelihood ratio. Each series has its variance."""
     sums = []
     for each in series:
         both = np.column_stack((each.values, each.effects.T))

@@ -37,6 +37,7 @@ class Prices:
     """What a pattern of payments makes of the index and of future inflation, by origin."""
 
     ultimate: Floats  # an expected ultimate in the money of the day, over it in real terms
+    current: Floats  # the same if it inflated after its accidents as the newest origin will
     unpaid: Floats  # the same for what is still to be paid, with any stress
 
 
@@ -61,11 +62,15 @@ def prices_of(segment: Segment, ages: Ints, shares: Floats, settings: Settings) 
         (moves * ahead * levels).sum(axis=1), to_come, out=np.ones(len(ahead)), where=to_come > 0
     )
     if segment.prices is None:
-        return Prices(np.ones(len(unpaid)), unpaid)
+        return Prices(np.ones(len(unpaid)), np.ones(len(unpaid)), unpaid)
     starts = (segment.origins - segment.origins[0]).astype(np.int64)[:, None]
     edges = (starts + np.append(0, ages)).clip(max=len(segment.prices) - 1)
     past = average_level(segment.prices, edges[:, :-1], edges[:, 1:])
     unstressed = growth(
         ages - segment.ages[:, None] - segment.grid.development_months / 2, settings.inflation.rates
     )
-    return Prices(np.where(ahead, unstressed, past) @ moves / moves.sum(), unpaid)
+    ultimate, incurred = (
+        np.where(ahead, unstressed, past) @ moves / moves.sum(),
+        segment.price_levels,
+    )
+    return Prices(ultimate, incurred * ultimate[-1] / incurred[-1], unpaid)

@@ -6,7 +6,7 @@ DECLARED = (
     by_segment(
         "rssm_changes",
         "What moved the loss ratio, when, and at which level, where `[rssm]` is on.",
-        "basis origin",
+        "basis level origin",
         BASIS,
         ORIGIN,
         text("level", "`book`, `line` or `segment`: whose loss ratio moved"),

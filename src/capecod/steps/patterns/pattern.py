@@ -144,7 +144,7 @@ def _used_premium(
     used_premium = np.where(usable, segment.premium * emerged, 0.0)
     observed = (
         latest
-        * (prices.ultimate if prices else 1)
+        * (prices.current if prices else 1)
         / np.where(used_premium > 0, used_premium, np.nan)
     )
     return starts, emerged, used_premium, observed

@@ -52,6 +52,8 @@ class Evidence:
     def a_priori(self, loss_ratios: Floats) -> Floats:
         """Loss ratios at current level, taken back to each origin's own, or else as judged."""
         ratios = self.level.at_origin(loss_ratios)
+        if prices := self.pattern.prices:
+            ratios = ratios * prices.ultimate / prices.current
         ratios = self.segment.judgement.values("a_priori", ratios, self.basis)
         # Five points of a loss cost would depend on its unit, so there it is a share.
         return ratios + self.settings.stress.a_priori * (ratios if self.segment.is_exposure else 1)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from capecod.accident_date import average_accident_month, months_since_average_accident
-from capecod.adjustments.inflation import average_level
 from capecod.arrays import Floats
 from capecod.book import Segment
 from capecod.config.settings import Trend
@@ -36,9 +35,7 @@ def current_level(segment: Segment, trend: Trend) -> CurrentLevel:
     by_index = np.ones(len(on_level))
     is_levelled = (on_level != 1).any() or trend.premium or segment.is_exposure
     if segment.prices is not None and is_levelled and not trend.loss:  # a trend has inflation in it
-        starts = (segment.origins - segment.origins[0]).astype(np.int64)
-        levels = average_level(segment.prices, starts, starts + earned_months)
-        by_index = levels[-1] / levels
+        by_index = segment.price_levels[-1] / segment.price_levels
     if not (trend.loss or trend.premium):
         return CurrentLevel(on_level * season, by_index, next_season, season)
     # Average accident dates, in months from the as-of date.
