@@ -147,5 +147,6 @@ def test_a_wrong_figure_does_not_reproduce(store, config):
             dict(outcomes[0].rows.blocks)["reserves"]["ultimate"][-1] *= 1.0001
         return outcomes
 
-    [problem] = recompute(Store(store), close_here(config, store, runner=tampering))
+    problem, carried = recompute(Store(store), close_here(config, store, runner=tampering))
+    assert "claims_development: 1 of" in carried
     assert "reserves: 1 of 40 rows differ, first at auto, north, 2025-01-01" in problem

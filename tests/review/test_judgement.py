@@ -78,7 +78,7 @@ def test_the_indication_is_the_close_without_judgement_and_no_other_segment_move
     assert len(tables["judgements"]) == 7
 
     def others(found):
-        named = {name: rows for name, rows in found.items() if name != "runs"}
+        named = {name: rows for name, rows in found.items() if "segment" in rows}
         for name in ("uncertainty", "ranges", "provisions"):
             named[name] = named[name].dropna(subset="segment")
         named["parameters"] = named["parameters"].query("model != 'kalman_judged'")

@@ -9,6 +9,8 @@ import pyarrow as pa
 from pytest import approx
 
 from capecod.close.expected import EARNED_SINCE, PASSED
+from capecod.close.finish import RESTATED
+from capecod.close.reflation import LEVELS
 from capecod.close.prior import PRIOR_TABLES
 from capecod.results.assemble import conform
 from capecod.results.thresholds import set_thresholds
@@ -30,17 +32,20 @@ def reserve(paid, reported, indicated, selected=None):
 
 def movement(months=12, earned_since=(), **given):
     """The origin's row of `movements`. A table that is not given is empty."""
-    today = ("triangles", "premiums", "reserves", "segment_status")
+    today = ("triangles", "premiums", "reserves", "segment_status", "projections", "net_reserves", "currency_amounts")
     with connect() as db:
         for name in (*today, *(f"prior_{name}" for name in PRIOR_TABLES)):
             rows = pa.Table.from_pylist([PLACE | row for row in given.pop(name, ())])
-            db.register(name, conform(name.removeprefix("prior_"), [rows] if rows else [], "r"))
+            table = name.removeprefix("prior_")
+            name = name.replace("prior_", "booked_") if table in RESTATED else name
+            db.register(name, conform(table, [rows] if rows else [], "r"))
         assert not given
         db.register("passed", PASSED.empty_table())
+        db.register("inflation_changes", LEVELS.empty_table())
         since = [PLACE | row for row in earned_since]
         db.register("earned_since", pa.Table.from_pylist(since, EARNED_SINCE))
         db.execute(f"set variable origin_months = 12; set variable elapsed = {months}")
-        db.execute(set_thresholds() + script("finish/movements"))
+        db.execute(set_thresholds() + script("finish/exchange") + script("finish/movements"))
         [row] = db.table("movements").to_arrow_table().to_pylist()
         return row
 
