@@ -30,7 +30,8 @@ points as (
         series,
         coalesce(origin::varchar, age::varchar, valuation::varchar),
         coalesce(age, coalesce(origin, valuation) - date '1970-01-01'),
-        fsum(residual) / sqrt(count(*))
+        -- An age's residuals sum to about 0 by construction.
+        if(age is null, fsum(residual) / sqrt(count(*)), arg_max(residual, abs(residual)))
     from residuals
     group by line, segment, series, grouping sets ((origin), (age), (valuation))
 )

@@ -29,7 +29,7 @@ LEAST_HANDLING_CHANGE: Annotated[
         "The smallest change in case adequacy or in speed that is named.",
         JUDGEMENT,
     ),
-] = 0.1
+] = 0.125
 
 LEAST_CALENDAR_EFFECT: Annotated[
     float,

@@ -7,7 +7,7 @@ const DIAGNOSTICS = {
   average_paid: ["Average paid on closed claims, in full", ",.3~r"],
   frequency: [`Claims for each million of ${PREMIUM}`, ",.3~r", 1e6],
 };
-const RESIDUALS = { valuation: "By calendar period", origin: "By origin", age: "By age in months" };
+const RESIDUALS = { valuation: "Residuals by calendar period", origin: "Residuals by origin", age: "Largest residual by age in months" };
 const DISTORTIONS = ["case_adequacy_changed", "settlement_speed_changed", "calendar_effect"];
 
 function diagnosticsSection({ diagnostics, review }) {
@@ -20,8 +20,8 @@ function diagnosticsSection({ diagnostics, review }) {
     ratios.length > 0 && note("Each line follows one age from close to close. A change in handling or in prices moves them all at one date."),
     of("age").length > 0 && [
       three(Object.entries(RESIDUALS).map(([measure, title]) =>
-        div(subheading(`Residuals ${title[0].toLowerCase()}${title.slice(1)}`), residualChart(of(measure), title, measure === "age")))),
-      note("The link ratios’ residuals about their age’s average, summed and shown in standard errors. Few should leave the band."),
+        div(subheading(title), residualChart(of(measure), title, measure === "age")))),
+      note("The link ratios’ residuals about their age’s average, in standard errors. Few of the sums by period and origin should leave the band."),
     ]);
 }
 
@@ -37,7 +37,7 @@ function ratioChart(series, title, format, unit = 1) {
 }
 
 function residualChart(series, title, byAge) {
-  return chart(`Residuals: ${title}`, series.map((row) => ({
+  return chart(title, series.map((row) => ({
     name: inWords(row.series), x: row.x, y: row.y, mode: "markers",
     marker: row.series === "paid" ? { color: NAVY, size: 6 } : { color: RUST, size: 6, symbol: "diamond" },
   })), {
