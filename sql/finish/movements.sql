@@ -129,6 +129,8 @@ repriced as (
             coalesce(paid, reported) - lag(coalesce(paid, reported)) over (partition by line, segment, origin order by path.age) as amount
         from projections as path
         inner join latest using (line, segment, origin)
+        -- A selected method that ignores the assumption is not moved by it.
+        anti join (select line, segment from findings where code = 'inflation_left_out' and basis is null) using (line, segment)
         where line in (select line from inflation_changes)
     )
     inner join inflation_changes using (line, months)

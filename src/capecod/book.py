@@ -153,7 +153,7 @@ class Segment:
     def unearned(self) -> Floats:
         """The share of what is reserved that comes from accidents after the as-of date."""
         shares = np.zeros(len(self.origins))
-        for row in np.flatnonzero(self.ages < sum(self.spread)):
+        for row in np.flatnonzero(self.ages < sum(self.spread)).tolist():
             losses = self.accidents_of(row)
             shares[row] = losses[self.ages[row] :].sum() / losses.sum()
         return shares

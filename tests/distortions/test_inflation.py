@@ -140,3 +140,19 @@ def test_each_sensitivity_is_a_close_with_that_change(book, explicit):
     years = flows.valuation.dt.year - 2025.5
     assert change["inflation"] == pytest.approx((flows.payments * (1.01**years - 1)).sum(), rel=0.1)
     assert change["a_priori"] > 0 and change["tail"] > 0 and change["discount"] == 0
+
+
+def test_a_case_reserve_is_expected_to_hold_only_the_inflation_to_its_date():
+    given, _ = inflating(0.06)
+    config = YEARLY | {"inflation": {"future": 0.06}, "selection": {"method": "development"}}
+    path = capecod.estimate(config, AS_OF, **given)["projections"].query("origin == '2025-01-01'")
+    case = (path.reported - path.paid).to_numpy()
+    assert case[1] / case[0] == pytest.approx(0.4 / 0.7 * 1.06, rel=0.005)
+
+
+@pytest.mark.parametrize(("method", "dropped"), [("chain_ladder", []), ("development", ["paid"])])
+def test_a_reserve_that_cannot_take_the_future_rate_says_so(method, dropped):
+    given, _ = inflating(0.06)
+    given["losses"] = given["losses"].drop(columns=dropped)
+    config = YEARLY | {"inflation": {"future": 0.06}, "selection": {"method": method}}
+    assert "inflation_left_out" in set(capecod.estimate(config, AS_OF, **given)["review"].code)

@@ -38,3 +38,29 @@ def test_the_review_row_gives_the_date_the_size_and_the_cure(origin, as_of):
     assert "berquist_sherman" in message
     residuals = tables["diagnostics"].groupby("valuation").reported_residual.sum()
     assert str(residuals.idxmax().date()) == "2024-03-31"
+
+
+def closed(process, change=lambda losses: losses, **config):
+    history = simulate_claims(replace(BENCHMARK["STEADY"], claims=10_000, **process))
+    losses, premiums = change(history.losses("2025-12")), history.premiums("2025-12")
+    tables = capecod.estimate(
+        BENCHMARK["CONFIG"] | config, "2025-12-31", losses=losses, premiums=premiums
+    )
+    return set(tables["review"].code), tables["reserves"].unpaid.sum() / history.unpaid(
+        "2025-12"
+    ).sum()
+
+
+def test_stronger_case_reserves_with_faster_settlement_are_both_named():
+    codes, _ = closed({"strengthening": 0.3, "speed_up": 0.3})
+    assert codes & set(BENCHMARK["CODES"]) == {"case_adequacy_changed", "settlement_speed_changed"}
+
+
+@pytest.mark.parametrize("method", ["average_cost", "berquist_sherman"])
+def test_open_counts_given_as_closed_are_not_used(method):
+    def mistaken(losses):
+        return losses.assign(closed_count=losses.claim_count - losses.closed_count)
+
+    codes, ratio = closed({}, mistaken, selection={"method": method})
+    assert {"counts_unusable", "method_unavailable"} <= codes
+    assert ratio == pytest.approx(1, abs=0.05)

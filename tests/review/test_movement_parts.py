@@ -10,8 +10,8 @@ from pytest import approx
 
 from capecod.close.expected import EARNED_SINCE, PASSED
 from capecod.close.finish import RESTATED
-from capecod.close.reflation import LEVELS
 from capecod.close.prior import PRIOR_TABLES
+from capecod.close.reflation import LEVELS
 from capecod.results.assemble import conform
 from capecod.results.thresholds import set_thresholds
 from capecod.sql import connect, script
@@ -32,7 +32,16 @@ def reserve(paid, reported, indicated, selected=None):
 
 def movement(months=12, earned_since=(), **given):
     """The origin's row of `movements`. A table that is not given is empty."""
-    today = ("triangles", "premiums", "reserves", "segment_status", "projections", "net_reserves", "currency_amounts")
+    today = (
+        "triangles",
+        "premiums",
+        "reserves",
+        "segment_status",
+        "projections",
+        "net_reserves",
+        "currency_amounts",
+        "findings",
+    )
     with connect() as db:
         for name in (*today, *(f"prior_{name}" for name in PRIOR_TABLES)):
             rows = pa.Table.from_pylist([PLACE | row for row in given.pop(name, ())])

@@ -23,15 +23,14 @@ def inflation_changes(
     """
     step, parts = MONTHS[now.calendar.development], [LEVELS.empty_table()]
     ends = np.arange(step, MOST_MONTHS, step)
+    middles = ends.astype(np.float64) - step / 2
     for line in tables["price_index"]["line"].unique().to_pylist():
         old, new = (each.settings_for(Key(line)).inflation for each in (before, now))
         if old.future is None:
             continue
         # The prior path has moved on with time.
-        prior = growth(ends - step / 2 + elapsed, old.rates) / growth(
-            np.array([elapsed]), old.rates
-        )
-        shares = prior / growth(ends - step / 2, new.rates)
+        prior = growth(middles + elapsed, old.rates) / growth(np.array([float(elapsed)]), old.rates)
+        shares = prior / growth(middles, new.rates)
         if not np.allclose(shares, 1, 1e-9, 0):
             parts.append(pa.table([[line] * len(ends), ends, shares], schema=LEVELS))
     return pa.concat_tables(parts)

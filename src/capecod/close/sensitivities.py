@@ -21,5 +21,5 @@ def sensitivities(base: Tables, compute_under: Callable[[str], Tables]) -> pa.Ta
                     db.register(
                         prefix + name, conform(name, [tables[name]] if name in tables else [], "")
                     )
-            parts.append(db.execute(script("finish/sensitivities"), [scenario]).to_arrow_table())
+            parts.append(db.sql(script("finish/sensitivities"), params=[scenario]).to_arrow_table())
     return pa.concat_tables(parts)

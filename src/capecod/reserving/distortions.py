@@ -18,8 +18,27 @@ from capecod.assumptions.distortions import (
     SETTLEMENT_NOISE,
 )
 
-Cause = Literal["case_adequacy", "speed", "costs", "payments"]
-CAUSES: tuple[Cause, ...] = ("case_adequacy", "speed", "costs", "payments")
+Cause = Literal["case_adequacy", "speed", "handling", "costs", "payments"]
+
+
+class Signature(NamedTuple):
+    """What a change moves, for each unit of its size."""
+
+    cause: Cause
+    case: float = 0  # the level of case reserves
+    paid: float = 0  # the level of payments
+    speed: float = 0
+    is_gradual: bool = False  # then a year's payments meet half of that year's change
+
+
+SIGNATURES = (
+    Signature("case_adequacy", case=1),
+    Signature("speed", speed=1),
+    Signature("handling", case=1, speed=1),
+    Signature("costs", case=1, paid=1),
+    Signature("costs", case=1, paid=1, is_gradual=True),
+    Signature("payments", paid=1),
+)
 LEAST_FREEDOM = 6
 LEAST_NOISE = 1e-4  # as a share of a series' size, so that rounding in exact data is no change
 
@@ -32,6 +51,14 @@ class Yearly(NamedTuple):
     claim_count: Floats | None
     closed_count: Floats | None
     years_ago: Ints
+
+
+class Changes(NamedTuple):
+    """Each (hypotheses, origins, ages): how much of a signature's part has come by each cell."""
+
+    case: Floats
+    paid: Floats
+    speed: Floats
 
 
 @dataclass(frozen=True)
@@ -65,8 +92,15 @@ def find_distortion(cells: Yearly) -> Distortion | None:
         return None
     ago, years = np.array(dates).T[:, :, None, None]
     # (dates, origins, ages): how much of the change has come by each cell.
-    reached = np.clip((ago + 1 - cells.years_ago) / years, 0, 1)
-    series = [each for each in _all_series(cells, reached) if each]
+    reached, midway = (np.clip((ago + end - cells.years_ago) / years, 0, 1) for end in (1, 0.5))
+    changes = Changes(
+        np.concatenate([each.case * reached for each in SIGNATURES]),
+        np.concatenate(
+            [each.paid * (midway if each.is_gradual else reached) for each in SIGNATURES]
+        ),
+        np.concatenate([each.speed * reached for each in SIGNATURES]),
+    )
+    series = [each for each in _all_series(cells, changes) if each]
     if not series:
         return None
     sizes, deviations = _fit(series)
@@ -77,40 +111,50 @@ def find_distortion(cells: Yearly) -> Distortion | None:
         _, [without] = _fit([_only(each, best, each.origins != origin) for each in series])
         if without * np.sign(deviations[best]) < DEVIATIONS_WITHOUT_ONE_ORIGIN:
             return None
-    cause, date = divmod(best, len(dates))
+    kind, date = divmod(best, len(dates))
     return Distortion(
-        CAUSES[cause], *dates[date], float(np.expm1(sizes[best])), float(deviations[best])
+        SIGNATURES[kind].cause, *dates[date], float(np.expm1(sizes[best])), float(deviations[best])
     )
 
 
-def _all_series(cells: Yearly, reached: Floats) -> list[Series | None]:
-    """Effects are by cause, in the order of `CAUSES`."""
+def _all_series(cells: Yearly, changes: Changes) -> list[Series | None]:
     paid, reported, counts, closed, _ = cells
-    none, found = 0 * reached, []
+    found = []
     if paid is not None and reported is not None:
         payments, case = _moves(paid), reported - paid
         expected, ahead = _expected(payments, reported), _expected(case, reported)
         noise = np.maximum(expected + _moves(ahead), 0) + SETTLEMENT_NOISE * (
             np.abs(expected) + np.abs(ahead) / 4
         )
-        held, spent = _moves(reached * ahead), reached * expected
-        found.append(_amounts(_moves(reported), noise, [held, none, held + spent, spent]))
-        found.append(
-            _odds(payments, case, expected, ahead, [-reached, None, none, reached], reached)
-        )
+        effects = _moves(changes.case * ahead) + changes.paid * expected
+        found.append(_amounts(_moves(reported), noise, effects))
+        shifts = changes.paid - changes.case
+        found.append(_odds(payments, case, expected, ahead, shifts, changes.speed))
     else:
         balances = paid if reported is None else reported
         assert balances is not None
         expected = _expected(_moves(balances), balances)
         noise = np.abs(expected) + 0.002 * np.abs(expected).sum(axis=1, keepdims=True)
-        found.append(_amounts(_moves(balances), noise, [none, none, reached * expected, none]))
+        # One basis cannot tell a change in case reserves from any other.
+        effects = changes.paid * expected
+        if reported is None:
+            effects = effects + _hastened(expected, changes.speed)
+        is_twofold = (changes.case * changes.speed).any(axis=(1, 2), keepdims=True)
+        found.append(_amounts(_moves(balances), noise, np.where(is_twofold, 0, effects)))
     if counts is not None and closed is not None:
         closures, still_open = _moves(closed), counts - closed
         expected, ahead = _expected(closures, counts), _expected(still_open, counts)
-        found.append(
-            _odds(closures, still_open, expected, ahead, [none, None, none, none], reached)
-        )
+        found.append(_odds(closures, still_open, expected, ahead, 0 * changes.speed, changes.speed))
     return found
+
+
+def _hastened(payments: Floats, speed: Floats) -> Floats:
+    """What faster settlement adds to each year's payments: more at first, and less after."""
+    payments = np.maximum(payments, 0)
+    # The last age's payments stand in for those beyond the triangle.
+    left = payments[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    left = np.pad(left, ((0, 0), (0, 1))) + payments[:, -1:] + 1e-300
+    return _moves(left * (speed * np.log1p(payments / left)).cumsum(axis=-1))
 
 
 def _moves(balances: Floats) -> Floats:
@@ -127,9 +171,9 @@ def _expected(amounts: Floats, balances: Floats) -> Floats:
     return sizes[:, None] * np.where(known, amounts, 0).sum(axis=0) / (sizes @ known + 1e-300)
 
 
-def _amounts(moves: Floats, noise: Floats, effects: list[Floats]) -> Series | None:
+def _amounts(moves: Floats, noise: Floats, effects: Floats) -> Series | None:
     """An origin's level scales the usual movements, and each age has its own."""
-    known = np.isfinite(moves + sum(effects)[0]) & (noise > 0)
+    known = np.isfinite(moves + effects.sum(axis=0)) & (noise > 0)
     expected = _expected(moves, np.nancumsum(moves, axis=1) + 0 * moves)
     origins, ages = known.nonzero()
     by_origin = np.eye(len(moves))[origins] * expected[known][:, None]
@@ -144,27 +188,26 @@ def _odds(
     left: Floats,
     expected: Floats,
     ahead: Floats,
-    effects: list[Floats | None],
-    reached: Floats,
+    shifts: Floats,
+    speed: Floats,
 ) -> Series | None:
-    """The log odds that what is open goes within the year. None stands for a change in speed."""
+    """The log odds that what is open goes within the year."""
     known = (gone > 0) & (left > 0) & (expected > 0) & (ahead > 0)
     gone, left, expected, ahead = (
         np.where(known, each, 1) for each in (gone, left, expected, ahead)
     )
     # Faster settlement raises the hazard, which moves high odds by more than low ones.
-    by_speed = reached * np.log1p(expected / ahead) * (1 + ahead / expected)
-    filled = [by_speed if each is None else each for each in effects]
+    effects = shifts + speed * np.log1p(expected / ahead) * (1 + ahead / expected)
     by_age = np.eye(gone.shape[1])[known.nonzero()[1]]
     return _series(
-        np.log(gone / left), 1 / expected + 1 / ahead, filled, known, by_age, np.ones(known.sum())
+        np.log(gone / left), 1 / expected + 1 / ahead, effects, known, by_age, np.ones(known.sum())
     )
 
 
 def _series(
     values: Floats,
     noise: Floats,
-    effects: list[Floats],
+    effects: Floats,
     known: Flags,
     nuisance: Floats,
     sizes: Floats,
@@ -172,7 +215,7 @@ def _series(
     errors = np.sqrt(noise[known])
     if len(errors) - nuisance.any(axis=0).sum() < LEAST_FREEDOM:
         return None
-    scaled = np.concatenate(effects)[:, known] / errors
+    scaled = effects[:, known] / errors
     least = LEAST_NOISE**2 * float(np.mean((sizes / errors) ** 2))
     return Series(
         values[known] / errors, scaled, nuisance / errors[:, None], known.nonzero()[0], least
@@ -197,7 +240,7 @@ def _fit(series: list[Series]) -> tuple[Floats, Floats]:
         both = np.column_stack((each.values, each.effects.T))
         coefficients, _, rank, _ = np.linalg.lstsq(each.nuisance, both)
         both = both - each.nuisance @ coefficients
-        values, effects, freedom = both[:, 0], both[:, 1:], max(len(both) - rank, 1)
+        values, effects, freedom = both[:, 0], both[:, 1:], max(len(both) - int(rank), 1)
         squares = values @ values + freedom * each.least_variance
         sums.append(
             np.broadcast_arrays(squares, values @ effects, (effects**2).sum(axis=0), freedom)

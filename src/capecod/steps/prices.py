@@ -22,7 +22,7 @@ def in_real_terms(segment: Segment) -> Segment:
     for other, reported in others:
         case = (reported.cumulative - first.cumulative) / segment.prices.take(ends, mode="clip")
         # An origin with gaps in its payments has its reported movements taken as if they were paid.
-        has_gaps = (reported.known & ~first.known).any(axis=1)[:, None]
+        has_gaps = (reported.known & ~first.known).any(axis=1, keepdims=True)
         alone = deflated(reported.cumulative, ends, starts, segment.prices)
         cells = np.where(has_gaps, alone, real.cumulative + case)
         triangles[other] = replace(reported, cumulative=cells)
@@ -41,12 +41,14 @@ class Prices:
     unpaid: Floats  # the same for what is still to be paid, with any stress
 
 
-def future_levels(segment: Segment, ages: Ints, settings: Settings) -> Floats | None:
-    """(origins, ages): the price level in the period up to each age, or None if it stays at 1."""
+def future_levels(
+    segment: Segment, ages: Ints, settings: Settings, periods_before: float = 0.5
+) -> Floats | None:
+    """(origins, ages): the price level shortly before each age, or None if it stays at 1."""
     rates = settings.inflation.rates if segment.prices is not None else (0.0,)
     if not (any(rates) or settings.stress.inflation):
         return None
-    months = ages - segment.ages[:, None] - segment.grid.development_months / 2
+    months = ages - segment.ages[:, None] - segment.grid.development_months * periods_before
     return growth(months, rates) * growth(months, [settings.stress.inflation])
 
 

@@ -29,6 +29,16 @@ CODES = {
             "Every origin's losses moved at one date, beyond their trend.",
             "Give an index under `[inflation]`, or exclude the diagonal.",
         ),
+        "counts_unusable": Code(
+            "Counts unusable",
+            "The claim counts contradict each other or the losses.",
+            "Check that both are cumulative, and that unknown ones are empty and not 0.",
+        ),
+        "inflation_left_out": Code(
+            "Inflation left out",
+            "Part of the reserve does not take the future inflation that is set.",
+            "Give paid losses, and select a method that takes judgement.",
+        ),
         "season_unknown": Code(
             "Season not measured",
             "The newest origin is part earned, and the data do not show a season.",

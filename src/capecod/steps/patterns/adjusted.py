@@ -13,9 +13,32 @@ from capecod.steps.patterns.comparisons import OwnLosses
 from capecod.triangle import Triangle
 
 
+def fault_in_counts(segment: Segment) -> str | None:
+    """Why the counts cannot be those of these losses, if they cannot."""
+    if segment.claim_counts is None:
+        return None
+    counts, faults = segment.claim_counts.cumulative, {}
+    losses = list(segment.actual.values())[-1].cumulative
+    faults["claim_count is 0 where there are losses"] = (counts == 0) & (losses > 0)
+    given = {"claim_count": counts}
+    if segment.closed_counts:
+        given["closed_count"] = closed = segment.closed_counts.cumulative
+        faults["closed_count is above claim_count"] = closed > counts * (1 + 1e-9)
+    for name, each in given.items():
+        # Some claims reopen, or close without payment and leave the count.
+        peak = np.fmax.accumulate(each, axis=1)
+        faults[f"{name} falls by more than half"] = each < peak / 2 - 2
+    for fault, where in faults.items():
+        if where.any():
+            return f"{fault}, in origin {segment.grid.labels(segment.origins[where.any(axis=1)])}"
+    return None
+
+
 def by_berquist_sherman(own: OwnLosses) -> Floats | None:
     segment, counts, closed = own.segment, own.segment.claim_counts, own.segment.closed_counts
     if not (counts and closed and "paid" in segment.triangles and own.textbook):
+        return None
+    if fault_in_counts(segment):
         return None
     paid, triangle = segment.triangles["paid"].cumulative, segment.triangles[own.basis]
     years_ago = (segment.ages[:, None] - triangle.ages) / 12
@@ -44,7 +67,7 @@ def by_munich_chain_ladder(own: OwnLosses) -> Floats | None:
 
 def by_average_cost(own: OwnLosses) -> Floats | None:
     segment, triangle = own.segment, own.segment.triangles[own.basis]
-    if not (segment.claim_counts and own.textbook):
+    if not (segment.claim_counts and own.textbook) or fault_in_counts(segment):
         return None
     counts = (own.basis == "paid" and segment.closed_counts) or segment.claim_counts
     averages = triangle.cumulative / np.where(counts.cumulative > 0, counts.cumulative, np.nan)

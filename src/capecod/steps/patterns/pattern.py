@@ -90,7 +90,8 @@ def _patterns(
         own = fit_alone(segment, settings)
         alone = draft_patterns(segment, own, fits, ages, development, Rows())
         drafts = {basis: mixed(each, alone[basis], pooling) for basis, each in drafts.items()}
-    patterns, prices = {}, None
+    patterns: dict[Basis, Pattern] = {}
+    prices = None
     for basis, draft in drafts.items():
         fitted = diagonal_shares(draft.links, ages, draft.shares) if by_links else draft.shares
         selected, entries = fitted, segment.judgement.of("factor", "tail", basis=basis)
@@ -100,9 +101,8 @@ def _patterns(
         if settings.stress.tail != 1:
             column = len(segment.triangles[basis].ages) - 1
             selected = with_tail(selected, column, selected[column] ** -settings.stress.tail)
-        prices = (
-            prices if patterns else prices_of(segment, ages, selected, settings)
-        )  # paid is first
+        if not patterns:  # paid is first
+            prices = prices_of(segment, ages, selected, settings)
         if by_links:
             add_link_ratios(draft.links, judged, ages, basis, rows)
         _add_cohort(segment, basis, line.bases[basis], rows)

@@ -54,13 +54,33 @@ def book(found: Selected, line: LineFit, settings: Settings) -> Booked:
 
 
 def _paths_to(ultimate: Floats, found: Selected, settings: Settings) -> dict[Basis, Paths]:
-    paths = {
-        basis: project(found.segment, pattern, found.estimates[basis].balance, ultimate)
-        for basis, pattern in found.patterns.items()
-    }
+    def paths_to(target: Floats) -> dict[Basis, Paths]:
+        return {
+            basis: project(found.segment, pattern, found.estimates[basis].balance, target)
+            for basis, pattern in found.patterns.items()
+        }
+
+    paths = paths_to(ultimate)
     basis, first = next(iter(paths.items()))
-    levels = future_levels(found.segment, first.ages, settings)
-    return paths if levels is None else paths | {basis: inflated(first, levels)}
+    levels, prices = (
+        future_levels(found.segment, first.ages, settings),
+        found.patterns[basis].prices,
+    )
+    if levels is None or prices is None:
+        return paths
+    paths[basis] = first = inflated(first, levels)
+    if len(paths) > 1:
+        # A case reserve holds only the inflation up to its own date.
+        paid = found.estimates["paid"].balance
+        real = paths_to(paid + (ultimate - paid) / prices.unpaid)
+        case = real["reported"].balances - real["paid"].balances
+        at_end = future_levels(found.segment, first.ages, settings, periods_before=0)
+        assert at_end is not None
+        reported = first.balances + case * at_end
+        plain = paths["reported"]
+        is_ahead = (first.ages > found.segment.ages[:, None]) & np.isfinite(reported)
+        paths["reported"] = replace(plain, balances=np.where(is_ahead, reported, plain.balances))
+    return paths
 
 
 def _excess_of_mean(

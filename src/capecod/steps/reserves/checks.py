@@ -196,6 +196,34 @@ def check_tail(
         yield Finding("warning", "long_tail", message, basis, None, beyond)
 
 
+def check_inflation(segment: Segment, default: str, ultimate: Floats) -> Iterator[Finding]:
+    if segment.prices is None:
+        return
+    ignoring = {
+        method
+        for basis in segment.triangles
+        for method, weight in segment.judgement.method_weights(default, basis).items()
+        if not METHODS[method].judgement_applies and weight.any()
+    }
+    if ignoring:
+        message = (
+            f"The selected {', '.join(sorted(ignoring))} takes the triangle as it stands, so it "
+            "carries past inflation forward, whatever inflation.future says. Select `development` "
+            "or the default method, or judge the ultimates."
+        )
+    elif "paid" not in segment.triangles:
+        message = (
+            "Without paid losses the open case reserves are unknown, so only the IBNR takes "
+            "inflation.future. Where that differs from the past, the reserve can be out by a "
+            "tenth or more. Give paid losses."
+        )
+    else:
+        return
+    reserve = ultimate - next(iter(segment.actual.values())).latest
+    basis: Basis | None = None if ignoring else "reported"
+    yield Finding("warning", "inflation_left_out", message, basis, None, known_sum(np.abs(reserve)))
+
+
 def check_judgement(
     segment: Segment, method: str, ultimate: Floats, indicated: Floats
 ) -> Iterator[Finding]:

@@ -7,10 +7,11 @@ import numpy as np
 
 from capecod.arrays import Floats, known_sum
 from capecod.assumptions.distortions import LEAST_CALENDAR_EFFECT, LEAST_HANDLING_CHANGE
-from capecod.book import BASES, Segment
+from capecod.book import BASES, Basis, Segment
 from capecod.compiling import compiled
 from capecod.reserving.distortions import Distortion, Yearly, find_distortion
 from capecod.results.rows import Finding
+from capecod.steps.patterns.adjusted import fault_in_counts
 from capecod.triangle import Triangle
 
 
@@ -65,16 +66,19 @@ def _residuals(cumulative: Floats) -> Floats:
 
 def check_distortions(segment: Segment, reserve: Floats) -> Iterator[Finding]:
     """On the losses that the fits see, but with any large movements, which may be the change."""
-    triangles = [*(segment.with_large.get(basis) for basis in BASES), *_triangles(segment)[2:]]
-    balances = [each and each.cumulative for each in triangles]
-    found = find_distortion(_by_year(segment, balances))
-    is_handling = found and found.cause in ("case_adequacy", "speed")
-    if found and abs(found.size) >= (
-        LEAST_HANDLING_CHANGE if is_handling else LEAST_CALENDAR_EFFECT
-    ):
-        code, message = _described(found, segment)
-        at_stake = known_sum(np.abs(reserve)) * min(abs(found.size), 1)
-        yield Finding("warning", code, message, None, None, at_stake)
+    at_stake, counts = known_sum(np.abs(reserve)), _triangles(segment)[2:]
+    if fault := fault_in_counts(segment):
+        message = f"{fault}. The methods and tests that need counts are left out. Check the counts."
+        yield Finding("warning", "counts_unusable", message)
+        counts = [None, None]
+    triangles = [*(segment.with_large.get(basis) for basis in BASES), *counts]
+    found = find_distortion(
+        _by_year(segment, [each.cumulative if each else None for each in triangles])
+    )
+    is_level = found and found.cause in ("costs", "payments")
+    if found and abs(found.size) >= (LEAST_CALENDAR_EFFECT if is_level else LEAST_HANDLING_CHANGE):
+        for code, message in _described(found, segment, all(counts)):
+            yield Finding("warning", code, message, None, None, at_stake * min(abs(found.size), 1))
 
 
 def _by_year(segment: Segment, balances: list[Floats | None]) -> Yearly:
@@ -102,43 +106,44 @@ def _by_year(segment: Segment, balances: list[Floats | None]) -> Yearly:
     return Yearly(paid, reported, counts, closed, years_ago)
 
 
-def _described(found: Distortion, segment: Segment) -> tuple[str, str]:
-    grid, has_counts = segment.grid, segment.claim_counts and segment.closed_counts
+def _described(found: Distortion, segment: Segment, has_counts: bool) -> Iterator[tuple[str, str]]:
+    grid, has_both = segment.grid, len(segment.triangles) > 1
     end = grid.newest_origin + grid.newest_age - 12 * (found.years_ago + 1 - found.years)
     when = (
         f"in the {'year' if found.years == 1 else 'two years'} to {end.astype('datetime64[D]') - 1}"
     )
     size, is_up = f"about {abs(found.size):.0%}", found.size > 0
-    restate = (
-        'Select the method "berquist_sherman", or'
-        if has_counts
-        else "Give claim_count and closed_count for Berquist-Sherman, or"
-    )
-    if found.cause == "case_adequacy":
-        return "case_adequacy_changed", (
-            f"Case reserves {'rose' if is_up else 'fell'} by {size} {when}, and payments did not. "
-            f"The reported estimates are likely too {'high' if is_up else 'low'}. {restate} rely "
-            "on paid losses."
+    moved, likely = ("rose", "likely too high") if is_up else ("fell", "likely too low")
+
+    doubt = "" if has_both else " With one basis, the cause and the size are only a guide."
+
+    def cure(other: Basis) -> str:
+        restate = (
+            'Select the method "berquist_sherman"'
+            if has_counts
+            else "Give claim_count and closed_count for Berquist-Sherman"
         )
-    if found.cause == "speed":
-        cure = (
-            f"{restate} rely on reported losses."
-            if len(segment.triangles) > 1
-            else 'Select the method "berquist_sherman".'
+        is_sound = has_both and found.cause != "handling"
+        return f"{restate}, or rely on {other} losses." if is_sound else f"{restate}.{doubt}"
+
+    if found.cause in ("case_adequacy", "handling"):
+        message = f"Case reserves {moved} by {size} {when}, beyond any change in payments."
+        yield (
+            "case_adequacy_changed",
+            f"{message} The reported estimates are {likely}. {cure('paid')}",
         )
-        return "settlement_speed_changed", (
-            f"Settlement became {size} {'faster' if is_up else 'slower'} {when}. The paid "
-            f"estimates are likely too {'high' if is_up else 'low'}. {cure}"
+    if found.cause in ("speed", "handling"):
+        message = f"Settlement became {size} {'faster' if is_up else 'slower'} {when}."
+        yield (
+            "settlement_speed_changed",
+            f"{message} The paid estimates are {likely}. {cure('reported')}",
         )
-    what = (
-        "Payments" if found.cause == "payments" or "reported" not in segment.triangles else "Losses"
-    )
-    doubt = " With one basis, it may also be a change in claims handling." * (
-        len(segment.triangles) < 2
-    )
-    return "calendar_effect", (
-        f"{what} of every origin {'rose' if is_up else 'fell'} by {size} {when}, beyond their "
-        "trend. "
-        "The factors will repeat that. If it was inflation, give its index under [inflation]. If "
-        f"it was a single event, exclude the diagonal.{doubt}"
-    )
+    if found.cause in ("costs", "payments"):
+        what = "Payments" if "paid" in segment.triangles else "The reported movements"
+        what = "Losses" if has_both and found.cause == "costs" else what
+        message = (
+            f"{what} of every origin {moved} by {size} {when}, beyond their trend. The factors "
+            "will repeat that. If it was inflation, give its index under [inflation]. If it was a "
+            f"single event, exclude the diagonal.{doubt}"
+        )
+        yield "calendar_effect", message

@@ -13,7 +13,12 @@ from capecod.steps.pooling import LineFit
 from capecod.steps.reserves import columns
 from capecod.steps.reserves.booking import Booked, book
 from capecod.steps.reserves.cash_flows import cash_flows
-from capecod.steps.reserves.checks import check_judgement, check_selection, check_tail
+from capecod.steps.reserves.checks import (
+    check_inflation,
+    check_judgement,
+    check_selection,
+    check_tail,
+)
 from capecod.steps.reserves.diagnostics import check_distortions, diagnostics
 from capecod.steps.reserves.gaps import check_gaps
 from capecod.steps.reserves.net import cede, check_cession, net_paths
@@ -58,6 +63,7 @@ def _tabulate(bookings: Pair[Booked], settings: RunSettings, rows: Rows) -> None
         rows.add("estimates", **columns.estimates(segment, basis, estimates))
 
     rows.findings(check_judgement(segment, settings.selection.method, found.ultimate, indicated))
+    rows.findings(check_inflation(segment, settings.selection.method, found.ultimate))
     rows.findings(check_gaps(segment, found.ultimate))
     rows.findings(check_selection(segment, found, found.patterns))
     rows.add("diagnostics", **diagnostics(segment))
