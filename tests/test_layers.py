@@ -15,6 +15,7 @@ LAYERS = """
     cli
     flows
     tasks
+    workbench
     backtest export report
     close
     steps

@@ -31,6 +31,7 @@ for command in (
     audit.withdraw,
     audit.verify,
     audit.prune,
+    exhibits.workbench,
     exhibits.report,
     exhibits.export,
     backtesting.backtest,

@@ -10,6 +10,7 @@ from capecod.cli.terminal import print_table, printable
 from capecod.errors import StoreError
 
 SHOWN_SEGMENTS = 50
+SHOWN_UNSEEN = 10
 KEEP_THE_HASH = "Keep this hash of the sign-offs outside the store: {}"
 
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why, for the record.")]
@@ -59,13 +60,26 @@ def approve(
 ) -> None:
     """Sign off a complete run as the figures for its as-of date."""
     from capecod.store import approvals
+    from capecod.store.catalog import open_results
     from capecod.store.layout import Store
+    from capecod.store.marks import marked_review
     from capecod.store.reading import find_run
 
     results, by = Store(store), by or approvals.login() or ""
     run_id = find_run(results, run)
     chain = approvals.approve(results, run_id, by, reason, independent)
     print(f"Run {run_id} is approved by {printable(by)}. Query it in approved_reserves.")
+    with open_results(results, [run_id]) as db:
+        unseen = [row for row in marked_review(results, db, run_id) if not row["seen_by"]]
+    if unseen:
+        print(f"{len(unseen)} row(s) of its review list are not marked as seen in the workbench:")
+        print_table(
+            ["line", "segment", "code", "amount"],
+            (
+                [row[name] for name in ("line", "segment", "code", "amount")]
+                for row in unseen[:SHOWN_UNSEEN]
+            ),
+        )
     print(KEEP_THE_HASH.format(chain))
 
 

@@ -3,6 +3,7 @@
 import gc
 import os
 import shlex
+import shutil
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -25,16 +26,27 @@ if TYPE_CHECKING:
 def demo(store: StorePath = DEFAULT_STORE) -> None:
     """Close two quarters of the synthetic sample book and write the report, with no set-up."""
     from capecod.config.loading import load_config
-    from capecod.data import SAMPLE_CLOSES, SAMPLE_CONFIG
+    from capecod.data import SAMPLE_CLOSES, SAMPLE_CONFIG, SAMPLE_FILES
     from capecod.report.page import write_report
     from capecod.store.layout import Store
 
-    print(f"The sample book is synthetic. Its config is {SAMPLE_CONFIG}")
-    with _flows(load_config(SAMPLE_CONFIG), store) as run_flow:
-        run_ids = [run_flow("close", config=str(SAMPLE_CONFIG), as_of=day) for day in SAMPLE_CLOSES]
+    # A copy, so that judgement made on it never changes the installed package.
+    config = Store(store).folder / "sample" / SAMPLE_CONFIG.name
+    with Store(store).writing() as staging:
+        if not config.parent.exists():
+            (staging / "sample").mkdir()
+            for name in SAMPLE_FILES:
+                shutil.copyfile(SAMPLE_CONFIG.with_name(name), staging / "sample" / name)
+            (staging / "sample").replace(config.parent)
+    print(f"The sample book is synthetic. Its config is {printable(str(config))}")
+    with _flows(load_config(config), store) as run_flow:
+        run_ids = [run_flow("close", config=str(config), as_of=day) for day in SAMPLE_CLOSES]
     write_report(Store(store), run_ids[-1], store / "report.html")
     _conclude(store, run_ids[-1])
     print(f"Open the report in a browser:\n  {printable(str(store / 'report.html'))}")
+    print(
+        f"Or make a judgement and see its effect:\n  capecod workbench {SAMPLE_CLOSES[-1]}{_where(store)}"
+    )
 
 
 def close(
@@ -193,6 +205,10 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
         yield show
 
 
+def _where(store: Path) -> str:
+    return "" if store == DEFAULT_STORE else f" --store {shlex.quote(str(store))}"
+
+
 def _conclude(store: Path, run_id: str) -> None:
     from capecod.store.layout import Store
     from capecod.store.summary import summarise
@@ -207,7 +223,7 @@ def _conclude(store: Path, run_id: str) -> None:
         print_table(list(summary.movement), [list(summary.movement.values())])
     print()
     print_findings(summary.findings)
-    where = "" if store == DEFAULT_STORE else f" --store {shlex.quote(str(store))}"
+    where = _where(store)
     query = (
         "select line, segment, sum(ultimate) as ultimate, sum(unpaid) as unpaid "
         f"from reserves where run_id = '{run_id}' group by all order by all"

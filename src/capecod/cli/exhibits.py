@@ -1,5 +1,6 @@
-"""Commands that write one run to a file for others to read."""
+"""Commands that show one run: in a file for others to read, or on the workbench."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -39,3 +40,34 @@ def export(
     run_id = find_run(results, run)
     export_run(results, run_id, output)
     print(f"Run {run_id} is in {printable(str(output))}")
+
+
+def workbench(
+    run: RunName,
+    port: Annotated[int, typer.Option(help="The port on 127.0.0.1; any free one by default.")] = 0,
+    browser: Annotated[bool, typer.Option(help="Whether to open a browser.")] = True,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Review a run in a browser, and see each judgement's effect at once."""
+    import threading
+    import webbrowser
+
+    from capecod.memory import garbage_collection_paused
+    from capecod.store.layout import Store
+    from capecod.store.reading import find_run
+
+    results = Store(store)
+    run_id = find_run(results, run)
+    with garbage_collection_paused():
+        from capecod.workbench.server import serve
+
+    def announce(address: str) -> None:
+        print(
+            f"The workbench of run {run_id} is at\n  {address}\nPress Ctrl-C to end it. Your draft is kept.",
+            flush=True,
+        )
+        if browser:  # in a thread, since a browser in a terminal does not return
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    with suppress(KeyboardInterrupt):
+        serve(results, run_id, port, announce)

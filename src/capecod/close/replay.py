@@ -40,14 +40,19 @@ def recompute(store: Store, run_id: str) -> list[str]:
     return problems
 
 
-def _replay(run: Run, parent: Run | None, prior: PriorClose | None) -> Run:
+def extract_of(run: Run) -> Extract:
+    """What the run took from its sources."""
     tables = {
         name: plain(run.tables[name]).sort_by([(key, "ascending") for key in TABLES[name].key])
         for name in EXTRACTED
     }
     findings = plain(run.tables["findings"])
     tables["findings"] = findings.filter(pc.equal(findings["step"], "extract"))
-    extract = Extract(run.record["as_of"], tables, {})
+    return Extract(run.record["as_of"], tables, {})
+
+
+def _replay(run: Run, parent: Run | None, prior: PriorClose | None) -> Run:
+    extract = extract_of(run)
     computed = {key for key, row in run.segments.items() if row["computed_in_run"] == run.run_id}
     died = {
         (failure.step, key.line, segment)
@@ -55,7 +60,7 @@ def _replay(run: Run, parent: Run | None, prior: PriorClose | None) -> Run:
         for segment in (key.segment, None)
         if key in computed
     }
-    codes = findings["code"].to_pylist()
+    codes = run.tables["findings"]["code"].to_pylist()
     died |= {(method, *BOOK) for method in pooled_fits() if f"{method}_failed" in codes}
 
     def runner(step: str, jobs: Sequence[Job]) -> list[Outcome]:

@@ -78,7 +78,7 @@ def plan_rerun(store: Store, run: str, segments: Sequence[str], repool: bool) ->
     # A line with no pooled fit is fitted now, which takes all of its segments.
     unfitted = {key.line for key in targets} - parent.fits.keys()
     targets |= {key for key in parent.segments if key.line in unfitted}
-    _require_same_pooling(parent.config, config, parent.fits.keys())
+    require_same_pooling(parent.config, config, parent.fits.keys())
     return Plan(
         parent, config, frozenset(targets), load_prior(store, parent.record["prior_run_id"], as_of)
     )
@@ -115,7 +115,7 @@ def _unsigned(entries: Sequence[Entry]) -> set[Entry]:
     return {replace(entry, author="", reason="") for entry in entries}
 
 
-def _require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
+def require_same_pooling(before: Config, now: Config, lines: Collection[str]) -> None:
     for name in (
         "calendar",
         "seed",

@@ -32,13 +32,16 @@ def read_toml(path: Path, remedy: str) -> tuple[dict[str, Any], bytes]:
     except OSError as error:
         raise ConfigError(f"Cannot read {path}: {error.strerror}. {remedy}") from None
     try:
-        utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig")), raw
+        return tomllib.loads(toml_text(raw)), raw
     except UnicodeDecodeError:
         raise ConfigError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         hint = " Put a Windows path in single quotes." if b"\\" in raw else ""
         raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from None
+
+
+def toml_text(raw: bytes) -> str:
+    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
 
 
 def parse(model: type[Model], document: Mapping[str, Any], name: str, context: Any = None) -> Model:

@@ -67,9 +67,6 @@ def extract(
     `rates_of` takes the exchange rates from another day than the as-of date.
     """
     judgements = read_judgements(config, as_of)
-    for each in judgements.written:
-        if each.entry.kind == "a_priori" and (doubt := config.doubt_of(each.entry.value)):
-            raise ConfigError(f"{each.place}: its value {doubt}.")
     with (
         unchanged(lambda: stamps_of(files_of(config, but=frames or ()))),
         workspace() as db,

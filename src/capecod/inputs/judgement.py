@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -32,6 +33,7 @@ class Written:
     key: Key
     place: str
     entry: Entry
+    number: int  # among those of its kind, from 1
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,7 @@ class Entries:
         return tuple(each.entry for each in self.written if each.key in (key, Key(key.line)))
 
     def table(self, keys: Collection[Key]) -> pa.Table:
-        rows = [
-            key._asdict() | asdict(entry) | {"entry": number}
-            for key in sorted(keys)
-            for number, entry in enumerate(self.entries_for(key), 1)
-        ]
-        return conform("judgements", [pa.Table.from_pylist(rows)] if rows else [], "")
+        return judgements_table({key: self.entries_for(key) for key in sorted(keys)})
 
     def check_names(self, keys: Collection[Key]) -> None:
         lines = {key.line for key in keys}
@@ -89,18 +86,40 @@ class Entries:
                     )
 
 
+def judgements_table(entries: Mapping[Key, Sequence[Entry]]) -> pa.Table:
+    rows = [
+        key._asdict() | asdict(entry) | {"entry": number}
+        for key, own in entries.items()
+        for number, entry in enumerate(own, 1)
+    ]
+    return conform("judgements", [pa.Table.from_pylist(rows)] if rows else [], "")
+
+
 def read_judgements(config: Config, as_of: date) -> Entries:
     if config.judgement is None:
         return Entries((), {})
-    path, grid = config.judgement.source, grid_for(config.calendar, as_of)
+    path = config.judgement.source
     document, raw = read_toml(path, "Correct judgement.source in the config.")
+    return Entries(
+        written_in(document, path, config, as_of), {str(path): hashlib.sha256(raw).hexdigest()}
+    )
+
+
+def written_in(
+    document: Mapping[str, Any], path: Path, config: Config, as_of: date
+) -> list[Written]:
+    """The entries of a file's tables that hold for one close."""
+    grid = grid_for(config.calendar, as_of)
     written = [
         _written(kind, given, path, number, grid)  # type: ignore[arg-type]
         for kind, entries in parse(JudgementFile, document, str(path))
         for number, given in enumerate(entries, 1)
         if given.as_of in (None, as_of)
     ]
-    return Entries(written, {str(path): hashlib.sha256(raw).hexdigest()})
+    for each in written:
+        if each.entry.kind == "a_priori" and (doubt := config.doubt_of(each.entry.value)):
+            raise ConfigError(f"{each.place}: its value {doubt}.")
+    return written
 
 
 def _written(kind: Kind, given: Signed, path: Path, number: int, grid: Grid) -> Written:
@@ -113,7 +132,7 @@ def _written(kind: Kind, given: Signed, path: Path, number: int, grid: Grid) -> 
     if "methods" in values:
         values["methods"] = json.dumps(values["methods"], sort_keys=True)
     entry = Entry(kind=kind, line_wide=given.segment is None, **values)
-    return Written(Key(given.line, given.segment), place, entry)
+    return Written(Key(given.line, given.segment), place, entry, number)
 
 
 def _origin(given: int | str | date, grid: Grid, place: str) -> date:

@@ -10,7 +10,7 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
-from capecod.report.contents import read_book, read_segments
+from capecod.report.contents import Record, read_book, read_segments
 from capecod.store.approvals import require_unchanged
 from capecod.store.catalog import open_results
 from capecod.store.layout import Store
@@ -38,29 +38,35 @@ def write_report(store: Store, run_id: str, output: Path) -> None:
         # Packed one by one, so that the browser unpacks only the segment that it shows.
         for each in book["segments"]:
             each["packed"] = _packed(segments[each["line"], each["segment"]])
-        plotly, scripts = get_plotlyjs(), "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
-        page = Template(_asset("page.html")).substitute(
-            as_of=book["run"]["as_of"],
-            script_hashes=f"{_hash(plotly)} {_hash(scripts)}",
-            style=_asset("page.css"),
-            # With no "<" in it, no name or reason can end the element that holds it.
-            book=_json(book).replace("<", "\\u003c"),
-            plotly=plotly,
-            scripts=scripts,
-        )
-        path.write_bytes(page.encode())
+        path.write_bytes(page_of(book).encode())
+
+
+def page_of(book: Record, live_scripts: str = "", live_style: str = "") -> str:
+    """With scripts of its own, the page may also ask its server for more."""
+    *ours, main = (_asset(f"{name}.js") for name in SCRIPTS)
+    plotly, scripts = get_plotlyjs(), "\n".join([*ours, live_scripts, main])
+    return Template(_asset("page.html")).substitute(
+        as_of=book["run"]["as_of"],
+        script_hashes=f"{_hash(plotly)} {_hash(scripts)}",
+        connections="'self'" if live_scripts else "'none'",
+        style=_asset("page.css") + live_style,
+        # With no "<" in it, no name or reason can end the element that holds it.
+        book=to_json(book).replace("<", "\\u003c"),
+        plotly=plotly,
+        scripts=scripts,
+    )
 
 
 def _asset(name: str) -> str:
     return (files("capecod.report") / "assets" / name).read_text(encoding="utf-8")
 
 
-def _json(contents: object) -> str:
+def to_json(contents: object) -> str:
     return json.dumps(contents, default=str, allow_nan=False, separators=(",", ":"))
 
 
 def _packed(contents: object) -> str:
-    return base64.b64encode(zlib.compress(_json(contents).encode())).decode()
+    return base64.b64encode(zlib.compress(to_json(contents).encode())).decode()
 
 
 def _hash(script: str) -> str:

@@ -29,6 +29,7 @@ async function drawCharts() {
   await plotlyLoaded;
   for (const [place, traces, layout] of waiting.splice(0)) {
     if (!place.isConnected) continue;
+    await new Promise((resolve) => setTimeout(resolve)); // so that a click or a key need not wait for them all
     await Plotly.newPlot(place, traces, layout, { displayModeBar: false, responsive: true });
   }
 }

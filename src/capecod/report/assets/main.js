@@ -6,11 +6,11 @@ let latestRequest = 0;
 
 async function pageAt(place) {
   const [line, name] = [place.get("line"), place.get("segment")];
-  if (known(name)) {
-    const segment = book.segments.find((each) => each.line === line && each.segment === name);
-    return segment ? segmentPage(segment, await unpack(segment.packed))
-      : alarm(`This run has no segment ${line} / ${name}.`);
-  }
+  const segment = book.segments.find((each) => each.line === line && each.segment === name);
+  if (known(name) && !segment) return alarm(`This run has no segment ${line} / ${name}.`);
+  const live = await globalThis.workbenchPage?.(place, segment);
+  if (live) return live;
+  if (segment) return segmentPage(segment, await unpack(segment.packed));
   return known(line) || place.has("segments") ? segmentsPage(line, search.value) : overviewPage();
 }
 

@@ -47,7 +47,7 @@ function segmentPage(segment, tables) {
 }
 
 function segmentHeader(segment) {
-  const place = book.segments.indexOf(segment);
+  const place = book.segments.findIndex((each) => placeKey(each) === placeKey(segment));
   const step = (words, { line, segment } = {}) =>
     known(line) && element("a", { href: address({ line, segment }) }, words);
   return element("header", {},

@@ -1,0 +1,1 @@
+"""The review pages with the judgement live, served from the actuary's own machine."""
