@@ -1,5 +1,6 @@
 import contextlib
 import os
+import shutil
 import urllib.request
 from pathlib import Path
 
@@ -79,3 +80,14 @@ def prefect_server(tmp_path_factory):
 
         wait_for(answers)
         yield url
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CAPECOD_CHROMIUM") or shutil.which("chromium")
+    if not path:
+        pytest.skip("there is no chromium on PATH, and CAPECOD_CHROMIUM does not name a browser")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

@@ -145,7 +145,7 @@ def test_each_sensitivity_is_a_close_with_that_change(book, explicit):
 def test_a_case_reserve_is_expected_to_hold_only_the_inflation_to_its_date():
     given, _ = inflating(0.06)
     config = YEARLY | {"inflation": {"future": 0.06}, "selection": {"method": "development"}}
-    path = capecod.estimate(config, AS_OF, **given)["projections"].query("origin == '2025-01-01'")
+    path = capecod.estimate(config, AS_OF, **given)["projections"].query("origin == origin.max()")
     case = (path.reported - path.paid).to_numpy()
     assert case[1] / case[0] == pytest.approx(0.4 / 0.7 * 1.06, rel=0.005)
 

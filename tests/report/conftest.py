@@ -1,9 +1,6 @@
-import os
-import shutil
 from urllib.parse import urlencode
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from capecod.report.page import write_report
 from capecod.store.layout import Store
@@ -55,15 +52,6 @@ class Reader:
         """What the section's first chart draws, by name."""
         drawn = self.page.locator(f"#{section} .js-plotly-plot").first.evaluate("plot => plot.data")
         return {trace.get("name"): trace for trace in drawn}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CAPECOD_CHROMIUM") or shutil.which("chromium")
-    if not path:
-        pytest.skip("there is no chromium on PATH, and CAPECOD_CHROMIUM does not name a browser")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture(scope="module")

@@ -44,9 +44,8 @@ def demo(store: StorePath = DEFAULT_STORE) -> None:
     write_report(Store(store), run_ids[-1], store / "report.html")
     _conclude(store, run_ids[-1])
     print(f"Open the report in a browser:\n  {printable(str(store / 'report.html'))}")
-    print(
-        f"Or make a judgement and see its effect:\n  capecod workbench {SAMPLE_CLOSES[-1]}{_where(store)}"
-    )
+    print("Or make a judgement and see its effect:")
+    print(f"  capecod workbench {SAMPLE_CLOSES[-1]}{_where(store)}")
 
 
 def close(

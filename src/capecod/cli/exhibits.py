@@ -62,10 +62,8 @@ def workbench(
         from capecod.workbench.server import serve
 
     def announce(address: str) -> None:
-        print(
-            f"The workbench of run {run_id} is at\n  {address}\nPress Ctrl-C to end it. Your draft is kept.",
-            flush=True,
-        )
+        print(f"The workbench of run {run_id} is at\n  {address}")
+        print("Press Ctrl-C to end it. Your draft is kept.", flush=True)
         if browser:  # in a thread, since a browser in a terminal does not return
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 

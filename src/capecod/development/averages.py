@@ -14,15 +14,17 @@ def average_factors(
     `trimmed` then leaves out the highest and the lowest, where there are three or more.
     """
     before, after = triangle.cumulative[:, :-1], triangle.cumulative[:, 1:]
-    usable = (before > 0) & np.isfinite(after)
+    is_plain = weighted and not trimmed  # it needs no ratios, so a link from zero counts too
+    usable = np.isfinite(before + after) & (is_plain | (before > 0))
     if triangle.excluded is not None:
         usable &= ~triangle.excluded[:, 1:]
     factors = np.full(before.shape[1], np.nan)
     for link in np.flatnonzero(usable.any(axis=0)):
         rows = np.flatnonzero(usable[:, link])[-(last or 0) :]
-        ratios, weights = after[rows, link] / before[rows, link], before[rows, link]
-        kept = ratios.argsort(kind="stable")[
-            slice(1, -1) if trimmed and len(rows) > 2 else slice(None)
-        ]
-        factors[link] = np.average(ratios[kept], weights=weights[kept] if weighted else None)
+        starts, ends = before[rows, link], after[rows, link]
+        if trimmed and len(rows) > 2:
+            kept = (ends / starts).argsort(kind="stable")[1:-1]
+            starts, ends = starts[kept], ends[kept]
+        if starts.sum() > 0:
+            factors[link] = ends.sum() / starts.sum() if weighted else (ends / starts).mean()
     return factors

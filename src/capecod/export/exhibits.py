@@ -11,6 +11,7 @@ from capecod.export.standing import Standing
 from capecod.export.tables import Table, read_table, with_total, without_unused
 from capecod.results.codes import code_labels
 from capecod.sql import Connection
+from capecod.store.marks import ROW
 from capecod.store.summary import exposure_of, renamed
 
 FACTORS = {
@@ -56,12 +57,14 @@ def exhibits(db: Connection, run: Standing) -> Iterator[Exhibit]:
         f"ultimate{''.join(f', with {n}' for n in ('exchange', 'inflation') if n in moved[0])}.",
         if_empty=no_movements,
     )
+    unseen = sum(not row["seen_by"] for row in run.review)
     yield Exhibit(
         "Review",
         "What needs a look: failures first, then by the amount at stake",
-        *without_unused(_with_flags(read("review")), "origin"),
+        *_with_marks(without_unused(_with_flags(read("review")), "origin"), run),
         keys=3,
-        note="A row without a segment is about the whole line, or the book.",
+        note="A row without a segment is about the whole line, or the book."
+        + bool(unseen) * f" Not yet marked as seen: {unseen} of {len(run.review)}.",
         if_empty="Nothing needs a look.",
     )
     reserves = without_unused(read("reserves"), "large", nothing=0)
@@ -216,6 +219,24 @@ def _with_flags(table: Table) -> Table:
         return Row((*row.cells[:-1], name, row.cells[-1]))
 
     return [*columns[:-1], "flag", columns[-1]], [flagged(row) for row in rows]
+
+
+def _with_marks(table: Table, run: Standing) -> Table:
+    """Add who has seen each review row, once anyone has seen one."""
+    columns, rows = table
+    marks = {
+        tuple(row[key] for key in ROW): (row["seen_by"], row["note"])
+        for row in run.review
+        if row["seen_by"]
+    }
+    if not marks:
+        return table
+    keys = (tuple(row.cells[columns.index(key)] for key in ROW) for row in rows)
+    marked = [
+        Row((*row.cells, *marks.get(key, ("Unseen", None))))
+        for row, key in zip(rows, keys, strict=True)
+    ]
+    return [*columns, "seen_by", "note"], marked
 
 
 def _triangles(db: Connection, run: Standing, basis: str) -> Table:

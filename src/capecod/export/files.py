@@ -21,7 +21,7 @@ def export_run(store: Store, run_id: str, output: Path) -> None:
     require_unchanged(store, run_id)
     with writing_output(store, output, *WRITERS) as path, open_results(store, [run_id]) as db:
         _require_replaceable(store, output)
-        WRITERS[output.suffix.lower()](db, read_standing(db, run_id), path)
+        WRITERS[output.suffix.lower()](db, read_standing(store, db, run_id), path)
 
 
 def _require_replaceable(store: Store, output: Path) -> None:

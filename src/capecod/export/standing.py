@@ -1,9 +1,13 @@
 """Whether a run is whole and approved, in words for those who are handed its figures."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
 from capecod.sql import Connection, script
+from capecod.store.layout import Store
+from capecod.store.marks import marked_review
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Standing:
     approved_by: str | None
     approved_at: datetime | None
     reason: str | None
+    review: Sequence[Mapping[str, Any]]  # each row with who has seen it
 
     @property
     def approved(self) -> bool:
@@ -53,6 +58,6 @@ class Standing:
         return f"{self.prior_run_id}, as of {self.prior_as_of}, {self.prior_status}"
 
 
-def read_standing(db: Connection, run_id: str) -> Standing:
+def read_standing(store: Store, db: Connection, run_id: str) -> Standing:
     [row] = db.execute(script("export/standing"), {"run_id": run_id}).fetchall()
-    return Standing(*row)
+    return Standing(*(*row, marked_review(store, db, run_id)))

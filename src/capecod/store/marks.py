@@ -10,7 +10,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
 
-from capecod.sql import Connection
+from capecod.sql import Connection, script
 from capecod.store.layout import Store, commit, names_in
 
 ROW = ("line", "segment", "code", "message")
@@ -33,17 +33,7 @@ def mark(store: Store, as_of: date, row: Mapping[str, Any], seen_by: str | None,
 
 def marked_review(store: Store, db: Connection, run_id: str) -> list[dict[str, Any]]:
     """A run's review rows in rank order, each with `seen_by` and `note` or None for both."""
-    rows = (
-        db.execute(
-            "select as_of, review.* exclude (run_id) from review inner join runs using (run_id) "
-            "inner join review_ranking as ranked on (ranked.run_id, ranked.line, ranked.segment) "
-            "is not distinct from (review.run_id, review.line, review.segment) "
-            "where review.run_id = ? order by rank, review.amount desc, code",
-            [run_id],
-        )
-        .to_arrow_table()
-        .to_pylist()
-    )
+    rows = db.sql(script("summaries/ranked_review"), params=[run_id]).to_arrow_table().to_pylist()
     marks = {}
     for folder in {store.folder / "seen" / str(row["as_of"]) for row in rows}:
         for name in sorted(names_in(folder)):

@@ -166,7 +166,7 @@ class Bench:
         ]
 
     def expired(self) -> list[Record]:
-        """The entries that were for the last earlier close alone, each with what it would do now."""
+        """The entries for the last earlier close alone, each with what it would do now."""
         tables, as_of = self.draft.tables(Changes()), self.preview.as_of
         last = max(
             (day for table in tables if (day := table.values.get("as_of", as_of)) < as_of),
@@ -223,7 +223,7 @@ class Bench:
         )
 
     def _read(self, tables: Sequence[Table]) -> list[tuple[Table, Written]]:
-        """Those that hold for this close, by kind and then in the file's order, as a close has them."""
+        """Those that hold for this close, in a close's order: by kind, then by place."""
         by_kind = defaultdict(list)
         for table in tables:
             by_kind[table.kind].append(table)

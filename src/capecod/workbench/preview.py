@@ -1,8 +1,10 @@
 """A run's segments under other judgement, by the steps of a re-run and the report's queries."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from capecod.close.rerun import require_same_pooling
 from capecod.close.run import Tables, compute_tables, load_run, segments_of
 from capecod.config.loading import load_config
 from capecod.config.sensitivities import Sensitivities
-from capecod.errors import ConfigError
+from capecod.errors import CapecodError, ConfigError
 from capecod.inputs.extract import EXTRACTED, Extract
 from capecod.inputs.judgement import judgements_table
 from capecod.judgement import Entry
@@ -40,7 +42,8 @@ class Preview:
         self.as_of, self.config_path = run.record["as_of"], Path(run.record["config_path"])
         if not self.config_path.is_file():
             raise ConfigError(
-                f"The run's config, {self.config_path}, is gone. Put it back, or use `capecod report`."
+                f"The run's config, {self.config_path}, is gone. Put it back, or use "
+                "`capecod report`."
             )
         self.config, self.fits = load_config(self.config_path), run.fits
         require_same_pooling(run.config, self.config, self.fits.keys())
@@ -59,6 +62,12 @@ class Preview:
         self._shown: dict[str, pa.Table] = {}
         self._own, self._judged = lru_cache(32)(self._stored), lru_cache(256)(self._computed)
 
+    def warm_up(self) -> None:
+        """Load the compiled kernels, so that the first edit need not wait for them."""
+        for key in islice((key for key in self.segments if key not in self.failed), 1):
+            with suppress(CapecodError):  # an edit of that segment will say it
+                self._judged(key, self.segments[key].entries)
+
     def totals(self, key: Key, entries: Entries) -> Record:
         if entries == self.segments[key].entries:
             return self.published[key]
@@ -76,7 +85,9 @@ class Preview:
                 self._shown[name] = table
                 self._db.register(name, table)
         names: Collection[str] | None = None if whole else AT_ONCE
-        found: Record = {"tables": read_segments(self._db, self.run.run_id, names)[key]}
+        found: Record = {
+            "tables": read_segments(self._db, self.run.run_id, names)[key.line, key.segment or ""]
+        }
         if whole:
             moved = records(self._db, "report/book/movements", self.run.run_id)
             found["movement"] = next((row for row in moved if row["segment"] is not None), None)

@@ -4,17 +4,19 @@ import secrets
 import socket
 import threading
 from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI, Request, Response
+from fastapi import BackgroundTasks, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 
 from capecod.book import Basis, Key
 from capecod.errors import CapecodError
-from capecod.report.contents import read_book
+from capecod.memory import garbage_collection_paused
+from capecod.report.contents import Record, read_book
 from capecod.report.page import page_of, to_json
 from capecod.store.catalog import open_results
 from capecod.store.layout import Store
@@ -55,9 +57,18 @@ class Workbench:
 
     def __init__(self, store: Store, run_id: str) -> None:
         self.store, self.lock = store, threading.Lock()
-        self.bench = Bench(store, run_id)
+        self._open(run_id)
         self.publishing: Publishing | None = None
         self.notice: str | None = None
+
+    def _open(self, run_id: str) -> None:
+        def book() -> Record:
+            with open_results(self.store, [run_id]) as db:
+                return read_book(db, run_id)
+
+        with ThreadPoolExecutor() as pool, garbage_collection_paused():
+            reading = pool.submit(book)
+            self.bench, self._book = Bench(self.store, run_id), reading.result()
 
     @property
     def run_id(self) -> str:
@@ -66,7 +77,7 @@ class Workbench:
     def page(self) -> str:
         with self.lock, open_results(self.store, [self.run_id]) as db:
             review = marked_review(self.store, db, self.run_id)
-            book = read_book(db, self.run_id) | {
+            book = self._book | {
                 "marks": review,
                 "draft": self.bench.state(),
                 "notice": self.notice,
@@ -141,7 +152,7 @@ class Workbench:
             self.publishing = None
         if is_over and publishing.run_id:
             before = self.bench
-            self.bench = Bench(self.store, publishing.run_id)
+            self._open(publishing.run_id)
             self.bench.version = before.version + 1
             shown, published = (
                 before.state()["book"]["draft"]["ultimate"],
@@ -187,7 +198,9 @@ def application(workbench: Workbench, port: int, token: str) -> FastAPI:
         return Response(workbench.page(), media_type="text/html")
 
     @app.post("/{action}")
-    def act(action: str, ask: Ask) -> Response:
+    def act(action: str, ask: Ask, later: BackgroundTasks) -> Response:
+        if action == "page":  # an edit may follow
+            later.add_task(workbench.bench.preview.warm_up)
         return _json(workbench.act(action, ask))
 
     return app

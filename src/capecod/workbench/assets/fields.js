@@ -59,16 +59,26 @@ function choice(key, label, options, chosen, changed) {
 const tick = (key, label, isOn, changed) => element("label", {},
   element("input", { type: "checkbox", "data-key": key, checked: isOn ? "" : null, change: ({ target }) => changed(target.checked) }), ` ${label}`);
 
+/** Keep a triangle's cells that have not changed, since laying them all out again is slow. */
+function patch(old, part) {
+  if (old.matches?.(".triangle tbody :is(td, th)") && old.isEqualNode(part)) return;
+  const isFrame = old.matches?.("#links, #links :is(div, table, tbody, tbody tr)");
+  const isAlike = isFrame && old.childNodes.length === part.childNodes.length && old.cloneNode().isEqualNode(part.cloneNode());
+  if (!isAlike) return old.replaceWith(part);
+  const children = [...part.childNodes];
+  [...old.childNodes].forEach((child, i) => patch(child, children[i]));
+}
+
 /** Put new parts in the place of those with their ids. */
 function replaceParts(parts) {
   const { dataset, selectionStart, selectionEnd } = document.activeElement;
   field.isRedrawing = true;
-  for (const part of parts.flat(Infinity).filter((each) => each?.id)) {
-    const old = document.getElementById(part.id);
-    const scrolled = [...old?.querySelectorAll(".scroll") ?? []].map((each) => [each.scrollLeft, each.scrollTop]);
-    old?.replaceWith(part);
-    part.querySelectorAll(".scroll").forEach((each, i) => scrolled[i]?.some(Boolean) && each.scrollTo(...scrolled[i]));
-  }
+  const olds = parts.flat(Infinity).filter((each) => each?.id).map((part) => [part, document.getElementById(part.id)]);
+  // All are read before any is replaced, since each reading after a change lays the page out again.
+  const scrolled = olds.flatMap(([part, old]) => [...old?.querySelectorAll(".scroll") ?? []]
+    .map((each, i) => [part.querySelectorAll(".scroll")[i], each.scrollLeft, each.scrollTop]));
+  for (const [part, old] of olds) if (old) patch(old, part);
+  for (const [scroller, left, top] of scrolled) if (left || top) scroller?.scrollTo(left, top);
   const focused = dataset.key && document.querySelector(`[data-key="${CSS.escape(dataset.key)}"]`);
   focused?.focus?.({ preventScroll: true });
   if (focused?.type === "text") focused.setSelectionRange(selectionStart, selectionEnd);

@@ -92,7 +92,7 @@ function offersSection() {
       ...judgementColumns,
       ["Would change the ultimate by", (offer) => (offer.problem ? element("small", { class: "refusal" }, offer.problem) : money.change(offer.effect))],
       ["", (offer) => !offer.problem && button(`renew ${offers.indexOf(offer)}`, "Renew", () => renew(offer))],
-    ], offers) : note("The prior close had none for itself alone that is not here too."),
+    ], offers) : note("There is none to renew."),
     offers.some((offer) => offer.kind === "event") && note("An event’s amounts to date are those of the prior close. Enter it afresh if they have moved."),
     refusal("offers"));
 }
