@@ -87,7 +87,8 @@ def main(first, output=None):
         page, folder = browser.new_page(viewport={"width": 1400, "height": 1300}), Path(name)
         sample(folder)
         if output:
-            return picture(page, folder, output)
+            picture(page, folder, output)
+            return
         measure("Sample book", page, folder)
         (folder := folder / "all").mkdir()
         write_book(read_cells(Path(first)), folder)

@@ -12,6 +12,7 @@ from capecod.store.marks import marked_review
 
 @dataclass(frozen=True)
 class Standing:
+    review: Sequence[Mapping[str, Any]]  # each row with who has seen it
     run_id: str
     as_of: date
     status: str
@@ -26,7 +27,6 @@ class Standing:
     approved_by: str | None
     approved_at: datetime | None
     reason: str | None
-    review: Sequence[Mapping[str, Any]]  # each row with who has seen it
 
     @property
     def approved(self) -> bool:
@@ -60,4 +60,4 @@ class Standing:
 
 def read_standing(store: Store, db: Connection, run_id: str) -> Standing:
     [row] = db.execute(script("export/standing"), {"run_id": run_id}).fetchall()
-    return Standing(*(*row, marked_review(store, db, run_id)))
+    return Standing(marked_review(store, db, run_id), *row)
