@@ -38,7 +38,9 @@ class TemporaryServer:
             stdout=subprocess.PIPE,
             stderr=self.errors,
             text=True,
-            start_new_session=True,  # it outlives Ctrl-C, which the flow must report to it
+            # It outlives Ctrl-C, which the flow must report to it. Windows has groups for sessions.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         _RUNNING.append(self)
 

@@ -1,8 +1,8 @@
 """The docs and the package's layout follow the code."""
 
 import re
+import runpy
 import tomllib
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -25,47 +25,24 @@ def test_the_findings_page_is_current():
     assert (ROOT / "docs/findings.md").read_text(encoding="utf-8") == codes.reference()
 
 
-def keys_named(page):
-    """The keys that a page gives with their section: as `section.key`, in a TOML example, or in a
-    table's row whose first cell lists their sections.
-    """
-    found = set(re.findall(r"`\[?([\w.]+)\]?[` ]", page))
-    for example in re.findall(r"```toml\n(.*?)```", page, re.S):
-        with suppress(tomllib.TOMLDecodeError):  # some show alternatives side by side
-            found |= set(paths_in(tomllib.loads(example)))
-    for sections, rest in re.findall(r"^\| ((?:`\[[\w.]+\]`,? )+)\|(.*)", page, re.M):
-        keys = re.findall(r"`(\w+)`", rest)
-        found |= {f"{section}.{key}" for section in re.findall(r"[\w.]+", sections) for key in keys}
-    return found
+@pytest.mark.parametrize("page", ["settings", "commands"])
+def test_a_generated_page_is_current(page):
+    """`python docs/generate.py` rewrites it."""
+    make = runpy.run_path(str(ROOT / "docs/generate.py"))[page]
+    assert (ROOT / f"docs/{page}.md").read_text(encoding="utf-8") == make()
 
 
-def paths_in(table, prefix=""):
-    for key, value in table.items():
-        yield prefix + key
-        if isinstance(value, dict):
-            yield from paths_in(value, f"{prefix}{key}.")
-
-
-def test_every_config_key_is_documented_with_its_section():
-    pages = (page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
-    named = {key for page in pages for key in keys_named(page)}
-    keys = [".".join(path) for path, _ in keys_of(Config) if "*" not in path]
-    assert [key for key in keys if key not in named] == []
-
-
-@pytest.mark.parametrize(
-    ("page", "named"),
-    [
-        ("Set `kalman.penalty`.", True),
-        ("```toml\n[kalman]\npenalty = 1\n```", True),
-        ("| `[rssm]`, `[kalman]` | `folds`, `penalty` |", True),
-        ("Set `penalty` or `rssm.penalty`, and see `[kalman]`.", False),
-        ("```toml\n[kalman]\nbags = 1\n[rssm]\npenalty = 1\n```", False),
-        ("| `[kalman]` | `bags` |\n| `[rssm]` | `penalty` |", False),
-    ],
-)
-def test_a_key_counts_only_with_its_own_section(page, named):
-    assert ("kalman.penalty" in keys_named(page)) == named
+def test_every_config_key_is_listed_with_its_section_and_explained_elsewhere():
+    pages = {page.stem: page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md")}
+    _, any_source, top, *sections = pages.pop("settings").split("\n## ")
+    listed = {"": top} | {each.split("]")[0][2:]: each for each in sections}
+    code = re.findall(r"```.*?```|`[^`]+`", "".join(pages.values()), re.S)
+    explained = set(re.findall(r"\w+", " ".join(code)))
+    paths = [path for path, _ in keys_of(Config) if path[0] != "lines"]
+    for *section, key in set(paths) - {path[:-1] for path in paths}:
+        own = listed[".".join(section)]
+        assert f"| `{key}` |" in own + any_source * ("any source" in own), (section, key)
+        assert key in explained, (section, key)
 
 
 def test_links_lead_somewhere():

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shlex
 import shutil
 import signal
 import sys
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from capecod.cli.options import DEFAULT_STORE, AsOf, ConfigPath, Dask, RunName, StorePath, Workers
-from capecod.cli.terminal import print_findings, print_table, printable
+from capecod.cli.terminal import print_findings, print_table, printable, quoted
 from capecod.memory import garbage_collection_paused
 
 if TYPE_CHECKING:
@@ -205,7 +204,7 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def _where(store: Path) -> str:
-    return "" if store == DEFAULT_STORE else f" --store {shlex.quote(str(store))}"
+    return "" if store == DEFAULT_STORE else f" --store {quoted(store)}"
 
 
 def _conclude(store: Path, run_id: str) -> None:

@@ -61,7 +61,7 @@ def sql(
     with open_results(results) as db:
         _warn(lost_files(results, read_index(results)).values())
         try:
-            result = db.execute(sys.stdin.read() if query == "-" else query)
+            result = db.execute(_piped_query() if query == "-" else query)
             if not result.description:
                 return
             columns = [column[0] for column in result.description]
@@ -75,6 +75,15 @@ def sql(
         print_table(columns, rows[:SHOWN_ROWS], null="NULL")
         if len(rows) > SHOWN_ROWS:
             print(f"These are the first {SHOWN_ROWS} rows. --csv gives them all.")
+
+
+def _piped_query() -> str:
+    """Not in the locale's encoding, which on Windows would change a name in silence."""
+    raw = sys.stdin.buffer.read()
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise CapecodError("The query is not in UTF-8. Save it so, and try again.") from None
 
 
 def _write_csv(rows: Iterable[Sequence[object]], spreadsheet: bool) -> None:

@@ -1,12 +1,11 @@
 """The command that starts a book's config."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from capecod.cli.terminal import printable
+from capecod.cli.terminal import printable, quoted
 from capecod.errors import ConfigError
 
 
@@ -51,5 +50,5 @@ def init(
     ):
         if items:
             print(f"\n{title}:", *(f"  {printable(item)}" for item in items), sep="\n")
-    config = printable(shlex.quote(str(output)))
+    config = quoted(output)
     print(f"\nThen:\n  capecod check {config} --as-of {draft.as_of or 'YYYY-MM-DD'}")

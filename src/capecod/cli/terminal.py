@@ -1,7 +1,9 @@
 """Plain tables for the terminal. Nothing here reads a user's text as markup."""
 
 import re
+import shlex
 import shutil
+import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -14,6 +16,19 @@ CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that they cannot steer the terminal."""
     return CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def quoted(path: object) -> str:
+    """For a command that the user will paste: into PowerShell on Windows, or else a POSIX shell."""
+    text = printable(str(path))
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    # PowerShell takes a curly quote for a straight one.
+    return (
+        text
+        if re.fullmatch(r"[\w.:/\\-]+", text)
+        else "'" + re.sub("(['\u2018\u2019])", r"\1\1", text) + "'"
+    )
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], null: str = "") -> None:

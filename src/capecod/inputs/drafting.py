@@ -85,7 +85,7 @@ def _loss_tables(draft: Draft, matches: list[Match]) -> tuple[list[Match], dict[
         if key in each.table.place:
             draft.set(f"wide.{amount}.{key}", each.table.place[key], "ages run across the top")
         else:
-            draft.set("wide", amount, "ages run across the top; the amount is in the file's name")
+            draft.set("wide", amount, "ages run across the top; its name says what it holds")
     return [named[first], *named.values()], named[first].table.place | {"wide": first}
 
 
@@ -99,7 +99,7 @@ def _title(table: Table) -> str:
 
 def _amount_of(table: Table) -> str | None:
     """What a triangle holds, if the name of its sheet or file says one thing."""
-    name = fold(_title(table))
+    name = fold(f"{_title(table)} {table.only_sheet}")
     words = {"paid": ("paid", "payment"), "reported": ("reported", "incurred")}
     words["case_reserves"] = ("outstanding", "reserve")
     said = [amount for amount in words if any(word in name for word in words[amount])]

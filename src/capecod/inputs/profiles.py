@@ -89,6 +89,7 @@ class Table:
     place: dict[str, Any]
     columns: dict[str, Column] = field(default_factory=dict)
     across: list[int] = field(default_factory=list)
+    only_sheet: str = ""  # its name, where a workbook has no other and so needs no place
 
     @property
     def is_wide(self) -> bool:
@@ -104,7 +105,8 @@ def find_tables(source: Path | Address, names: Sequence[str] = ()) -> list[Table
     """Each table of a source: a file has one, and a workbook or a database may have many."""
     kind = kind_of(source)
     places: list[dict[str, Any]] = [{}]
-    if kind == "excel" and len(sheets := sheet_names(find_files(source)[0])) > 1:
+    sheets = sheet_names(find_files(source)[0]) if kind == "excel" else []
+    if len(sheets) > 1:
         places = [{"sheet": name} for name in sheets]
     elif kind in SETTINGS["query"]:
         places = [{"table": name} for name in names or _table_names(source)]
@@ -114,6 +116,7 @@ def find_tables(source: Path | Address, names: Sequence[str] = ()) -> list[Table
             with workspace() as db, reading(source):
                 db.execute(script("reading/text"))
                 tables.append(_profile(db, {"source": source} | place))
+                tables[-1].only_sheet = sheets[0] if len(sheets) == 1 else ""
         except InputError:
             if len(places) == 1 or names:
                 raise

@@ -1,0 +1,70 @@
+site_name: capecod
+site_dir: build/site
+exclude_docs: "*.py"
+theme:
+  name: readthedocs
+  highlightjs: false # it would come from another host
+  collapse_navigation: true
+extra_css: [site.css]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - index.md
+  - Guide:
+      - guide/install.md
+      - guide/first-close.md
+      - guide/by-hand.md
+      - guide/coming-from.md
+      - guide/glossary.md
+  - Data:
+      - inputs.md
+      - files.md
+      - workbooks.md
+      - warehouses.md
+      - configuration.md
+  - The close:
+      - quarter.md
+      - review.md
+      - judgement.md
+      - workbench.md
+      - report.md
+      - export.md
+      - sign-off.md
+      - results.md
+      - whole-book.md
+      - finance.md
+      - operations.md
+      - backtest.md
+  - Methods:
+      - methods/reserves.md
+      - methods/link-ratios.md
+      - methods/tails.md
+      - methods/large-movements.md
+      - methods/seasons.md
+      - methods/loss-ratios.md
+      - methods/loss-ratio-options.md
+      - methods/loss-ratio-accuracy.md
+      - methods/ranges.md
+      - methods/textbook-errors.md
+      - methods/distortions.md
+      - methods/inflation.md
+      - methods/adjustments.md
+      - methods/underwriting.md
+      - methods/reinsurance.md
+      - methods/development.md
+      - methods/benchmarks.md
+      - methods/curves.md
+      - methods/rssm.md
+      - methods/credibility.md
+  - Reference:
+      - settings.md
+      - commands.md
+      - findings.md
+      - tables.md
+      - assumptions.md
+      - accuracy.md
+      - shocks.md
+      - performance.md
+      - architecture.md
