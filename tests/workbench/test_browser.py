@@ -127,3 +127,20 @@ def test_the_keyboard_a_pasted_column_and_a_bad_entry(browser, tmp_path):
         assert screen["factor paid 24"].input_value() == "-2"
         assert screen.page.locator('[data-key="factor paid 24"] + .refusal').is_visible()
         assert screen.entries() == 3
+
+        # An average that is clicked at once is without the link just excluded.
+        before = screen["average 48"].inner_text()
+        screen.page.evaluate(
+            "keys => keys.forEach(key => document.querySelector(`[data-key='${key}']`).click())",
+            ["link 2018-01-01 48", "average 48"],
+        )
+        screen.settle()
+        chosen = float(screen["factor paid 48"].input_value())
+        assert before != screen["average 48"].inner_text() == f"{chosen:.3f}"
+
+        screen.type("ultimate value 2025-01-01", "4500,000")
+        assert screen.entries() == 5
+        screen["reasons"].fill("Why")
+        screen["save"].click(delay=600)
+        screen.settle()
+        assert (tmp_path / "judgement.toml").read_text().count('"Why"') == 4

@@ -88,3 +88,18 @@ def test_a_kill_while_saving_loses_and_doubles_nothing(tmp_path, has_landed):
     assert bench.state()["is_saved"] == has_landed
     bench.save()
     assert len(tomllib.loads(file.read_text())["ultimate"]) == 1
+
+
+def test_an_edit_keeps_what_it_does_not_name(tmp_path):
+    store, run_id, place = closed_book(tmp_path)
+    bench = Bench(Store(store), run_id)
+    weights = place | {"kind": "weights", "origin": "2025-01-01", "reason": "Review"}
+    bench.edit([weights | {"methods": {"development": 1}, "paid_weight": 0.2}], [])
+    bench.edit([weights | {"paid_weight": 0.8}], [1], "paid_weight")
+    tail = {"kind": "tail", "basis": "paid", "age": 96, "value": 1.06, "reason": "Longer"}
+    bench.edit([place | tail], [])
+    bench.save()
+    saved = tomllib.loads((tmp_path / "judgement.toml").read_text())
+    parts = [each.get("methods") or each["paid_weight"] for each in saved["weights"]]
+    assert parts == [0.8, {"development": 1}]
+    assert [(each["value"], "as_of" in each) for each in saved["tail"]] == [(1.06, False)]

@@ -27,6 +27,7 @@ from capecod.workbench.judgement_text import Table
 from capecod.workbench.preview import TOTALS, Preview
 
 NO_REASON = "(no reason yet)"
+WEIGHTS = {"methods", "paid_weight"}
 DATES = ("origin", "valuation")
 PLACE = re.compile(r"^.*? needs correcting:\s*|\S*: (?=\[\[)|\[\[\w+\]\] number \d+:? ?", re.DOTALL)
 
@@ -87,8 +88,13 @@ class Bench:
             "method": self.preview.config.settings_for(key).selection.method,
         }
 
-    def edit(self, add: Sequence[Mapping[str, Any]], remove: Sequence[int]) -> None:
-        """`remove` has places in the state's entries. A new entry takes the place of its like."""
+    def edit(
+        self, add: Sequence[Mapping[str, Any]], remove: Sequence[int], part: str | None = None
+    ) -> None:
+        """`remove` has places in the state's entries. A new entry takes the place of its like.
+
+        Of `weights` that have both methods and a paid weight, only the named `part` goes.
+        """
         new = self._read([self._table(each) for each in add])
         targets = {_target(written) for _, written in new}
         going = [
@@ -96,11 +102,19 @@ class Bench:
             for at, (table, written) in enumerate(self._active)
             if at in remove or _target(written) in targets
         ]
+        # In the place of an entry for every close, it must not leave later closes with none.
+        standing = {(t.kind, t.values.get("age")) for t in going if "as_of" not in t.values}
+        tables = [
+            _without(each, "as_of") if (each.kind, each.values.get("age")) in standing else each
+            for each, _ in new
+        ]
+        if part:
+            tables += [_without(each, part) for each in going if each.values.keys() >= WEIGHTS]
         changes = self.draft.changes
         removed = (*changes.removed, *(table for table in going if table not in changes.added))
         added = (
             *(table for table in changes.added if table not in going),
-            *(table for table, _ in new),
+            *tables,
         )
         self._become([*self.draft.history, Changes(removed, added)])
 
@@ -157,6 +171,8 @@ class Bench:
         self._become(self.draft.history)
 
     def averages(self, key: Key, basis: Basis, **how: Any) -> list[float | None]:
+        if basis not in self.preview.segments[key].triangles:
+            return []
         segment = in_real_terms(self.preview.segments[key]).excluding(
             self._entries(self._active).entries_for(key)
         )
@@ -275,6 +291,10 @@ def plainly(error: CapecodError) -> str:
     """A message without its place in a file that has not been written."""
     text = PLACE.sub("", str(error)).strip()
     return text[:1].upper() + text[1:]
+
+
+def _without(table: Table, key: str) -> Table:
+    return Table(table.kind, {name: each for name, each in table.values.items() if name != key})
 
 
 def _target(written: Written) -> tuple[object, ...]:

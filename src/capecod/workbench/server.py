@@ -5,8 +5,9 @@ import socket
 import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 import uvicorn
 from fastapi import BackgroundTasks, FastAPI, Request, Response
@@ -42,6 +43,7 @@ class Ask(BaseModel):
     whole: bool = False
     add: list[dict[str, Any]] = []
     places: list[int] = []
+    part: Literal["methods", "paid_weight"] | None = None
     reason: str | None = None
     is_standing: bool | None = None
     basis: Basis = "paid"
@@ -88,8 +90,10 @@ class Workbench:
     def act(self, action: str, ask: Ask) -> object:
         with self.lock:
             bench, key = self.bench, Key(ask.line or "", ask.segment)
+            how = ask.model_dump(include={"weighted", "last", "trimmed"})
+            averages = partial(bench.averages, key, ask.basis, **how)
             changes: dict[str, Callable[[], None]] = {
-                "edit": lambda: bench.edit(ask.add, ask.places),
+                "edit": lambda: bench.edit(ask.add, ask.places, ask.part),
                 "explain": lambda: bench.explain(ask.places, ask.reason, ask.is_standing),
                 "undo": bench.undo,
                 "take_in": bench.take_in,
@@ -99,16 +103,14 @@ class Workbench:
             if action in changes:
                 self._require_current(ask)
                 changes[action]()
-                shown = bench.page(key, False) if key in bench.preview.published else None
-                return {"draft": bench.state(), "page": shown}
+                shown = key in bench.preview.published and bench.page(key, False)
+                return {"draft": bench.state(), "page": shown, "averages": shown and averages()}
             if action in ("page", "averages") and key not in bench.preview.segments:
                 raise CapecodError(f"This run has no data for {key}.")
             readings: dict[str, Callable[[], object]] = {
                 "state": bench.state,
                 "page": lambda: bench.page(key, ask.whole),
-                "averages": lambda: bench.averages(
-                    key, ask.basis, **ask.model_dump(include={"weighted", "last", "trimmed"})
-                ),
+                "averages": averages,
                 "expired": bench.expired,
                 "mark": lambda: self._mark(ask),
                 "progress": self._progress,

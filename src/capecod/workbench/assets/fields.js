@@ -14,7 +14,8 @@ function refuse(key, message) {
 /** As a spreadsheet shows it: 1,250,000 or 65%. In a ratio, a comma is the decimal mark. */
 function numberIn(text, isAmount) {
   const bare = text.replace(/[\s$€£]/g, "").replace("−", "-");
-  const plain = isAmount && /^-?\d{1,3}(,\d{3})+(\.\d+)?$/.test(bare) ? bare.replaceAll(",", "") : bare.replace(",", ".");
+  const plain = isAmount && /^-?\d{1,3}(,\d{3})+(\.\d+)?$/.test(bare) ? bare.replaceAll(",", "")
+    : bare.replace(isAmount ? /,(?=\d\d?$)/ : ",", ".");
   const [, digits, percentage] = plain.match(isAmount ? /^(-?\d*\.?\d+)$/ : /^(-?\d*\.?\d+)(%?)$/) ?? [];
   return digits && Number(percentage ? `${digits}e-2` : digits);
 }
@@ -42,12 +43,12 @@ function field(key, label, value, commit, more = {}) {
 }
 
 /** A field for one number of an entry. Left blank, it takes that entry away. */
-function numberField(key, label, { value, hint, isAmount, entry, replaces, ...more }) {
+function numberField(key, label, { value, hint, isAmount, entry, replaces, part, ...more }) {
   const text = known(value) && isAmount ? numberFormat(0, { maximumFractionDigits: 6 })(value) : value;
   return field(key, label, text, (given) => {
     const number = numberIn(given, isAmount);
     if (given && !known(number)) return refuse(key, `Type a number, such as ${isAmount ? "1,250,000" : "1.05 or 65%"}.`);
-    return judge(key, given ? [entry(number)] : [], replaces);
+    return judge(key, given ? [entry(number)] : [], replaces, part);
   }, { placeholder: hint, inputmode: "decimal", class: isAmount ? "amount" : "ratio", ...more });
 }
 

@@ -2,9 +2,13 @@
 
 const average = { basis: null, weighted: true, last: "", trimmed: false, factors: [] };
 
-async function fetchAverages() {
+function howToAverage() {
   const { basis, weighted, last, trimmed } = average;
-  average.factors = await ask("averages", { ...shown.place, basis, weighted, trimmed, last: Number(last) || null });
+  return { basis: basis ?? "paid", weighted, trimmed, last: Number(last) || null };
+}
+
+async function fetchAverages() {
+  average.factors = await ask("averages", { ...shown.place, ...howToAverage() });
 }
 
 function setAverage(changed) {
@@ -28,8 +32,13 @@ function toggle(exclusion, covers) {
 
 function toggleLink(origin, age, until, isDiagonal) {
   const valuation = valuationOf(origin, until);
-  return toggle(isDiagonal ? { valuation } : { origin, age },
-    (entry) => entry.valuation === valuation || (!isDiagonal && entry.origin === origin && (entry.age ?? age) === age));
+  if (isDiagonal) return toggle({ valuation }, (entry) => entry.valuation === valuation);
+  const isOwn = (entry) => entry.kind === "exclude" && entry.origin === origin && entry.age === age;
+  const row = onBasis(shown.tables.triangles, average.basis).find((each) => each.origin === origin);
+  if (row.excluded[row.ages.indexOf(age)] && !entryOf(isOwn) && !change.waiting) {
+    return refuse("links", "That ratio is excluded with its whole origin, diagonal or line. Remove that entry under Judgement.");
+  }
+  return toggle({ origin, age }, isOwn);
 }
 
 const factorEntry = (kind, age, value) => ({ kind, basis: average.basis, age, value });
@@ -37,9 +46,11 @@ const isFactor = (kind, age) => (entry) => entry.kind === kind && entry.basis ==
 
 /** A row or a column from a spreadsheet fills the factors from this one on. A blank skips one. */
 function pasteFactors(event, key, ages) {
-  const cells = event.clipboardData.getData("text").replace(/\r?\n$/, "").split(/\r?\n|\t/).map((each) => each.trim());
+  const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
+  const cells = text.split(/\r?\n|\t/).map((each) => each.trim());
   if (cells.length < 2) return;
   event.preventDefault();
+  if (text.includes("\t") && text.includes("\n")) return refuse(key, "Paste one row or one column. Nothing is pasted.");
   const odd = cells.find((cell) => cell && !known(numberIn(cell)));
   if (odd) return refuse(key, `“${odd}” is not a factor. Nothing is pasted.`);
   if (cells.length > ages.length) return refuse(key, `There are ${cells.length} values for ${count(ages.length, "factor")}. Nothing is pasted.`);
@@ -69,7 +80,7 @@ function linksSection() {
         change: ({ target }) => setAverage({ last: target.value }),
       })),
       tick("trimmed", "without the high and low", average.trimmed, (trimmed) => setAverage({ trimmed })),
-      button("all averages", "Select them all", () => judge("links",
+      button("all averages", "Select them all", () => judge("links", () =>
         average.factors.flatMap((value, i) => (known(value) ? [factorEntry("factor", ages[i], Number(value.toFixed(4)))] : [])))),
       element("label", {}, `Tail from age ${tailAge} `, numberField(`tail ${basis}`, "Tail", {
         value: entryOf(isTail)?.value, hint: factor(tail.tail), entry: (value) => factorEntry("tail", tailAge, value), replaces: isTail,
@@ -95,7 +106,7 @@ function enliven(grid, origins, ages) {
   const cellsOf = (content) => starts.map((age, i) => element("td", {}, content(age, i)));
   grid.tFoot.append(
     triangleRow("Average", cellsOf((age, i) => known(average.factors[i]) && button(`average ${age}`, factor(average.factors[i]),
-      () => judge(`factor ${average.basis} ${age}`, [factorEntry("factor", age, Number(average.factors[i].toFixed(4)))]), { tabindex: i ? -1 : 0 }))),
+      () => judge(`factor ${average.basis} ${age}`, () => [factorEntry("factor", age, Number(average.factors[i].toFixed(4)))]), { tabindex: i ? -1 : 0 }))),
     triangleRow("Your factor", cellsOf((age, i) => numberField(`factor ${average.basis} ${age}`, `Factor from age ${age}`, {
       value: entryOf(isFactor("factor", age))?.value,
       entry: (value) => factorEntry("factor", age, value),

@@ -11,7 +11,7 @@ function judgedOriginsSection() {
   const input = (kind, name, label, more = () => ({})) => [label, ({ origin }) => {
     const isIt = (entry) => entry.kind === kind && entry.origin === origin && !entry.basis && known(entry[name]);
     return numberField(`${kind} ${name} ${origin}`, `${label} of ${originName(origin)}`,
-      { value: entryOf(isIt)?.[name], entry: (value) => ({ kind, origin, [name]: value }), replaces: isIt, ...more(origin) });
+      { value: entryOf(isIt)?.[name], entry: (value) => ({ kind, origin, [name]: value }), replaces: isIt, part: kind === "weights" ? name : null, ...more(origin) });
   }];
   const rows = [...tables.reserves].reverse();
   const made = section("by-origin", "Judgement by origin", `${money.caption}. Type amounts in full`,
@@ -46,8 +46,8 @@ function methodFields(origin) {
   const key = `weight ${origin}`;
   return [
     choice(`method ${origin}`, `Second method of ${originName(origin)}`, { "": "", ...Object.fromEntries(options) }, chosen,
-      (name) => judge(key, name ? [entry(name, weight ?? 0.5)] : [], isIt)),
-    chosen ? numberField(key, `Its weight for ${originName(origin)}`, { value: weight, entry: (share) => entry(chosen, share), replaces: isIt }) : refusal(key),
+      (name) => judge(key, name ? [entry(name, weight ?? 0.5)] : [], isIt, "methods")),
+    chosen ? numberField(key, `Its weight for ${originName(origin)}`, { value: weight, entry: (share) => entry(chosen, share), replaces: isIt, part: "methods" }) : refusal(key),
   ];
 }
 

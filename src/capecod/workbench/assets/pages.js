@@ -70,7 +70,15 @@ function editor() {
   return location.hash === "#to-do" ? [marksSection(), entriesSection(), offersSection()] : [];
 }
 
-const redrawEditor = () => replaceParts([bar(), editor()]);
+// Pressing a button leaves a field, whose change must not replace the button before it is released.
+let isPressed = false;
+addEventListener("pointerdown", ({ target }) => { isPressed = Boolean(target.closest("button, a, [type=checkbox]")); });
+for (const name of ["pointerup", "pointercancel", "contextmenu"]) addEventListener(name, () => setTimeout(() => { isPressed = false; }));
+
+function redrawEditor() {
+  if (isPressed) setTimeout(redrawEditor, 50);
+  else replaceParts([bar(), editor()]);
+}
 
 /** The report's own sections for the shown segment, without those that the editor stands in for. */
 function rest() {
@@ -94,7 +102,8 @@ function redrawRestSoon() {
     await fetchAverages();
     if (change.waiting || place !== shown?.place) return;
     for (const old of document.querySelectorAll("#rest .js-plotly-plot")) Plotly.purge(old);
-    replaceParts([rest()[1], editor()]);
+    replaceParts([rest()[1]]);
+    redrawEditor();
     await drawCharts();
   }, 150);
 }

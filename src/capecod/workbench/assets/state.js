@@ -19,14 +19,17 @@ async function ask(action, body = {}) {
 function change(action, request = () => ({}), key = "bar") {
   document.body.dataset.busy = ++change.waiting;
   queue = queue.then(async () => {
-    const place = shown?.place;
+    const [place, how] = [shown?.place, howToAverage()];
     try {
-      const answer = await ask(action, { version: draft.version, ...place, ...request() });
+      const answer = await ask(action, { version: draft.version, ...place, ...how, ...request() });
       draft = answer.draft;
       refusals.delete(key);
       refusals.delete("bar");
       typed.delete(key);
-      if (answer.page && place === shown?.place) Object.assign(shown.tables, answer.page.tables);
+      if (answer.page && place === shown?.place) {
+        Object.assign(shown.tables, answer.page.tables);
+        if (JSON.stringify(how) === JSON.stringify(howToAverage())) average.factors = answer.averages;
+      }
       return true;
     } catch (error) {
       refusals.set(key, error.message);
@@ -46,7 +49,17 @@ change.waiting = 0;
 const placesOf = (test) => [...draft.entries.keys()].filter((i) => placeKey(draft.entries[i]) === placeKey(shown.place) && test(draft.entries[i]));
 const entryOf = (test) => draft.entries[placesOf(test)[0]];
 
-function judge(key, entries, replaced = () => false) {
+/** `entries` may be a function, if they rest on figures that a change under way will move. */
+async function judge(key, entries, replaced = () => false, part = null) {
   const { place } = shown;
-  return change("edit", () => ({ add: entries.map((entry) => ({ ...place, ...entry })), places: placesOf(replaced) }), key);
+  const ultimates = () => JSON.stringify(column(shown?.tables.reserves ?? [], "ultimate"));
+  let [add, before] = [];
+  const isTaken = await change("edit", () => {
+    [add, before] = [(entries.call ? entries() : entries).map((entry) => ({ ...place, ...entry })), ultimates()];
+    return { add, places: placesOf(replaced), part };
+  }, key);
+  if (isTaken && add.some((entry) => entry.kind !== "cession") && before === ultimates()) {
+    refuse(key, "It is entered, but moves no ultimate. Another entry may outrank it, or its basis may have no weight.");
+  }
+  return isTaken;
 }
