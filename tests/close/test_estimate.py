@@ -25,8 +25,11 @@ def test_the_sample_book_is_the_simulators():
 
 def test_the_sample_reserve_is_near_the_simulated_truth(sample):
     both = sample["reserves"].merge(simulate().truth, on=ORIGIN, suffixes=("", "_true"))
-    lines = both.groupby("line")[["unpaid", "paid", "ultimate_true"]].sum()
     assert len(both) == 800
+    # Its case reserves are distorted on purpose, and left for the reader to cure.
+    is_distorted = (both.line == "workers_comp") & (both.segment == "south")
+    assert set(sample["review"].query("code == 'case_adequacy_changed'").segment) == {"south"}
+    lines = both[~is_distorted].groupby("line")[["unpaid", "paid", "ultimate_true"]].sum()
     np.testing.assert_allclose(lines.unpaid, lines.ultimate_true - lines.paid, rtol=0.1)
 
 

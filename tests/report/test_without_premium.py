@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 
 def sheet(store, run_id, name):
     with open_results(Store(store)) as db:
-        write_workbook(db, read_standing(db, run_id), store / "close.xlsx")
+        write_workbook(db, read_standing(Store(store), db, run_id), store / "close.xlsx")
     rows = CalamineWorkbook.from_path(store / "close.xlsx").get_sheet_by_name(name).to_python()
     return pd.DataFrame(rows[5:], columns=rows[4])
 

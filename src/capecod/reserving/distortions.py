@@ -85,7 +85,7 @@ def find_distortion(cells: Yearly) -> Distortion | None:
     """The change that best explains the cells, if chance does not."""
     dates = [
         (ago, years)
-        for ago in range(min(int(cells.years_ago.max()) - 2, DISTORTION_YEARS))
+        for ago in range(min(int(cells.years_ago.max(initial=0)) - 2, DISTORTION_YEARS))
         for years in (1, 2)[: ago + 1]
     ]
     if not dates:
