@@ -48,7 +48,7 @@ def test_a_withdrawal_is_recorded_and_brings_no_earlier_approval_back(signed, hi
     ]
     for run_id in (history.first, history.second):
         with open_results(signed, [run_id]) as db:
-            assert read_standing(db, run_id).approval == "No longer approved"
+            assert read_standing(signed, db, run_id).approval == "No longer approved"
     assert command("withdraw", "2024-12-31", "--reason", "Twice")[0] == 1
 
     (signed.approvals / read_index(signed).sign_offs[-1].file).unlink()

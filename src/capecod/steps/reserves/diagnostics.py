@@ -77,8 +77,8 @@ def check_distortions(segment: Segment, reserve: Floats) -> Iterator[Finding]:
     )
     is_level = found and found.cause in ("costs", "payments")
     if found and abs(found.size) >= (LEAST_CALENDAR_EFFECT if is_level else LEAST_HANDLING_CHANGE):
-        for code, message in _described(found, segment, all(counts)):
-            yield Finding("warning", code, message, None, None, at_stake * min(abs(found.size), 1))
+        for finding in _described(found, segment, all(counts)):
+            yield finding._replace(amount=at_stake * min(abs(found.size), 1))
 
 
 def _by_year(segment: Segment, balances: list[Floats | None]) -> Yearly:
@@ -106,7 +106,7 @@ def _by_year(segment: Segment, balances: list[Floats | None]) -> Yearly:
     return Yearly(paid, reported, counts, closed, years_ago)
 
 
-def _described(found: Distortion, segment: Segment, has_counts: bool) -> Iterator[tuple[str, str]]:
+def _described(found: Distortion, segment: Segment, has_counts: bool) -> Iterator[Finding]:
     grid, has_both = segment.grid, len(segment.triangles) > 1
     end = grid.newest_origin + grid.newest_age - 12 * (found.years_ago + 1 - found.years)
     when = (
@@ -128,13 +128,15 @@ def _described(found: Distortion, segment: Segment, has_counts: bool) -> Iterato
 
     if found.cause in ("case_adequacy", "handling"):
         message = f"Case reserves {moved} by {size} {when}, beyond any change in payments."
-        yield (
+        yield Finding(
+            "warning",
             "case_adequacy_changed",
             f"{message} The reported estimates are {likely}. {cure('paid')}",
         )
     if found.cause in ("speed", "handling"):
         message = f"Settlement became {size} {'faster' if is_up else 'slower'} {when}."
-        yield (
+        yield Finding(
+            "warning",
             "settlement_speed_changed",
             f"{message} The paid estimates are {likely}. {cure('reported')}",
         )
@@ -146,4 +148,4 @@ def _described(found: Distortion, segment: Segment, has_counts: bool) -> Iterato
             "will repeat that. If it was inflation, give its index under [inflation]. If it was a "
             f"single event, exclude the diagonal.{doubt}"
         )
-        yield "calendar_effect", message
+        yield Finding("warning", "calendar_effect", message)
