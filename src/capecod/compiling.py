@@ -41,7 +41,7 @@ class _PackageCache(FunctionCache):
 
 def compiled(function: Callable[..., Any]) -> Any:
     # No fastmath: results must not depend on how the compiler orders a sum.
-    kernel = njit(nogil=True, error_model="numpy")(function)
+    kernel = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
         kernel._cache = _PackageCache(function)
     return kernel
