@@ -61,6 +61,7 @@ nav:
   - Reference:
       - settings.md
       - commands.md
+      - api.md
       - findings.md
       - tables.md
       - assumptions.md

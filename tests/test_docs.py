@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from interface import keys_of
+from interface import keys_of, python_names
 
 from capecod.config.model import Config
 from capecod.results import codes
@@ -25,24 +25,35 @@ def test_the_findings_page_is_current():
     assert (ROOT / "docs/findings.md").read_text(encoding="utf-8") == codes.reference()
 
 
-@pytest.mark.parametrize("page", ["settings", "commands"])
+@pytest.mark.parametrize("page", ["settings", "commands", "api"])
 def test_a_generated_page_is_current(page):
     """`python docs/generate.py` rewrites it."""
     make = runpy.run_path(str(ROOT / "docs/generate.py"))[page]
     assert (ROOT / f"docs/{page}.md").read_text(encoding="utf-8") == make()
 
 
-def test_every_config_key_is_listed_with_its_section_and_explained_elsewhere():
+def test_every_config_key_has_a_meaning_under_its_section_and_is_explained_elsewhere():
     pages = {page.stem: page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md")}
-    _, any_source, top, *sections = pages.pop("settings").split("\n## ")
-    listed = {"": top} | {each.split("]")[0][2:]: each for each in sections}
+    _, any_source, top, *sections = re.split(r"\n###? ", pages.pop("settings"))
+    listed = {"": top} | {
+        name: each for each in sections for name in re.findall(r"\[(.+?)\]", each.split("\n")[0])
+    }
     code = re.findall(r"```.*?```|`[^`]+`", "".join(pages.values()), re.S)
     explained = set(re.findall(r"\w+", " ".join(code)))
     paths = [path for path, _ in keys_of(Config) if path[0] != "lines"]
     for *section, key in set(paths) - {path[:-1] for path in paths}:
-        own = listed[".".join(section)]
-        assert f"| `{key}` |" in own + any_source * ("any source" in own), (section, key)
+        own = listed[re.sub(r"(?<=wide\.).*", "AMOUNT", ".".join(section))]
+        own += any_source * ("any source" in own)
+        one_sentence = r"[A-Z](?:(?!\. [A-Z])[^|])+\.(?:<br>| \|)"
+        assert re.search(rf"^\| `{key}` \|(?:[^|]*\|)? {one_sentence}", own, re.M), (section, key)
         assert key in explained, (section, key)
+
+
+def test_the_api_page_has_every_public_name_and_no_other():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    names = {re.match(r"python ([\w.]+)", line)[1] for line in python_names()}
+    outermost = {name for name in names if name.rpartition(".")[0] not in names}
+    assert set(re.findall(r'id="(.+?)"', page)) == outermost
 
 
 def test_links_lead_somewhere():

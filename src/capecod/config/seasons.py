@@ -11,8 +11,12 @@ class Seasons(Section):
     per_segment = ("profile",)
 
     enabled: bool = True
+    """Whether the close allows for seasons, or else spreads losses and premium evenly over the year
+    with no warning."""
     # Relative loss ratios by calendar month or quarter. None: measured.
     profile: tuple[Annotated[float, Field(ge=0, lt=1e20)], ...] | None = None
+    """The relative loss ratios of the 12 calendar months or 4 calendar quarters, starting in
+    January, which are otherwise measured."""
 
     @field_validator("profile")
     @classmethod

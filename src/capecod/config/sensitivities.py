@@ -11,6 +11,8 @@ Changes = dict[str, dict[str, Any]]  # by section and key
 
 class Sensitivities(Section):
     enabled: bool = False
+    """Whether the close is repeated under six changed assumptions, to show how far each moves the
+    reserve."""
 
 
 class Scenario(NamedTuple):

@@ -25,47 +25,74 @@ MethodName = Annotated[str, AfterValidator(_declared)]
 
 class OnLevel(Section):
     policy_months: float = Field(default=12.0, gt=0, le=600)
+    """The term of a policy in months, which is used to earn rate changes and to spread the
+    accidents of an underwriting period."""
 
 
 class Exposure(Section):
     per_segment = ()
 
     origins: Literal["accident", "underwriting", "report"] = "accident"
+    """Whether an origin period gathers claims by the date of the accident, of the policy's
+    inception or of the claim's report."""
 
 
 class Expenses(Section):
     per_segment = ("ratio",)
 
-    ratio: float | None = Field(default=None, ge=0, lt=1)  # None: from [paid_expenses], if given
+    ratio: float | None = Field(default=None, ge=0, lt=1)
+    """The ratio of claims handling expenses to losses, which is otherwise measured from
+    `[paid_expenses]` if that is given."""
     method: Literal["classical", "kittel"] = "classical"
+    """Whether paid expenses are divided by paid losses (`"classical"`), or by the average of paid
+    and reported losses (`"kittel"`)."""
     years: int = Field(default=3, ge=1, le=100)
+    """How many of the latest years of paid expenses the ratio is measured over."""
 
 
 class Trend(Section):
     # Bounded, so that 4 written for 4% is refused.
     loss: float = Field(default=0.0, gt=-1, lt=1)
+    """The yearly growth in loss costs, inflation included, where 0.04 is 4%."""
     premium: float = Field(default=0.0, gt=-1, lt=1)
+    """The yearly growth in premium at constant rates, where 0.04 is 4%."""
 
 
 class LargeLosses(Section):
     per_segment = ()
 
     cap: float | None = Field(default=None, gt=0, lt=1e20)
+    """The most that one claim counts for in the fits, which needs a `claim` column in the
+    losses."""
     load: float | None = Field(default=None, ge=0)
+    """The ultimate losses above the cap per unit of ultimate capped losses, which is otherwise
+    measured from the line."""
     set_aside: bool = True
+    """Whether unusually large movements in a triangle are found and kept out of the fits."""
 
 
 class Estimates(Section):
     a_priori: float | None = Field(default=None, ge=0)
+    """Your expected loss ratio for `bornhuetter_ferguson` and `benktander`, at current level and
+    within any cap, where 0.65 is 65%."""
     decay: float = Field(default=0.75, ge=0, le=1)
-    severity_trend: float | None = Field(default=None, gt=-1, lt=1)  # None: from average payments
+    """The factor by which `decay_cape_cod` cuts an origin's weight for each year that it lies
+    away."""
+    severity_trend: float | None = Field(default=None, gt=-1, lt=1)
+    """The yearly trend by which `berquist_sherman` deflates average case reserves, which is
+    otherwise that of the average paid on closed claims."""
 
 
 class Selection(Section):
     method: MethodName = MAIN_METHOD
-    paid_weight: float | None = Field(default=None, ge=0, le=1)  # None: by precision
+    """The method whose ultimates are booked in `reserves`."""
+    paid_weight: float | None = Field(default=None, ge=0, le=1)
+    """The weight of the paid ultimate against the reported one, which is otherwise the weight that
+    gives each origin the least variance."""
     measure: Literal["median", "mean"] = "median"
+    """Whether each segment books the median or the mean of its range."""
     floor: Literal["paid", "reported"] | None = None
+    """The balance below which no origin's ultimate may fall, unless you override that ultimate."""
 
 
 # Bounded, so that 4 written for 4% is refused.
@@ -77,6 +104,8 @@ class Discount(Section):
     rate: Annotated[
         Rate | Curve | None, either("a rate such as 0.04, or pairs such as [[1, 0.04], [5, 0.045]]")
     ] = None
+    """The yearly effective discount rate, such as `0.04`, or spot rates by term in years, such as
+    `[[1, 0.04], [5, 0.045]]`."""
 
     @field_validator("rate")
     @classmethod
@@ -105,6 +134,8 @@ class FutureInflation(Section):
         Rate | Annotated[tuple[Rate, ...], Field(min_length=1)] | None,
         either("a rate such as 0.03, or one for each year to come, such as [0.05, 0.04, 0.03]"),
     ] = None
+    """The inflation that you expect after the as-of date, as one yearly rate or as a list by year
+    whose last rate continues."""
 
     @property
     def rates(self) -> tuple[float, ...]:
@@ -116,12 +147,20 @@ class Stress(Section):
     """Departures from what the data indicate. The sensitivities are closes with these."""
 
     inflation: Rate = 0.0
+    """Further yearly inflation of future payments, beyond what the pattern or the price index
+    implies."""
     a_priori: float = Field(default=0.0, gt=-1, lt=1)
+    """An amount that is added to every a priori loss ratio, or the share by which every a priori
+    loss cost grows."""
     tail: float = Field(default=1.0, ge=0, le=100)
+    """The power to which each tail factor is raised, so that 1.5 turns a tail of 1.10 into about
+    1.15."""
 
 
 class RiskAdjustment(Section):
     confidence: float = Field(default=0.75, ge=0.5, le=0.995)
+    """The probability that the provision is enough, which sets the percentile of the range that it
+    reaches."""
 
 
 class Settings(Section):
@@ -171,6 +210,8 @@ class RunSettings(Settings):
     """The same with the run's seed, which no line or segment can override."""
 
     seed: int = Field(default=0, ge=0, lt=2**63)
+    """The seed of every random draw, so that the same data and settings always give the same
+    figures."""
 
 
 def is_pooled(section: str, key: str) -> bool:
