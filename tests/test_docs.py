@@ -56,6 +56,17 @@ def test_the_api_page_has_every_public_name_and_no_other():
     assert set(re.findall(r'id="(.+?)"', page)) == outermost
 
 
+def test_each_methods_page_opens_with_its_purpose_and_a_picture_that_the_script_draws():
+    script = (ROOT / "docs/pictures.py").read_text(encoding="utf-8")
+    drawn = {name.replace("_", "-") for name in re.findall(r"@picture\ndef (\w+)", script)}
+    pages = list((ROOT / "docs/methods").glob("*.md"))
+    assert drawn == {page.stem for page in pages}
+    for page in pages:
+        _, purpose, picture, caption, *_ = page.read_text(encoding="utf-8").split("\n\n")
+        assert purpose.endswith(".") and caption.startswith("*"), page.name
+        assert picture.endswith(f"](pictures/{page.stem}.svg)"), page.name
+
+
 def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
         for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
