@@ -10,13 +10,14 @@ validation:
   omitted_files: warn
   unrecognized_links: warn
   anchors: warn
+markdown_extensions: [attr_list]
 nav:
-  - index.md
+  - Home: index.md
   - Guide:
       - guide/install.md
       - guide/first-close.md
       - guide/by-hand.md
-      - guide/coming-from.md
+      - Coming from a spreadsheet: guide/coming-from.md
       - guide/glossary.md
   - Data:
       - inputs.md
@@ -37,35 +38,38 @@ nav:
       - finance.md
       - operations.md
       - backtest.md
-  - Methods:
+  - The default methods:
       - methods/reserves.md
       - methods/link-ratios.md
       - methods/tails.md
       - methods/large-movements.md
       - methods/seasons.md
       - methods/loss-ratios.md
-      - methods/loss-ratio-options.md
-      - methods/loss-ratio-accuracy.md
       - methods/ranges.md
-      - methods/textbook-errors.md
       - methods/distortions.md
-      - methods/inflation.md
+  - Further methods:
       - methods/adjustments.md
+      - methods/inflation.md
       - methods/underwriting.md
       - methods/reinsurance.md
       - methods/development.md
       - methods/benchmarks.md
       - methods/curves.md
+      - methods/textbook-errors.md
+      - methods/loss-ratio-options.md
       - methods/rssm.md
       - methods/credibility.md
+  - Evidence:
+      - accuracy.md
+      - shocks.md
+      - assumptions.md
+      - performance.md
   - Reference:
       - settings.md
       - commands.md
-      - api.md
       - findings.md
       - tables.md
-      - assumptions.md
-      - accuracy.md
-      - shocks.md
-      - performance.md
+      - api.md
+  - The code:
+      - contributing.md
       - architecture.md
