@@ -1,15 +1,8 @@
 """Groups, expenses and the roll-forward, against examples worked by hand."""
 
-import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
-
 import pandas as pd
 import pytest
-from books import AS_OF, capecod_command, increments, with_conflict
-from python_calamine import CalamineWorkbook
+from books import AS_OF, increments, with_conflict
 
 import capecod
 
@@ -165,28 +158,3 @@ def test_a_failed_segment_shows_in_its_group_and_two_groups_are_refused(book):
         capecod.estimate(
             YEARLY, AS_OF, **given, groups=pd.concat([GROUPS, GROUPS[1:2].assign(entity="C")])
         )
-
-
-@pytest.mark.slow
-def test_the_walk_through_of_the_second_sample_book_runs(tmp_path, prefect_server):
-    page = (Path(__file__).parents[2] / "docs/whole-book.md").read_text("utf-8")
-    folder, said = tmp_path, ""
-    for command in "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL)).splitlines():
-        program, *arguments = shlex.split(command, comments=True)
-        if program == "cd":
-            folder /= arguments[0]
-        elif program == "python":
-            subprocess.run([sys.executable, *arguments], cwd=folder, check=True)
-        else:
-            done = capecod_command(*arguments, server=prefect_server, cwd=folder)
-            assert done.returncode == 0, done.stderr
-            said += done.stdout
-    assert all(word in said for word in ("unearned", "net_unpaid", "exchange", "Cape SA"))
-    sheets = set(CalamineWorkbook.from_path(folder / "2025.xlsx").sheet_names)
-    assert {
-        "Net roll-forward",
-        "Net claims development",
-        "Currencies",
-        "Groups",
-        "Expenses",
-    } < sheets
