@@ -68,8 +68,8 @@ class Development(Section):
     held_out_diagonals: int = Field(default=3, ge=1, le=120)
     """How many of the latest diagonals are predicted when growth curves are compared."""
     truncation_age: int | None = Field(default=None, gt=0, le=2400)
-    """The age in months at which development ends, which is otherwise the later of 240 and 120 past
-    the line's oldest age."""
+    """The age in months at which development ends, which is otherwise 120 months past the line's
+    oldest age and at least 240."""
 
 
 class GivenBenchmark(Section):
