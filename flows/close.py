@@ -115,8 +115,8 @@ def _compute_run(
     assert extracted.state_details.task_run_id
     graph.add("extract", [BOOK], extracted.state_details.task_run_id)
 
-    with task_runner(compute) as runner:
-        draft = draft_run(triangles, partial(fan_out, runner, STEPS, graph))
+    with task_runner(compute) as batching:
+        draft = draft_run(triangles, partial(fan_out, batching, STEPS, graph))
 
     progress.get()("finish", 0, 1)
     fed_by = {"draft": graph.feeding(["reserve"], [BOOK])}

@@ -1,6 +1,5 @@
 """Run a step's jobs as Prefect tasks."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextvars import ContextVar
@@ -8,17 +7,15 @@ from typing import Any
 
 from prefect import Task
 from prefect.futures import PrefectFuture
-from prefect.task_runners import TaskRunner
 
 from capecod.close.jobs import Job, Outcome, failure
 from capecod.errors import CapecodError
+from capecod.flows.batching import Batching
 from capecod.flows.graph import Graph
-from capecod.tasks.steps import Batch
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
 # A task costs 10-400 ms, which is more than a segment does, so a large book is batched.
 MOST_SINGLE_TASKS = 50
-BATCH_SIZE = 100
 
 # Called with (step, jobs done, jobs in all). Not a flow parameter, since Prefect stores those.
 progress: ContextVar[Callable[[str, int, int], None]] = ContextVar(
@@ -27,7 +24,7 @@ progress: ContextVar[Callable[[str, int, int], None]] = ContextVar(
 
 
 def fan_out(
-    runner: TaskRunner[Any],
+    batching: Batching,
     tasks: Mapping[str, Task[..., Any]],
     graph: Graph,
     step: str,
@@ -40,9 +37,9 @@ def fan_out(
         # Prefect reads a name as a format string.
         name = name.replace("{", "{{").replace("}", "}}")
         owners = [owner for job in batch for owner in job.owners]
-        future = runner.submit(
+        future = batching.runner.submit(
             tasks[step].with_options(name=step, task_run_name=name),
-            {"batch": Batch(batch), "versions": VERSIONS},
+            batching.parameters(step, batch) | {"versions": VERSIONS},
             dependencies={"batch": graph.feeding(batch[0].after, owners)},
         )
         graph.add(step, owners, future.task_run_id)
@@ -51,7 +48,9 @@ def fan_out(
     def collect(batch: Sequence[Job], future: PrefectFuture[Any]) -> list[Outcome]:
         """A batch's outcomes. If its task died, halve it until the job to blame stands alone."""
         try:
-            return future.result()
+            outcomes = future.result().outcomes
+            batching.finished(step, batch, outcomes, future)
+            return outcomes
         except WrongWorker:
             raise
         except CancelledError as error:
@@ -66,10 +65,10 @@ def fan_out(
         first, second = submit(left), submit(right)
         return collect(left, first) + collect(right, second)
 
-    size = 1 if len(jobs) <= MOST_SINGLE_TASKS else min(BATCH_SIZE, math.ceil(len(jobs) / 8))
-    batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    progress.get()(step, 0, len(jobs))
+    is_small = len(jobs) <= MOST_SINGLE_TASKS
+    batches = [[job] for job in jobs] if is_small else batching.split(jobs)
+    progress.get()(step, done := 0, len(jobs))
     futures = [submit(batch) for batch in batches]
-    for number, batch in enumerate(batches, 1):
+    for batch in batches:
         yield from collect(batch, futures.pop(0))
-        progress.get()(step, min(number * size, len(jobs)), len(jobs))
+        progress.get()(step, done := done + len(batch), len(jobs))

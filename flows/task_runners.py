@@ -1,4 +1,4 @@
-"""Threads or Dask. The flow starts its own task runner, since only its config can say which."""
+"""This machine or Dask. The flow starts its own task runner, as only its config can say which."""
 
 import os
 from collections.abc import Iterator
@@ -9,28 +9,29 @@ from typing import Any
 from prefect import get_run_logger, settings
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from capecod.close.workers import Workers
 from capecod.config.compute import Compute
 from capecod.errors import CapecodError
+from capecod.flows.batching import Batching, Local, OnDask
 from capecod.flows.fan_out import progress
 from capecod.tasks.workers import VERSIONS, WrongWorker
 
-THREADS = 4
 WAIT_FOR_WORKER_SECONDS = 120
 
 
 @contextmanager
-def task_runner(compute: Compute) -> Iterator[TaskRunner[Any]]:
+def task_runner(compute: Compute) -> Iterator[Batching]:
     if compute.dask == "off":
-        threads: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=compute.workers or THREADS)
-        with threads:
-            yield threads
+        workers = Workers(compute.workers)
+        threads: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=workers.count)
+        with threads, workers:
+            yield Local(threads, workers)
         return
     progress.get()("start Dask", 0, 1)
     # A worker's first task would ask the server for its version, and fail if it had died.
     unchecked: dict[Any, bool] = {settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False}
     with settings.temporary_settings(unchecked), _dask_runner(compute) as dask:
-        _connect(dask, compute.dask)
-        yield dask
+        yield OnDask(dask, _connect(dask, compute.dask))
 
 
 def _dask_runner(compute: Compute) -> Any:
@@ -59,7 +60,8 @@ def _dask_runner(compute: Compute) -> Any:
     return DaskTaskRunner(cluster_kwargs=cluster)
 
 
-def _connect(runner: Any, where: str) -> None:
+def _connect(runner: Any, where: str) -> int:
+    """Return how many workers there are."""
     try:
         client = runner.client
         client.wait_for_workers(1, timeout=WAIT_FOR_WORKER_SECONDS)
@@ -78,3 +80,4 @@ def _connect(runner: Any, where: str) -> None:
                 "Install the same version there and restart the worker."
             )
     get_run_logger().info("Computing on %d Dask worker(s) at %s.", len(found), where)
+    return max(len(found), 1)

@@ -6,7 +6,6 @@ It takes seconds to start, so it is started before that process imports Prefect 
 import gc
 import os
 import socket
-import subprocess
 import sys
 import tempfile
 import threading
@@ -14,6 +13,7 @@ import time
 from contextlib import suppress
 
 from capecod.errors import CapecodError
+from capecod.processes import start_module
 from capecod.tasks import TELEMETRY
 
 # It ends with the close, so it has no use for the services that keep history.
@@ -30,25 +30,15 @@ class TemporaryServer:
     """Starts at once, in the background. It ends by itself if a server turns out to be set."""
 
     def __init__(self) -> None:
-        self.errors = tempfile.TemporaryFile("w+")  # noqa: SIM115
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            env=os.environ | SETTINGS,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.errors,
-            text=True,
-            # It outlives Ctrl-C, which the flow must report to it. Windows has groups for sessions.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self.errors = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
+        self.process = start_module(__name__, environment=SETTINGS, errors=self.errors)
         _RUNNING.append(self)
 
     def url(self) -> str:
         """Wait until it answers."""
         for line in self.process.stdout or ():
-            if line.startswith("http://127.0.0.1:"):
-                return line.strip()
+            if line.startswith(b"http://127.0.0.1:"):
+                return line.decode().strip()
         self.errors.seek(0)
         causes = [line for line in self.errors.read().splitlines() if "Error" in line]
         raise CapecodError(

@@ -1,29 +1,50 @@
 """A task for each step between the extract and the finish. Each runs a batch of its jobs."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from prefect import Task, get_run_logger, task
 
-from capecod.close.jobs import TRANSIENT_ERRORS, Job, Outcome, attempt
+from capecod.close.jobs import TRANSIENT_ERRORS, Job, Outcome, attempt_batch
 from capecod.tasks.options import RETRIED
 from capecod.tasks.workers import require_versions
+
+Attempt = Callable[[str, Sequence[Job], tuple[type[Exception], ...]], list[Outcome]]
 
 
 class Batch:
     """Jobs in a plain object, since Prefect and Dask search and rebuild any collection."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
-        self.jobs = jobs
+    def __init__(self, step: str, jobs: Sequence[Job], attempt: Attempt = attempt_batch) -> None:
+        self.step, self.jobs, self.attempt = step, jobs, attempt
 
 
-def run_batch(batch: Batch, versions: dict[str, str]) -> list[Outcome]:
+class Finished:
+    """Their outcomes, in a plain object too."""
+
+    def __init__(self, outcomes: list[Outcome]) -> None:
+        self.outcomes = outcomes
+
+
+class Place(NamedTuple):
+    """Stands for an argument that an earlier task gave, and that its worker still holds."""
+
+    task: int
+    outcome: int
+
+
+def run_batch(batch: Batch, earlier: list[Finished], versions: dict[str, str]) -> Finished:
+    def found(given: Any) -> Any:
+        is_place = isinstance(given, Place)
+        return earlier[given.task].outcomes[given.outcome].value if is_place else given
+
     require_versions(versions)
-    outcomes = [attempt(job, raising=TRANSIENT_ERRORS) for job in batch.jobs]
-    for job, outcome in zip(batch.jobs, outcomes, strict=True):
+    jobs = [job._replace(arguments=tuple(map(found, job.arguments))) for job in batch.jobs]
+    outcomes = batch.attempt(batch.step, jobs, TRANSIENT_ERRORS)
+    for job, outcome in zip(jobs, outcomes, strict=True):
         if outcome.traceback:
             get_run_logger().error("%s crashed.\n%s", job.key, outcome.traceback)
-    return outcomes
+    return Finished(outcomes)
 
 
 def step(name: str, description: str) -> Task[..., Any]:

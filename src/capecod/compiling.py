@@ -31,12 +31,22 @@ class _PackageCache(FunctionCache):
     _impl_class = _NamedBySources
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # a full disk costs only the next start's time
+        from filelock import FileLock
+
+        with suppress(OSError, NotImplementedError):  # that costs only the next start's time
             kernel = self._impl.filename_base.partition("-")[0]
             for path in Path(self.cache_path).glob(f"{kernel}-*.nb[ci]"):
                 if SOURCES not in path.name:
                     path.unlink(missing_ok=True)
-            super().save_overload(signature, compiled)
+            # Two processes that saved at once could file one's code under the other's signature.
+            with FileLock(Path(self.cache_path, "kernels.lock"), timeout=60):
+                super().save_overload(signature, compiled)
+
+
+def is_kept(kernel: Any) -> bool:
+    """Whether an earlier process has left its machine code."""
+    cache = kernel._cache
+    return isinstance(cache, _PackageCache) and bool(cache._cache_file._load_index())
 
 
 def compiled(function: Callable[..., Any]) -> Any:

@@ -8,15 +8,16 @@ import duckdb
 import pytest
 from books import AS_OF, ask_prefect, edit, query, with_conflict, write_book
 from prefect import flow
-from prefect.task_runners import ThreadPoolTaskRunner
 from services import wait_for
 
 from capecod.book import Key
 from capecod.close.jobs import Job
+from capecod.config.compute import Compute
 from capecod.errors import InputError, PartialRun, SourceBusy
 from capecod.flows import fan_out
 from capecod.flows.close import close, rerun
 from capecod.flows.graph import Graph
+from capecod.flows.task_runners import task_runner
 from capecod.inputs.extract import extract
 from capecod.steps.smoothing.smooth import fit_pools
 from capecod.tasks.steps import pattern
@@ -64,7 +65,7 @@ def test_bad_data_is_read_once(tmp_path, book, monkeypatch):
 def fanned_out(jobs):
     @flow
     def step():
-        with ThreadPoolTaskRunner(2) as tasks:
+        with task_runner(Compute(workers=2)) as tasks:
             quick = {"step": pattern.with_options(retry_delay_seconds=0.01)}
             return list(fan_out.fan_out(tasks, quick, Graph(), "step", jobs))
 

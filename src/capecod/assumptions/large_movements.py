@@ -111,10 +111,23 @@ MIN_DISPERSION_FREEDOM: Annotated[
     ),
 ] = 3
 
+MIN_ORDINARY_FREEDOM: Annotated[
+    int,
+    Assumption(
+        "The same holds if leaving out the large movements would leave fewer than this, among the "
+        "origins and ages that still move.",
+        JUDGEMENT,
+    ),
+] = 2
+MAX_LARGE_CELL_SHARE: Annotated[
+    float,
+    Assumption("The same holds if more than this share of the movements look large.", JUDGEMENT),
+] = 0.3
 SMALL_TRIANGLE_DEVIATIONS: Annotated[
     float,
     Assumption(
-        "The threshold of that test is then taken to be this many standard errors.", JUDGEMENT
+        "The threshold against earlier ages is then taken to be this many standard errors.",
+        JUDGEMENT,
     ),
 ] = 2.0
 

@@ -17,8 +17,8 @@ from capecod.backtest.history import (
 )
 from capecod.backtest.shares import own_shares
 from capecod.backtest.tables import DECLARED
-from capecod.close.jobs import run_here
 from capecod.close.run import run_close
+from capecod.close.workers import Workers
 from capecod.config.model import Config
 from capecod.config.sensitivities import Sensitivities
 from capecod.errors import InputError
@@ -90,7 +90,8 @@ def run_backtest(
 def _compare(db: Connection, config: Config, as_of: date, followed: Extract) -> None:
     """Close at one date, and add its rows to `outcomes`, `segments` and `totals`."""
     known = extract(config, as_of)
-    run = run_close(config, Path(), known, partial(run_here, workers=config.compute.workers))
+    with Workers(config.compute.workers) as runner:
+        run = run_close(config, Path(), known, runner)
     for name in FROM_THE_CLOSE:
         db.register(name, plain(run.tables[name]))
     db.register("own_shares", own_shares(config, known, run))

@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from capecod.config.model import Config
     from capecod.flows.watch import Watch
 
+FIRST_RUN = (
+    "This first run compiles the numerical methods for your machine, which adds about half a "
+    "minute. Later runs reuse them."
+)
+
 
 def demo(store: StorePath = DEFAULT_STORE) -> None:
     """Close two quarters of the synthetic sample book and write the report, with no set-up."""
@@ -106,7 +111,7 @@ def _flows(
 
     # Mistakes that show at once should not wait for a server to start.
     folder = Store(store).folder
-    config.compute.overridden(workers, dask)
+    compute = config.compute.overridden(workers, dask)
     find_files(config.losses.source)
     find_files(config.premiums.source if config.premiums else None)
 
@@ -115,6 +120,10 @@ def _flows(
         show("start Prefect", 0, 1)
         server = None if os.environ.get("PREFECT_API_URL") else TemporaryServer()
         with garbage_collection_paused():
+            from capecod.rehearsal import compiling_ahead
+
+            if screen.enter_context(compiling_ahead(compute.workers)):
+                print(FIRST_RUN, file=sys.stderr)
             from capecod.close.jobs import load_methods
             from capecod.flows import close as flows
             from capecod.flows.fan_out import progress

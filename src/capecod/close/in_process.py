@@ -4,13 +4,13 @@ import warnings
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from capecod.close.jobs import load_methods, run_here
+from capecod.close.jobs import load_methods
+from capecod.close.workers import Workers
 from capecod.config.loading import load_config, parse_config
 from capecod.config.sources import Groups, PaidExpenses, RateChanges
 from capecod.errors import ConfigError
@@ -50,9 +50,11 @@ def estimate_tables(
         extracted = extract(config, day, frames)
     from capecod.close.prior import given_prior
     from capecod.close.run import run_close
+    from capecod.rehearsal import compiling_ahead
 
     prior = None if earlier is None else given_prior(earlier, day)
-    run = run_close(config, path, extracted, partial(run_here, workers=workers), prior)
+    with compiling_ahead(workers), Workers(workers) as runner:
+        run = run_close(config, path, extracted, runner, prior)
     if run.failures:
         key, failure = next(iter(run.failures.items()))
         warnings.warn(

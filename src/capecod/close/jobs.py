@@ -1,19 +1,25 @@
 """One step for one line or segment, and the plain way to run many."""
 
-import os
+import math
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from capecod.book import Key
 from capecod.errors import CapecodError
+from capecod.processes import cores
+from capecod.results.assemble import Results
 from capecod.results.rows import Rows
 
 # Faults of the machine rather than of the segment, which another try may not meet.
 TRANSIENT_ERRORS = (OSError, MemoryError)
+# A smaller batch would cost as much to send as to compute, and a larger would hold much memory.
+SMALLEST_BATCH, LARGEST_BATCH = 20, 100
 
 
 class Job(NamedTuple):
@@ -37,6 +43,8 @@ class Outcome:
     rows: Rows
     error: str | None = None
     traceback: str | None = None
+    # A batch's first outcome may bring the rows of them all, as tables.
+    packed: Mapping[str, pa.Table] = field(default_factory=dict)
 
 
 class Failure(NamedTuple):
@@ -70,12 +78,37 @@ def attempt(job: Job, raising: tuple[type[Exception], ...] = ()) -> Outcome:
         return failure(error)
 
 
+def attempt_batch(
+    step: str, jobs: Sequence[Job], raising: tuple[type[Exception], ...] = ()
+) -> list[Outcome]:
+    """Run jobs, and pack their rows where they ran: tables travel far faster than small arrays."""
+    outcomes = [attempt(job, raising) for job in jobs]
+    if len(jobs) == 1:
+        return outcomes
+    results = Results()
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        for owner in job.owners:
+            results.add(owner, step, outcome.rows)
+    first, *rest = (replace(outcome, rows=Rows()) for outcome in outcomes)
+    return [replace(first, packed=results.packed()), *rest]
+
+
+def batches_of(jobs: Sequence[Job], processes: int) -> Iterator[Sequence[Job]]:
+    """Smaller toward the end, so that the processes finish together."""
+    start = 0
+    while start < len(jobs):
+        share = math.ceil((len(jobs) - start) / (2 * processes))
+        size = min(max(share, SMALLEST_BATCH), LARGEST_BATCH)
+        yield jobs[start : start + size]
+        start += size
+
+
 def run_here(step: str, jobs: Sequence[Job], workers: int | None = None) -> Iterable[Outcome]:
-    """The runner that needs no Prefect."""
+    """The runner that keeps to this process."""
     if workers == 1 or len(jobs) < 2 or jobs[0].key.segment is not None:
         return map(attempt, jobs)
     # A line's fits spend their time in compiled code, which threads can share. A segment's do not.
-    with ThreadPoolExecutor(workers or os.cpu_count()) as threads:
+    with ThreadPoolExecutor(workers or cores()) as threads:
         return list(threads.map(attempt, jobs))
 
 

@@ -176,6 +176,7 @@ class Work:
         values, after = {}, _steps_of(inputs)
         jobs = [job._replace(after=after) for job in jobs]
         for job, outcome in zip(jobs, self._runner(step, jobs), strict=True):
+            self.results.extend(outcome.packed)
             for owner in job.owners:
                 if outcome.error is None:
                     values[owner] = outcome.value

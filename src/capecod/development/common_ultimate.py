@@ -56,11 +56,13 @@ def _max_open_share(open_share: Floats, neighbours: int) -> Floats:
     """(origins,): the cap on the unpaid share of reported losses, or NaN for none."""
     limit = np.full(len(open_share), np.nan)
     for i in range(len(open_share) - neighbours):
-        younger = open_share[i + 1 : i + 1 + neighbours]
-        if np.isfinite(younger).any():
-            limit[i] = min(
-                OPEN_SHARE_MULTIPLE * max(np.nanmax(younger), 0) + OPEN_SHARE_MARGIN, 0.99
-            )
+        largest, is_known = 0.0, False
+        for younger in range(i + 1, i + 1 + neighbours):
+            if not np.isnan(open_share[younger]):
+                largest = max(largest, open_share[younger])
+                is_known |= np.isfinite(open_share[younger])
+        if is_known:
+            limit[i] = min(OPEN_SHARE_MULTIPLE * largest + OPEN_SHARE_MARGIN, 0.99)
     return limit
 
 

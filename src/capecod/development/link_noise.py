@@ -40,7 +40,8 @@ def fit_noise(
     noise = _noise_by_age(sums, segment_weights, levels, curve_growth, year_window)
     for _ in range(4):
         own = (sums.squares / noise).sum(axis=1) / np.maximum(freedom, TINY)
-        measured = (freedom > SIZE_POWER_MIN_FREEDOM) & (own > 0)
+        # Links in exact proportion leave only rounding, whose logarithm would rule the fit.
+        measured = (freedom > SIZE_POWER_MIN_FREEDOM) & (own > 1e-12 * levels)
         expected = sizes**size_power
         if measured.any():
             x, y = np.log(sizes[measured]), np.log(own[measured])

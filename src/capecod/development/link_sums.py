@@ -123,4 +123,6 @@ def calendar_residuals(
             if before > 0 and not math.isnan(after) and 0 <= year < len(errors):
                 errors[year] += after - before * (1 + growth[k])
                 variances[year] += noise[k] * before
-    return np.where(variances > 0, errors / np.sqrt(variances), 0.0)
+    for year, variance in enumerate(variances):
+        errors[year] = errors[year] / math.sqrt(variance) if variance > 0 else 0.0
+    return errors

@@ -79,6 +79,9 @@ def _errors(
                 developing += ultimates[i]
         if developing:
             parameter[-1] += developing**2 * relative / volume
-    process[:-1][process[:-1] < 0] = math.nan  # a negative balance is outside the model
-    process[-1] = process[:-1].sum()
-    return np.sqrt(np.vstack((process, parameter)))
+    errors = np.zeros((2, origins + 1))
+    for i in range(origins + 1):
+        # A negative balance is outside the model, and its root is NaN.
+        errors[0, i], errors[1, i] = math.sqrt(process[i]), math.sqrt(parameter[i])
+        process[-1] += process[i] if process[i] >= 0 else math.nan
+    return errors

@@ -4,73 +4,84 @@ import math
 
 import numpy as np
 
-from capecod.arrays import Floats
+from capecod.arrays import Flags, Floats, Ints
 from capecod.compiling import compiled
 
 
-@compiled
 def munich_chain_ladder(paid: Floats, reported: Floats) -> Floats:
     """(2, origins): the paid and the reported ultimates, from two (origins, ages) triangles.
 
     Only cells in which both are positive count. An origin that ends in any other has NaN.
     """
-    cells = np.stack((paid, reported))
-    usable, ages = (paid > 0) & (reported > 0), paid.shape[1]
-    factors, slopes, ratios = np.ones((2, ages)), np.zeros((2, ages)), np.ones((2, ages))
-    for own in range(2):
-        sigma, rho = np.full(ages - 1, np.nan), np.full(ages, np.nan)
-        products = squares = 0.0
-        for k in range(ages):
-            rows = np.flatnonzero(usable[:, k])
-            ratios[own, k], rho[k] = _ratio(cells[1 - own, :, k][rows], cells[own, :, k][rows])
-            if k == ages - 1:
-                break
-            rows = np.flatnonzero(usable[:, k] & usable[:, k + 1])
-            before, after, other = (
-                cells[own, :, k][rows],
-                cells[own, :, k + 1][rows],
-                cells[1 - own, :, k][rows],
-            )
-            factors[own, k], sigma[k] = _ratio(after, before)
-            if sigma[k] > 0 and rho[k] > 0:
-                ratio_residuals = (other - ratios[own, k] * before) / (rho[k] * np.sqrt(before))
-                link_residuals = (after - factors[own, k] * before) / (sigma[k] * np.sqrt(before))
-                products += (ratio_residuals * link_residuals).sum()
-                squares += (ratio_residuals**2).sum()
-        sigma = _extrapolated(sigma)
-        for k in range(ages - 1):
-            if squares > 0 and rho[k] > 0:
-                slopes[own, k] = products / squares * sigma[k] / rho[k]
+    usable = (paid > 0) & (reported > 0)
+    links = np.array([_links(paid, reported, usable), _links(reported, paid, usable)])
+    known = np.isfinite(paid) | np.isfinite(reported)
+    latest = known.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
+    return _projected(paid, reported, usable, latest, links)
 
-    ultimates = np.full((2, len(paid)), np.nan)
-    for i in range(len(paid)):
-        known = np.flatnonzero(np.isfinite(paid[i]) | np.isfinite(reported[i]))
-        if len(known) and usable[i, known[-1]]:
-            both = cells[:, i, known[-1]].copy()
-            for k in range(known[-1], ages - 1):
-                both = factors[:, k] * both + slopes[:, k] * (both[::-1] - ratios[:, k] * both)
-            ultimates[:, i] = both
-    return ultimates
+
+def _links(own: Floats, other: Floats, usable: Flags) -> tuple[Floats, Floats, Floats]:
+    """By link: a basis's factor, the other's ratio to it, and the factor's slope in that ratio."""
+    linked = usable[:, :-1] & usable[:, 1:]
+    before, after, other = (each.copy() for each in (own[:, :-1], own[:, 1:], other[:, :-1]))
+    ratios, rho, ratio_residuals = ratios_by_age(other, before, usable[:, :-1].copy())
+    factors, sigma, link_residuals = ratios_by_age(after, before, linked)
+    ratio_residuals *= linked & (sigma > 0)
+    squares, slopes = (ratio_residuals**2).sum(), np.zeros(len(rho))
+    if squares > 0:
+        correlation = (ratio_residuals * link_residuals).sum() / squares
+        np.divide(correlation * _extrapolated(sigma), rho, out=slopes, where=rho > 0)
+    return factors, ratios, slopes
 
 
 @compiled
-def _ratio(above: Floats, below: Floats) -> tuple[float, float]:
-    """Their volume-weighted ratio, and Mack's sigma about it. Mere rounding counts as 0."""
-    if not len(below):
-        return np.nan, np.nan
-    ratio = above.sum() / below.sum()
-    if len(below) < 2:
-        return ratio, np.nan
-    variance = ((above - ratio * below) ** 2 / below).sum() / (len(below) - 1)
-    return ratio, math.sqrt(variance) if variance > 1e-20 * below.sum() else 0.0
+def ratios_by_age(above: Floats, below: Floats, counted: Flags) -> tuple[Floats, Floats, Floats]:
+    """Each column's volume-weighted ratio and Mack's sigma about it, and the cells' residuals.
+
+    A sigma that is mere rounding counts as 0.
+    """
+    origins, columns = above.shape
+    ratios, sigma, residuals = np.zeros(columns), np.zeros(columns), np.zeros(above.shape)
+    for k in range(columns):
+        total, volume, squares, count = 0.0, 0.0, 0.0, 0
+        for i in range(origins):
+            if counted[i, k]:
+                total, volume, count = total + above[i, k], volume + below[i, k], count + 1
+        ratios[k] = total / volume
+        for i in range(origins):
+            if counted[i, k]:
+                residuals[i, k] = (above[i, k] - ratios[k] * below[i, k]) / math.sqrt(below[i, k])
+                squares += residuals[i, k] ** 2
+        variance = squares / (count - 1) if count > 1 else math.nan
+        sigma[k] = 0.0 if variance <= 1e-20 * volume else math.sqrt(variance)
+        for i in range(origins):
+            residuals[i, k] = residuals[i, k] / sigma[k] if sigma[k] > 0 else 0.0
+    return ratios, sigma, residuals
 
 
-@compiled
 def _extrapolated(sigma: Floats) -> Floats:
     """Those that are unknown follow a straight line through the logarithms of the rest."""
     known = np.flatnonzero(sigma > 0)
     if len(known) < 2:
         return np.where(np.isnan(sigma), 0.0, sigma)
-    x, y = known - known.mean(), np.log(sigma[known])
-    line = y.mean() + (np.arange(len(sigma)) - known.mean()) * (x * y).sum() / (x**2).sum()
-    return np.where(np.isnan(sigma), np.exp(line), sigma)
+    middle, y = known.sum() / len(known), np.log(sigma[known])
+    x = known - middle
+    line = y.sum() / len(y) + (np.arange(len(sigma)) - middle) * (x @ y) / (x @ x)
+    return np.exp(line, out=sigma.copy(), where=np.isnan(sigma))
+
+
+@compiled
+def _projected(
+    paid: Floats, reported: Floats, usable: Flags, latest: Ints, links: Floats
+) -> Floats:
+    """`links` is (bases, 3, links), from `_links`, and `latest` holds each origin's column."""
+    ultimates = np.zeros((2, len(paid)))
+    for i, column in enumerate(latest):
+        p, r = (paid[i, column], reported[i, column]) if usable[i, column] else (np.nan, np.nan)
+        for k in range(column, links.shape[2]):
+            p, r = (
+                links[0, 0, k] * p + links[0, 2, k] * (r - links[0, 1, k] * p),
+                links[1, 0, k] * r + links[1, 2, k] * (p - links[1, 1, k] * r),
+            )
+        ultimates[0, i], ultimates[1, i] = p, r
+    return ultimates

@@ -78,10 +78,11 @@ def timing_of(ages: Ints, shares: Floats, accidents: Floats) -> Timing:
     middle, length = np.arange(float(ages[-1])), np.ones(ages[-1])
     middle[0], length[0] = 1 / 3, 1 / 2
     # Scaling finds the rate of decay for itself, so a start needs only the gamma's power.
-    delays = _scaled(length, ages, sizes, accidents)
+    reach = _reach(ages, accidents)
+    delays = _scaled(length, sizes, *reach)
     for _ in range(RESTARTS):
         shape = _gamma_shape(middle, delays / length)
-        delays = _scaled(length * middle ** (shape - 1), ages, sizes, accidents)
+        delays = _scaled(length * middle ** (shape - 1), sizes, *reach)
     return Timing(ages, increments, accidents, delays)
 
 
@@ -94,38 +95,48 @@ def _gamma_shape(delays: Floats, density: Floats) -> float:
     return float(np.clip(1 + power, *DELAY_SHAPE_RANGE))
 
 
-@compiled
-def _scaled(start: Floats, ages: Ints, increments: Floats, accidents: Floats) -> Floats:
-    """Generalised iterative scaling (Darroch and Ratcliff), toward the increments.
+def _reach(ages: Ints, accidents: Floats) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    """For each delay: its period, how many periods it reaches, and its reach and influence there.
 
-    `start` and the result are (last age,), `increments` is (ages,) and `accidents` is (origin
-    months,).
+    reach[delay, k] is the share of accidents that the delay takes to period[delay] + k.
     """
     months, width = ages[-1], len(accidents)
     period = np.searchsorted(ages, np.arange(months), side="right")
-    # reach[delay, k] is the share of accidents that the delay takes to period[delay] + k.
-    reach = np.zeros((months, width))
-    for delay in range(months):
-        for month in range(min(width, months - delay)):
-            reach[delay, period[delay + month] - period[delay]] += accidents[month]
-    spans = period[np.minimum(np.arange(months) + width, months) - 1] - period + 1
+    ends = np.add.outer(np.arange(months), np.arange(width))
+    later = period[np.minimum(ends, months - 1)] - period[:, None]
+    cells = (np.arange(months)[:, None] * width + later).ravel()
+    reach = np.bincount(cells, (accidents * (ends < months)).ravel(), ends.size).reshape(ends.shape)
     # Scale each period's reach to a largest of 1, or one that few accidents reach converges slowly.
-    largest, influence = np.zeros(len(ages)), np.zeros((months, width))
-    for delay in range(months):
-        for k in range(spans[delay]):
-            largest[period[delay] + k] = max(largest[period[delay] + k], reach[delay, k])
-    for delay in range(months):
-        for k in range(spans[delay]):
-            influence[delay, k] = reach[delay, k] / largest[period[delay] + k]
-    total_influence = influence.sum(axis=1)
+    reached = np.minimum(period[:, None] + np.arange(width), len(ages) - 1)
+    largest = np.zeros(len(ages))
+    np.maximum.at(largest, reached.ravel(), reach.ravel())
+    influence = reach / largest[reached]
+    return period, later[:, -1] + 1, reach, influence, influence.sum(axis=1)
 
+
+@compiled
+def _scaled(
+    start: Floats,
+    increments: Floats,
+    period: Ints,
+    spans: Ints,
+    reach: Floats,
+    influence: Floats,
+    total_influence: Floats,
+) -> Floats:
+    """Generalised iterative scaling (Darroch and Ratcliff), toward the increments.
+
+    `start` and the result are (last age,), and `increments` is (ages,).
+    """
+    months = len(start)
     delays = start.copy()
     for _ in range(ROUNDS):
-        fitted = np.zeros(len(ages))
+        fitted, misfit = np.zeros(len(increments)), np.zeros(len(increments))
         for delay in range(months):
             for k in range(spans[delay]):
                 fitted[period[delay] + k] += reach[delay, k] * delays[delay]
-        misfit = np.log(increments / fitted)
+        for k in range(len(increments)):
+            misfit[k] = math.log(increments[k] / fitted[k])
         for delay in range(months):
             step = 0.0
             for k in range(spans[delay]):

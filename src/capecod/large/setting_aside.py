@@ -25,6 +25,7 @@ from capecod.triangle import Basis, Triangle
 
 # The rows of one origin's test results, which are (3, ages). They are the first of `Expected`.
 RESIDUAL, STANDARD_ERROR, THRESHOLD = range(3)
+ROUNDING = 1e-9  # as a share of the largest balance
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +77,18 @@ def set_aside(
             large["paid"][row] += paid
             large["reported"][row] += reported
     # Cap at the balance, in case a claim was released in steps too small to detect.
-    large = {basis: np.minimum(each, cells[basis].clip(0)) for basis, each in large.items()}
+    large = {basis: _within(each, cells[basis]) for basis, each in large.items()}
     if not any(np.nan_to_num(amounts).any() for amounts in large.values()):
         return None
     return _spread_back(triangles, large, excluded)
 
 
-@compiled
+def _within(large: Floats, balances: Floats) -> Floats:
+    """No more than the balances. Mere rounding is none of a balance, or the whole of it."""
+    whole, rounding = balances.clip(0), ROUNDING * np.nanmax(np.abs(balances), initial=0)
+    return np.where(large > whole - rounding, whole, large * (np.abs(large) > rounding))
+
+
 def _on_one_basis(fit: Floats) -> Floats:
     """One origin's large movements. `fit` holds its residuals, standard errors and thresholds."""
     large = np.zeros(fit.shape[1])
@@ -104,7 +110,6 @@ def _split(cell: Floats, pending: float) -> tuple[float, float]:
     return settled, rest * (1 - ordinary_share(abs(rest) / threshold))
 
 
-@compiled
 def _on_both_bases(paid_fit: Floats, reported_fit: Floats, case: Floats) -> tuple[Floats, Floats]:
     """One origin's large amounts, paid and reported, as the two sides of the same claims.
 
@@ -138,13 +143,11 @@ def _on_both_bases(paid_fit: Floats, reported_fit: Floats, case: Floats) -> tupl
     return paid.cumsum(), reported.cumsum()
 
 
-@compiled
 def take_from_largest(available: Floats, amount: float) -> Floats:
     """Up to this amount from the positive values, by cutting the highest down to a common one."""
-    highest, cut = np.sort(np.maximum(available, 0))[::-1], 0.0
-    for count in range(1, len(highest) + 1):
-        cut = max(cut, (highest[:count].sum() - amount) / count)
-    return np.maximum(available - cut, 0)
+    highest = np.sort(np.maximum(available, 0))[::-1]
+    cuts = (highest.cumsum() - amount) / np.arange(1, len(highest) + 1)
+    return np.maximum(available - cuts.max(initial=0), 0)
 
 
 def _spread_back(

@@ -1,7 +1,6 @@
 """Seasonal indices by ratio to moving average, shrunk toward none by an F-ratio."""
 
 import numpy as np
-from scipy.special import fdtri
 
 from capecod.arrays import Floats, Ints
 from capecod.assumptions.seasons import MIN_SEASONAL_INDEX, SEASON_SIGNIFICANCE, YEARS_TO_WINSORISE
@@ -58,6 +57,8 @@ def _shrunk_means(ratios: Floats, weights: Floats) -> Floats:
     left = 1 - 2 / seasons + (seasons - 0.5) / seasons**2
     # Dixon and Tukey's variance of a Winsorised mean.
     within = (weights * (ratios - means) ** 2).sum() * free / kept**2 / left
+    from scipy.special import fdtri  # slow to import, and a yearly book has no seasons
+
     # The second term is rounding, which would pass for a season in data with no noise.
     critical = within * fdtri(seasons - 1, kept * left, SEASON_SIGNIFICANCE) + 1e-12 * volume.sum()
     if between <= critical or means.mean() <= 0:

@@ -54,7 +54,8 @@ def diagonal_sums(cumulative: Floats, years_ago: Ints, growth: Floats, noise: Fl
                 limit = SHOCK_OUTLIER_DEVIATIONS * variance**0.5
                 residual = min(max(after - before - expected, -limit), limit)
                 score, information = residual * expected / variance, expected**2 / variance
-                sums[:, year] += np.array([score, information, score**2, information**2])
+                for row, term in enumerate((score, information, score**2, information**2)):
+                    sums[row, year] += term
     return sums
 
 

@@ -5,6 +5,7 @@ of the open amount that is paid, and the share of the open claims that close. Ea
 in its own way. See docs/methods/distortions.md.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -17,6 +18,7 @@ from capecod.assumptions.distortions import (
     DISTORTION_YEARS,
     SETTLEMENT_NOISE,
 )
+from capecod.compiling import compiled
 
 Cause = Literal["case_adequacy", "speed", "handling", "costs", "payments"]
 
@@ -103,14 +105,16 @@ def find_distortion(cells: Yearly) -> Distortion | None:
     series = [each for each in _all_series(cells, changes) if each]
     if not series:
         return None
-    sizes, deviations = _fit(series)
+    sizes, deviations = _fit(np.array([_sums(each) for each in series]))
     best = int(np.abs(deviations).argmax())
     if abs(deviations[best]) < DISTORTION_DEVIATIONS:
         return None
-    for origin in range(len(cells.years_ago)):
-        _, [without] = _fit([_only(each, best, each.origins != origin) for each in series])
-        if without * np.sign(deviations[best]) < DEVIATIONS_WITHOUT_ONE_ORIGIN:
-            return None
+    origins = range(len(cells.years_ago))
+    _, without = _fit(
+        np.array([np.hstack([_sums(_without(each, i, best)) for i in origins]) for each in series])
+    )
+    if (without * np.sign(deviations[best]) < DEVIATIONS_WITHOUT_ONE_ORIGIN).any():
+        return None
     kind, date = divmod(best, len(dates))
     return Distortion(
         SIGNATURES[kind].cause, *dates[date], float(np.expm1(sizes[best])), float(deviations[best])
@@ -158,17 +162,21 @@ def _hastened(payments: Floats, speed: Floats) -> Floats:
 
 
 def _moves(balances: Floats) -> Floats:
-    return np.diff(balances, prepend=0)
+    moves = balances.copy()
+    moves[..., 1:] -= balances[..., :-1]
+    return moves
 
 
 def _expected(amounts: Floats, balances: Floats) -> Floats:
     """Each age's usual amounts, times each origin's size by its balances."""
     known = np.isfinite(amounts + balances)
-    sizes = np.ones(len(amounts))
+    balances, amounts = np.where(known, balances, 0), np.where(known, amounts, 0)
+    by_age, by_origin = balances.sum(axis=0), balances.sum(axis=1)
+    counted, sizes = known.astype(float), np.ones(len(amounts))
     for _ in range(2):
-        shape = np.where(known, balances, 0).sum(axis=0) / (sizes @ known + 1e-300)
-        sizes = np.abs(np.where(known, balances, 0).sum(axis=1) / (known @ shape + 1e-300))
-    return sizes[:, None] * np.where(known, amounts, 0).sum(axis=0) / (sizes @ known + 1e-300)
+        shape = by_age / (sizes @ counted + 1e-300)
+        sizes = np.abs(by_origin / (counted @ shape + 1e-300))
+    return sizes[:, None] * amounts.sum(axis=0) / (sizes @ counted + 1e-300)
 
 
 def _amounts(moves: Floats, noise: Floats, effects: Floats) -> Series | None:
@@ -222,30 +230,63 @@ def _series(
     )
 
 
-def _only(series: Series, hypothesis: int, kept: Flags) -> Series:
-    effects = series.effects[[hypothesis]][:, kept]
+def _without(series: Series, origin: int, hypothesis: int) -> Series:
+    kept = series.origins != origin
     return Series(
         series.values[kept],
-        effects,
+        series.effects[hypothesis, kept][None],
         series.nuisance[kept],
         series.origins[kept],
         series.least_variance,
     )
 
 
-def _fit(series: list[Series]) -> tuple[Floats, Floats]:
-    """Each hypothesis's size, and signed root likelihood ratio. Each series has its variance."""
-    sums = []
-    for each in series:
-        both = np.column_stack((each.values, each.effects.T))
-        coefficients, _, rank, _ = np.linalg.lstsq(each.nuisance, both)
-        both = both - each.nuisance @ coefficients
-        values, effects, freedom = both[:, 0], both[:, 1:], max(len(both) - int(rank), 1)
-        squares = values @ values + freedom * each.least_variance
-        sums.append(
-            np.broadcast_arrays(squares, values @ effects, (effects**2).sum(axis=0), freedom)
-        )
-    squares, products, information, freedom = np.array(sums).transpose(1, 0, 2)
+def _sums(series: Series) -> Floats:
+    """(4, hypotheses): the squares, products, information and freedom that the nuisance leaves."""
+    basis = _orthonormal(series.nuisance.T.copy())
+    values = series.values - basis @ series.values @ basis
+    effects = series.effects - series.effects @ basis.T @ basis
+    sums, freedom = np.empty((4, len(effects))), max(len(values) - len(basis), 1)
+    sums[0], sums[1] = values @ values + freedom * series.least_variance, effects @ values
+    sums[2], sums[3] = (effects**2).sum(axis=1), freedom
+    return sums
+
+
+@compiled
+def _orthonormal(terms: Floats) -> Floats:
+    """Orthonormal rows that span those of `terms`, which is overwritten. By Gram-Schmidt."""
+    rank, largest = 0, 0.0
+    for term in terms:
+        largest = max(largest, _dot(term, term))
+    for term in terms:
+        before = _dot(term, term)
+        for earlier in range(2 * rank):  # twice over, to clear the first pass's rounding
+            unit = terms[earlier % rank]
+            overlap = _dot(term, unit)
+            for cell in range(len(term)):
+                term[cell] -= overlap * unit[cell]
+        left = _dot(term, term)
+        if left > max(1e-20 * before, 1e-28 * largest):
+            for cell in range(len(term)):
+                terms[rank, cell] = term[cell] / math.sqrt(left)
+            rank += 1
+    return terms[:rank]
+
+
+@compiled
+def _dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for cell in range(len(one)):
+        total += one[cell] * other[cell]
+    return total
+
+
+def _fit(sums: Floats) -> tuple[Floats, Floats]:
+    """Each hypothesis's size, and signed root likelihood ratio, from each series' `_sums`.
+
+    Each series has its own variance.
+    """
+    squares, products, information, freedom = sums.transpose(1, 0, 2)
     left = squares
     for _ in range(4):
         weights = freedom / left

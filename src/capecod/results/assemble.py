@@ -44,6 +44,20 @@ class Results:
         if key.segment is not None:
             rows.blocks = []
 
+    def packed(self) -> dict[str, pa.Table]:
+        """The tables to send to another process, less the columns that are all NULL."""
+        return {
+            name: table.select([i for i, c in enumerate(table.columns) if c.null_count < len(c)])
+            for name, table in self.tables().items()
+            if len(table)
+        }
+
+    def extend(self, packed: Mapping[str, pa.Table]) -> None:
+        for name, table in packed.items():
+            if name in self._blocks:
+                self._parts[name].append(_table(name, self._blocks.pop(name)))
+            self._parts[name].append(pa.table(_declared_columns(name, table)))
+
     def drop(self, keys: Collection[Key]) -> None:
         for name in list(self.tables()) if keys else ():
             self._parts[name] = [rows_of(part, keys, keep=False) for part in self._parts[name]]
@@ -141,16 +155,20 @@ def conform(name: str, parts: Iterable[pa.Table], run_id: str) -> pa.Table:
     schema = pa.schema((column.name, ARROW[column.type]) for column in TABLES[name].columns)
     shaped = [schema.empty_table()]
     for part in parts:
-        columns = [
-            pa.DictionaryArray.from_arrays(np.zeros(len(part), np.int32), [run_id], safe=False)
-        ]
-        for field in list(schema)[1:]:
-            present = field.name in part.column_names
-            columns.append(
-                part[field.name].cast(field.type) if present else _nulls(len(part), field.type)
-            )
-        shaped.append(pa.table(columns, schema=schema))
+        run = pa.DictionaryArray.from_arrays(np.zeros(len(part), np.int32), [run_id], safe=False)
+        shaped.append(pa.table([run, *_declared_columns(name, part).values()], schema=schema))
     return pa.concat_tables(shaped)
+
+
+def _declared_columns(name: str, part: pa.Table) -> dict[str, pa.Array]:
+    """Those after the run's id."""
+    present = set(part.column_names)
+    return {
+        column.name: part[column.name].cast(ARROW[column.type])
+        if column.name in present
+        else _nulls(len(part), ARROW[column.type])
+        for column in TABLES[name].columns[1:]
+    }
 
 
 def plain(table: pa.Table) -> pa.Table:

@@ -8,7 +8,7 @@ import numpy as np
 from capecod.arrays import Floats, known_sum
 from capecod.assumptions.distortions import LEAST_CALENDAR_EFFECT, LEAST_HANDLING_CHANGE
 from capecod.book import BASES, Basis, Segment
-from capecod.compiling import compiled
+from capecod.development.munich import ratios_by_age
 from capecod.reserving.distortions import Distortion, Yearly, find_distortion
 from capecod.results.rows import Finding
 from capecod.steps.patterns.adjusted import fault_in_counts
@@ -48,19 +48,13 @@ def _triangles(segment: Segment) -> list[Any]:
     return [*triangles, segment.claim_counts, segment.closed_counts]
 
 
-@compiled
 def _residuals(cumulative: Floats) -> Floats:
     """Each link's residual about its age's volume-weighted factor, in Mack's standard errors."""
+    before, after = cumulative[:, :-1].copy(), cumulative[:, 1:].copy()
+    linked = (before > 0) & np.isfinite(after)
     residuals = np.full(cumulative.shape, np.nan)
-    for k in range(1, cumulative.shape[1]):
-        rows = np.flatnonzero((cumulative[:, k - 1] > 0) & np.isfinite(cumulative[:, k]))
-        if len(rows) > 2:
-            before, after = cumulative[:, k - 1][rows], cumulative[:, k][rows]
-            own = (after - before * after.sum() / before.sum()) / np.sqrt(before)
-            variance = (own**2).sum() / (len(rows) - 1)
-            residuals[:, k][rows] = (
-                own / variance**0.5 if variance > 1e-20 * before.sum() else 0 * own
-            )
+    shown = linked & (linked.sum(axis=0) > 2)
+    residuals[:, 1:][shown] = ratios_by_age(after, before, linked)[2][shown]
     return residuals
 
 
