@@ -7,6 +7,13 @@ from typing import Annotated
 
 from capecod.assumptions import JUDGEMENT, Assumption
 
+MIN_SHARE_OF_PEAK: Annotated[
+    float,
+    Assumption(
+        "In a segment's size, an origin counts as at least this share of its largest balance.",
+        JUDGEMENT,
+    ),
+] = 0.25
 MIN_LINK_VOLUME: Annotated[
     float,
     Assumption(

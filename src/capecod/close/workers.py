@@ -121,7 +121,8 @@ def _serve() -> None:
     gc.freeze()
     _send(answers, _software())
     while True:
-        _send(answers, attempt_batch(*_receive(sys.stdin.buffer), TRANSIENT_ERRORS))
+        step, jobs = _receive(sys.stdin.buffer)
+        _send(answers, attempt_batch(step, jobs, TRANSIENT_ERRORS))
         gc.collect()
 
 

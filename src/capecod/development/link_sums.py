@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from capecod.arrays import Flags, Floats, Ints
-from capecod.assumptions.link_ratios import MIN_LINK_VOLUME
+from capecod.assumptions.link_ratios import MIN_LINK_VOLUME, MIN_SHARE_OF_PEAK
 from capecod.assumptions.ranges import CALENDAR_YEARS
 from capecod.compiling import compiled
 from capecod.development.position import position
@@ -48,16 +48,23 @@ def link_sums(
 
 
 def mean_balance(triangle: Triangle) -> float:
-    """The average size of the origins' latest balances."""
-    return _average_size(triangle.latest)
+    """The average size of the origins' latest balances, or of a share of any far larger before.
+
+    Losses that were recovered in full would otherwise be movements in a segment of no size.
+    """
+    return _average_size(triangle.cumulative)
 
 
 @compiled
-def _average_size(latest: Floats) -> float:
+def _average_size(cumulative: Floats) -> float:
     total, count = 0.0, 0
-    for balance in latest:
-        if not math.isnan(balance):
-            total, count = total + abs(balance), count + 1
+    for row in cumulative:
+        latest, largest = math.nan, 0.0
+        for balance in row:
+            if not math.isnan(balance):
+                latest, largest = abs(balance), max(largest, abs(balance))
+        if not math.isnan(latest):
+            total, count = total + max(latest, MIN_SHARE_OF_PEAK * largest), count + 1
     return total / max(count, 1)
 
 

@@ -101,7 +101,7 @@ def _reach(ages: Ints, accidents: Floats) -> tuple[Ints, Ints, Floats, Floats, F
     reach[delay, k] is the share of accidents that the delay takes to period[delay] + k.
     """
     months, width = ages[-1], len(accidents)
-    period = np.searchsorted(ages, np.arange(months), side="right")
+    period: Ints = np.searchsorted(ages, np.arange(months), side="right")
     ends = np.add.outer(np.arange(months), np.arange(width))
     later = period[np.minimum(ends, months - 1)] - period[:, None]
     cells = (np.arange(months)[:, None] * width + later).ravel()
@@ -111,7 +111,8 @@ def _reach(ages: Ints, accidents: Floats) -> tuple[Ints, Ints, Floats, Floats, F
     largest = np.zeros(len(ages))
     np.maximum.at(largest, reached.ravel(), reach.ravel())
     influence = reach / largest[reached]
-    return period, later[:, -1] + 1, reach, influence, influence.sum(axis=1)
+    periods_reached: Ints = later[:, -1] + 1
+    return period, periods_reached, reach, influence, influence.sum(axis=1)
 
 
 @compiled
