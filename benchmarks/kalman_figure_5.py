@@ -2,7 +2,7 @@
 
 python benchmarks/kalman_figure_5.py [REPLICATIONS]
 
-docs/methods/loss-ratio-accuracy.md says how the paper's simulation is read.
+docs/methods/loss-ratios.md says how the paper's simulation is read.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""`capecod close` on 1,000 and on 10,000 simulated segments of 40 quarters, and then on Dask.
+"""`capecod close` on 1,000 and 10,000 simulated segments of 40 quarters, and on Dask.
 
 python benchmarks/speed_scale.py [SEGMENTS]
 """
@@ -48,12 +48,15 @@ def main(segments=10_000):
         for size in (LINES, few, many):
             write_book(Path(folder, str(size)), size)
         measure([*CLOSE, f"{LINES}/close.toml", "--store", "warm"], folder)
+        whole = [*CLOSE, f"{many}/close.toml"]
         jobs = {
             f"{few} segments": [*CLOSE, f"{few}/close.toml", "--store", "few"],
-            f"{many} segments": [*CLOSE, f"{many}/close.toml", "--store", "many"],
-            f"{many} segments on Dask": [*CLOSE, f"{many}/close.toml", "--dask", "local"],
+            f"{many} segments": [*whole, "--store", "many"],
+            "  in one process": [*whole, "--workers", "1", "--store", "one"],
+            "  on two Dask workers": [*whole, "--workers", "2", "--dask", "local"],
         }
-        small, large, _ = compare(jobs, folder, rounds=1)
+        small, large, one, dask = compare(jobs, folder, rounds=1)
+    verdict("Two Dask workers over one process", dask.seconds / one.seconds, at_most=1)
     verdict("Time over the smaller book's", large.seconds / small.seconds, at_most=12)
     verdict("Memory in GB", large.gigabytes, at_most=4)
 

@@ -86,7 +86,7 @@ SECTIONS = {
     "expenses": "The provision for [claims handling](finance.md#claims-handling-expenses).",
     "sensitivities": "The standard [sensitivities](review.md#sensitivities).",
     "stress": "[Departures](review.md#sensitivities) from what the data indicate.",
-    "compute": "[Where the tasks run](operations.md#dask). Neither key changes a figure, and "
+    "compute": "[Where the tasks run](operations.md#processes). Neither key changes a figure, and "
     "`--workers` and `--dask` override them.",
 }
 COLUMNS = "Your [name for each column](files.md#sources), where it differs from ours."

@@ -41,7 +41,7 @@ def _dask_runner(compute: Compute) -> Any:
     except ImportError:
         raise CapecodError(
             "Dask is not installed. Install capecod with its dask extra, as in "
-            "pip install '.[dask]', or use threads with --dask off."
+            "pip install '.[dask]', or do without it by --dask off."
         ) from None
     if compute.dask != "local":
         return DaskTaskRunner(address=compute.dask)
@@ -68,7 +68,7 @@ def _connect(runner: Any, where: str) -> int:
     except (OSError, RuntimeError, ValueError) as error:
         raise CapecodError(
             f"Cannot use the Dask cluster '{where}' ({error}). "
-            "Start its scheduler and a worker, or use threads with --dask off."
+            "Start its scheduler and a worker, or do without it by --dask off."
         ) from None
     # Each task checks its worker too, but a worker with other code may not even read a task.
     found = client.run(version, "capecod", on_error="return")

@@ -18,7 +18,7 @@ LAYERS = """
     workbench
     backtest export report
     close
-    steps
+    steps rehearsal
     inputs store
     results sql data
     config
@@ -27,7 +27,7 @@ LAYERS = """
     adjustments development large loss_ratios reserving
     judgement newton season triangle
     accident_date
-    arrays assumptions compiling errors memory methods
+    arrays assumptions compiling errors memory methods processes
 """
 DEPTH = {name: at for at, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 

@@ -31,7 +31,7 @@ def estimate(
     inflation: Any = None,
     prior: Mapping[str, pd.DataFrame] | None = None,
 ) -> dict[str, pd.DataFrame]:
-    """Run a close in this process, with no server and no store, and return its tables by name.
+    """Run a close with no server and no store, and return its tables by name.
 
     The config is a close.toml, or a dict of the same tables. A table takes the place of its
     section's source: a pandas or polars DataFrame, an Arrow table or a chainladder Triangle.

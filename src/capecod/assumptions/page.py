@@ -13,7 +13,7 @@ INTRODUCTION = """\
 # Assumptions
 
 These are the constants behind the booked figures and the review flags. The config does not set
-them: its own defaults are with the [settings](configuration.md).
+them: its own defaults are with the [settings](settings.md).
 
 "Judgement" means that no paper or study fixes the value. Such values were chosen with the outcomes
 of Schedule P 1988-1997 in view, so the [accuracy](accuracy.md) on those years is not out of sample.

@@ -227,7 +227,8 @@ def _conclude(store: Path, run_id: str) -> None:
         print("These totals leave out the failed segments.")
     if summary.movement:
         print("\nThe change in ultimate since the prior close:\n")
-        print_table(list(summary.movement), [list(summary.movement.values())])
+        amounts = list(summary.movement.values())
+        print_table(list(summary.movement), [amounts], like=amounts[-1])
     print()
     print_findings(summary.findings)
     where = _where(store)

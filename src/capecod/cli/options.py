@@ -19,9 +19,9 @@ StorePath = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the 
 Dask = Annotated[
     str | None,
     typer.Option(
-        metavar="WHERE", help="Compute on Dask: local, or a scheduler's address. off uses threads."
+        metavar="WHERE", help="Compute on Dask: local, or a scheduler's address. off uses no Dask."
     ),
 ]
 Workers = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="How many segments to compute at once.")
+    int | None, typer.Option(min=1, metavar="N", help="How many processes may share the work.")
 ]

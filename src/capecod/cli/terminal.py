@@ -31,12 +31,21 @@ def quoted(path: object) -> str:
     )
 
 
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], null: str = "") -> None:
-    """Print in full, however narrow the terminal: a figure cut short would mislead."""
+def print_table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    null: str = "",
+    like: float | None = None,
+) -> None:
+    """Print in full, however narrow the terminal: a figure cut short would mislead.
+
+    Each column has the decimals that suit it, or else all have those that suit `like`.
+    """
     laid_out = []
     for header, *values in zip(headers, *rows, strict=True):
         numeric = any(isinstance(value, int | float | Decimal) for value in values)
-        style = _number_style([value for value in values if isinstance(value, float | Decimal)])
+        numbers = [value for value in values if isinstance(value, float | Decimal)]
+        style = _number_style(numbers if like is None else [like])
         cells = [header, *(null if value is None else _format(value, style) for value in values)]
         cells = [printable(cell).replace("\n", "\\n") for cell in cells]
         width = max(map(_width, cells))

@@ -48,7 +48,10 @@ DEFAULT_DECAY = 0.8
 
 @dataclass(frozen=True)
 class LinkBenchmark:
-    """A line's link ratios. Each tuple has a value for each age that a link starts from."""
+    """The link ratios that a line's segments are blended with, and how far they stray from them.
+
+    Each tuple has a value for each age that a link starts from.
+    """
 
     decay: float = DEFAULT_DECAY
     departure: tuple[float, ...] = ()  # of the line's factor from its curve's, after credibility

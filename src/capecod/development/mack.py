@@ -25,7 +25,10 @@ class MackErrors:
 
 
 def mack(triangle: Triangle, ladder: ChainLadder | None = None) -> MackErrors:
-    """An age with one link takes its sigma from the two before it, by Mack's rule."""
+    """Mack's standard errors of the chain-ladder reserves, by origin and in total.
+
+    An age with one link takes its sigma from the two before it, by Mack's rule.
+    """
     ladder = ladder or chain_ladder(triangle)
     reserves = ladder.ultimates - np.where(triangle.latest_column < 0, 0.0, triangle.latest)
     links = link_variances(triangle.cumulative, ladder.factors)

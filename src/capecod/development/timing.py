@@ -105,14 +105,14 @@ def _reach(ages: Ints, accidents: Floats) -> tuple[Ints, Ints, Floats, Floats, F
     ends = np.add.outer(np.arange(months), np.arange(width))
     later = period[np.minimum(ends, months - 1)] - period[:, None]
     cells = (np.arange(months)[:, None] * width + later).ravel()
-    reach = np.bincount(cells, (accidents * (ends < months)).ravel(), ends.size).reshape(ends.shape)
+    reach: Floats = np.zeros(ends.shape)
+    np.add.at(reach.ravel(), cells, (accidents * (ends < months)).ravel())
     # Scale each period's reach to a largest of 1, or one that few accidents reach converges slowly.
     reached = np.minimum(period[:, None] + np.arange(width), len(ages) - 1)
     largest = np.zeros(len(ages))
     np.maximum.at(largest, reached.ravel(), reach.ravel())
     influence = reach / largest[reached]
-    periods_reached: Ints = later[:, -1] + 1
-    return period, periods_reached, reach, influence, influence.sum(axis=1)
+    return period, later[:, -1] + 1, reach, influence, influence.sum(axis=1)
 
 
 @compiled

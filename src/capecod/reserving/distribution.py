@@ -39,7 +39,7 @@ def percentiles_of(
     percentiles: ArrayLike,
     skew: ArrayLike | None = None,
 ) -> Floats:
-    """One row for each median, and one column for each percentile."""
+    """The percentiles of unpaid losses, in columns, with a row for each median."""
     skew = skew_of(median, standard_error) if skew is None else skew
     medians, errors, g = (
         np.array(x, float, ndmin=1)[:, None] for x in (median, standard_error, skew)

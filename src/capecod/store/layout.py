@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -121,12 +123,23 @@ def commit(prepared: Path, target: Path) -> None:
     """Move a file or folder into place in one step, once all of it is on the disk."""
     for path in (*prepared.rglob("*"), prepared):
         _flush(path)
-    prepared.replace(target)
+    move(prepared, target)
     _flush(target.parent)
 
 
+def move(path: Path, target: Path) -> None:
+    """Windows refuses while either is open, as it is for a moment in a reader or a virus scan."""
+    for wait in (0.05, 0.2, 0.5, 1, 2, 4) if sys.platform == "win32" else ():
+        try:
+            path.replace(target)
+            return
+        except PermissionError:
+            time.sleep(wait)
+    path.replace(target)
+
+
 def _flush(path: Path) -> None:
-    if os.name == "nt" and path.is_dir():
+    if sys.platform == "win32" and path.is_dir():
         return  # Windows cannot open a folder
     handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     try:

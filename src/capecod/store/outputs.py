@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from capecod.errors import CapecodError
-from capecod.store.layout import Store
+from capecod.store.layout import Store, move
 
 
 @contextmanager
@@ -21,7 +21,7 @@ def writing_output(store: Store, output: Path, *suffixes: str) -> Iterator[Path]
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".capecod-", dir=target.parent) as folder:
             yield Path(folder, f"output{output.suffix}")
-            Path(folder, f"output{output.suffix}").replace(target)
+            move(Path(folder, f"output{output.suffix}"), target)
     except OSError as error:
         raise CapecodError(
             f"Cannot write {output}: {error.strerror or error}. Close it if another program has "

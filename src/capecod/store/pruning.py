@@ -10,7 +10,7 @@ from capecod.errors import StoreError
 from capecod.store.approvals import require_no_strays
 from capecod.store.catalog import mend_catalog
 from capecod.store.index import Index, read_index
-from capecod.store.layout import FORMAT, Store, commit
+from capecod.store.layout import FORMAT, Store, commit, move
 from capecod.store.reading import damage
 
 
@@ -61,6 +61,6 @@ def prune(store: Store, plan: dict[str, str | None], named: Collection[str] = ()
         commit(index.stage(staging), store.marker)
         for run_id in reversed(going):  # each before the runs that it builds on
             if store.run_folder(run_id).exists():
-                store.run_folder(run_id).replace(staging / run_id)
+                move(store.run_folder(run_id), staging / run_id)
         with suppress(OSError, duckdb.Error):  # the next command tries the catalog again
             mend_catalog(store, staging)

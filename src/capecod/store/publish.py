@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from capecod.errors import StoreError
 from capecod.store.catalog import mend_catalog
 from capecod.store.index import listed, read_index
-from capecod.store.layout import FORMAT, MANIFEST, Store, commit, sha256
+from capecod.store.layout import FORMAT, MANIFEST, Store, commit, move, sha256
 
 
 def publish(
@@ -37,7 +37,7 @@ def publish(
         staged_index = index.stage(staging)
         commit(folder, store.run_folder(run_id))
         try:
-            staged_index.replace(store.marker)
+            move(staged_index, store.marker)
             mend_catalog(store, staging)
         except (OSError, duckdb.Error):
             # The run has landed, and the next command tries the index and the catalog again.

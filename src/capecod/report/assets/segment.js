@@ -126,7 +126,8 @@ function lossRatioSection({ loss_ratios: lossRatios, seasons, large_movements },
   const level = seasons.length ? "At current level in an average season" : "At current level";
   return section("loss-ratios", title, `${level}, and within any large-loss cap`,
     byBasis(bases, (basis) => lossRatioChart(onBasis(lossRatios, basis))),
-    note(`The band is a 90% interval for the underlying ${RATIO}, so observed ones often fall outside it. `,
+    note(`The band is 1.645 standard errors either side of the underlying ${RATIO}, so observed ones often fall outside it. `,
+      "It takes the development pattern as known, and so is narrower than a true 90% interval. ",
       `Larger points have more used ${PREMIUM}, and a triangle marks one that is off the scale. `,
       large_movements.length > 0 && "Large movements are replaced by their average cost."));
 }
