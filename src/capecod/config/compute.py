@@ -13,8 +13,8 @@ DASK = re.compile(r"off|local|((tcp|tls)://)?[^\s/]+:\d{1,5}")
 
 class Compute(Section):
     workers: int | None = Field(default=None, ge=1)
-    """How many processes may share the work. It is otherwise one for each core, and without Dask
-    at most eight."""
+    """How many processes may share the work, which is otherwise one for each core, and without
+    Dask at most eight."""
     dask: str = "off"
     """Where tasks run: `"off"` for no Dask, `"local"` for a Dask cluster on this machine, or a Dask
     scheduler's address."""
