@@ -10,7 +10,7 @@ from prefect.task_runners import TaskRunner
 from capecod.book import Key
 from capecod.close.jobs import Job, Outcome, batches_of
 from capecod.close.workers import Workers
-from capecod.tasks.steps import Batch, Place
+from capecod.tasks.steps import Batch, Place, SealedBatch
 
 Jobs = Sequence[Job]
 Future = PrefectFuture[Any]
@@ -68,7 +68,7 @@ class OnDask:
             job._replace(arguments=tuple(placed(job, each) for each in job.arguments))
             for job in jobs
         ]
-        return {"batch": Batch(step, jobs), "earlier": list(earlier)}
+        return {"batch": SealedBatch(step, jobs), "earlier": list(earlier)}
 
     def finished(self, step: str, jobs: Jobs, outcomes: Sequence[Outcome], task: Future) -> None:
         for number, (job, outcome) in enumerate(zip(jobs, outcomes, strict=True)):

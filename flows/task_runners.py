@@ -1,6 +1,7 @@
 """This machine or Dask. The flow starts its own task runner, as only its config can say which."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -36,6 +37,7 @@ def task_runner(compute: Compute) -> Iterator[Batching]:
 
 def _dask_runner(compute: Compute) -> Any:
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # read on import
+    warnings.filterwarnings("ignore", "Sending large graph")  # each segment has to be sent
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:

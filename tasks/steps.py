@@ -1,11 +1,14 @@
 """A task for each step between the extract and the finish. Each runs a batch of its jobs."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from prefect import Task, get_run_logger, task
 
 from capecod.close.jobs import TRANSIENT_ERRORS, Job, Outcome, attempt_batch
+from capecod.memory import garbage_collection_paused
 from capecod.tasks.options import RETRIED
 from capecod.tasks.workers import require_versions
 
@@ -16,7 +19,24 @@ class Batch:
     """Jobs in a plain object, since Prefect and Dask search and rebuild any collection."""
 
     def __init__(self, step: str, jobs: Sequence[Job], attempt: Attempt = attempt_batch) -> None:
-        self.step, self.jobs, self.attempt = step, jobs, attempt
+        self.step, self._jobs, self.attempt = step, jobs, attempt
+
+    def jobs(self) -> Sequence[Job]:
+        return self._jobs
+
+
+class SealedBatch:
+    """Jobs as bytes. Dask would pickle them to name the task, and again at each hand-over."""
+
+    def __init__(self, step: str, jobs: Sequence[Job]) -> None:
+        self.step, self.attempt, self._name = step, attempt_batch, uuid4().hex
+        self._sealed = pickle.dumps(jobs, pickle.HIGHEST_PROTOCOL)
+
+    def __dask_tokenize__(self) -> str:
+        return self._name
+
+    def jobs(self) -> Sequence[Job]:
+        return pickle.loads(self._sealed)
 
 
 class Finished:
@@ -33,14 +53,17 @@ class Place(NamedTuple):
     outcome: int
 
 
-def run_batch(batch: Batch, earlier: list[Finished], versions: dict[str, str]) -> Finished:
+def run_batch(
+    batch: Batch | SealedBatch, earlier: list[Finished], versions: dict[str, str]
+) -> Finished:
     def found(given: Any) -> Any:
         is_place = isinstance(given, Place)
         return earlier[given.task].outcomes[given.outcome].value if is_place else given
 
     require_versions(versions)
-    jobs = [job._replace(arguments=tuple(map(found, job.arguments))) for job in batch.jobs]
-    outcomes = batch.attempt(batch.step, jobs, TRANSIENT_ERRORS)
+    with garbage_collection_paused():
+        jobs = [job._replace(arguments=tuple(map(found, job.arguments))) for job in batch.jobs()]
+        outcomes = batch.attempt(batch.step, jobs, TRANSIENT_ERRORS)
     for job, outcome in zip(jobs, outcomes, strict=True):
         if outcome.traceback:
             get_run_logger().error("%s crashed.\n%s", job.key, outcome.traceback)

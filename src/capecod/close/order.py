@@ -24,7 +24,7 @@ def compute(work: Work) -> None:
 
     # Fit what the loss ratios share: the Kalman filter, credibility, and any method's own fit.
     pools = work.by_pool("smooth", fit_pools, experience)
-    credibility = work.by_line("credibility", fit_credibility, work.segments, experience)
+    credibility = work.by_line("credibility", fit_credibility, work.grids, experience)
     methods = [work.by_book(method, fit, experience) for method, fit in work.config.pooled_fits()]
     fits = work.keep_fits(seasons, benchmarks, pools, credibility, methods)
 

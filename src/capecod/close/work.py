@@ -52,6 +52,7 @@ class Work:
         fits: Mapping[str, LineFit],
     ) -> None:
         self.segments = Done(("extract",), {segment.key: segment for segment in segments})
+        self.grids = Done(("extract",), {segment.key: segment.grid for segment in segments})
         self.config, self.failures, self.fits = config, dict(failures), dict(fits)
         self.results, self._runner = Results(), runner
 
@@ -124,7 +125,7 @@ class Work:
             kept = self._kept(step)
             return Done((step,), kept | dict.fromkeys(to_fit, kept[min(kept)] if kept else None))
         keys = [key for own in to_fit.values() for key in own]
-        arguments = [a[key] for key in keys], self.segments[keys[0]].grid, self.config
+        arguments = [a[key] for key in keys], self.grids[keys[0]], self.config
         parts = self._run(step, [Job(BOOK, function, arguments)], [a]).get(BOOK, {})
         return Done((step,), {line: parts.get(line.line) for line in to_fit})
 

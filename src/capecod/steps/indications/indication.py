@@ -28,14 +28,14 @@ ANSWERED = ("status", "note", "steady_credibility", "drift", "process_variance",
 
 
 def fit_credibility(
-    segments: Sequence[Segment],
+    grids: Sequence[Grid],
     experience: Sequence[Mapping[Basis, Experience]],
     settings: Settings,
     rows: Rows,
 ) -> dict[Basis, LineCredibility]:
     """Fit what a line's indications share, on each basis."""
     return {
-        basis: _fit_line(in_order(own), segments[0].grid, basis, settings, rows)
+        basis: _fit_line(in_order(own), grids[0], basis, settings, rows)
         for basis in BASES
         if (own := [each[basis] for each in experience if basis in each])
     }
