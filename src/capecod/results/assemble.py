@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -143,11 +144,21 @@ def _joined(values: Sequence[Any], lengths: Sequence[int], dtype: Any) -> np.nda
 
 
 def _nulls(length: int, kind: pa.DataType) -> pa.Array:
-    """A column of NULLs. Zeros that are never written take no memory."""
-    if kind != pa.float64():
-        return pa.nulls(length, kind)
-    zeros = pa.py_buffer(np.zeros(length + 1))
+    if kind == TEXT:
+        return pa.DictionaryArray.from_arrays(_nulls(length, pa.int32()), pa.array([], pa.string()))
+    zeros = _zeros(length.bit_length())
     return pa.Array.from_buffers(kind, length, [zeros, zeros], null_count=length)
+
+
+def _repeated(text: str, length: int) -> pa.Array:
+    codes = pa.Array.from_buffers(pa.int32(), length, [None, _zeros(length.bit_length())])
+    return pa.DictionaryArray.from_arrays(codes, [text], safe=False)
+
+
+@cache
+def _zeros(power: int) -> pa.Buffer:
+    """Enough for 2**power rows. Columns that hold nothing share it, and so take no memory."""
+    return pa.py_buffer(bytes(8 * 2**power))
 
 
 def conform(name: str, parts: Iterable[pa.Table], run_id: str) -> pa.Table:
@@ -155,7 +166,7 @@ def conform(name: str, parts: Iterable[pa.Table], run_id: str) -> pa.Table:
     schema = pa.schema((column.name, ARROW[column.type]) for column in TABLES[name].columns)
     shaped = [schema.empty_table()]
     for part in parts:
-        run = pa.DictionaryArray.from_arrays(np.zeros(len(part), np.int32), [run_id], safe=False)
+        run = _repeated(run_id, len(part))
         shaped.append(pa.table([run, *_declared_columns(name, part).values()], schema=schema))
     return pa.concat_tables(shaped)
 
