@@ -123,10 +123,18 @@ MAX_LARGE_CELL_SHARE: Annotated[
     float,
     Assumption("The same holds if more than this share of the movements look large.", JUDGEMENT),
 ] = 0.3
+DWARFING_MULTIPLE: Annotated[
+    float,
+    Assumption(
+        "In such a triangle, a rise is also large if it exceeds this multiple of all the other "
+        "origins' movements together.",
+        JUDGEMENT,
+    ),
+] = 5.0
 SMALL_TRIANGLE_DEVIATIONS: Annotated[
     float,
     Assumption(
-        "The threshold against earlier ages is then taken to be this many standard errors.",
+        "Either threshold is then taken to be this many standard errors.",
         JUDGEMENT,
     ),
 ] = 2.0

@@ -55,6 +55,24 @@ ODD_GROWTH: Annotated[
     ),
 ] = 2.0
 
+LATE_START_CHANCE: Annotated[
+    float,
+    Assumption(
+        "A pattern is flagged if, by it, so many origins would all start so late with less than "
+        "this chance, even with one claim each.",
+        JUDGEMENT,
+    ),
+] = 0.01
+
+UNPRICED_MULTIPLE: Annotated[
+    float,
+    Assumption(
+        "Losses still to emerge are flagged if they exceed all the premium. An origin that has "
+        "none counts this multiple of its losses to date instead.",
+        JUDGEMENT,
+    ),
+] = 3.0
+
 ODD_SHARE: Annotated[
     float,
     Assumption(

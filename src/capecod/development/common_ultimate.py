@@ -17,6 +17,7 @@ from capecod.assumptions.common_ultimate import (
     OPEN_SHARE_MULTIPLE,
     OPEN_SHARE_YEARS,
 )
+from capecod.assumptions.tails import MAX_TAIL_FACTOR
 from capecod.compiling import compiled
 from capecod.triangle import Triangle
 
@@ -107,11 +108,9 @@ def fit_paid_to_reported(
         return None
     volume = float(np.quantile(reported, 0.5, weights=segment_weights, method="inverted_cdf"))
     weights = segment_weights * reported / (reported + volume)
-    return PaidToReported(
-        column,
-        float(np.average(np.minimum(paid / reported, MAX_PAID_TO_REPORTED), weights=weights)),
-        volume,
-    )
+    ratio = float(np.average(np.minimum(paid / reported, MAX_PAID_TO_REPORTED), weights=weights))
+    # With next to nothing paid, the case reserves could call for any tail.
+    return PaidToReported(column, ratio, volume) if ratio > 1 / MAX_TAIL_FACTOR else None
 
 
 def common_tail(

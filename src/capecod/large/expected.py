@@ -18,6 +18,7 @@ import numpy as np
 from capecod.arrays import Flags, Floats, Ints
 from capecod.assumptions.large_movements import (
     ADJACENT_AGE_WEIGHT,
+    DWARFING_MULTIPLE,
     MAX_LARGE_CELL_SHARE,
     MAX_ORIGIN_INFLUENCE,
     MAX_THRESHOLD_DIVISOR,
@@ -29,6 +30,7 @@ from capecod.assumptions.large_movements import (
     MIN_ORDINARY_FREEDOM,
     NEAR_THRESHOLD_SHARE,
     NEIGHBOUR_DECAY,
+    ORIGINS_FOR_PATTERN,
     SMALL_SAMPLE_LOADING,
     SMALL_TRIANGLE_DEVIATIONS,
     THRESHOLD_CLAIMS,
@@ -68,10 +70,8 @@ def expected_movements(
     residual, threshold = against_earlier_ages(
         triangle.cumulative, triangle.ages, triangle.origin_months
     )
-    error, no_level = threshold / SMALL_TRIANGLE_DEVIATIONS, np.full(len(known), np.nan)
-    by_earlier_ages = Expected(residual, error, threshold, no_level, np.zeros(len(known)))
     if freedom < MIN_DISPERSION_FREEDOM:
-        return by_earlier_ages
+        return _without_dispersion(residual, threshold, moves, seen, known)
     # Thresholds are those of a yearly cell, so that the same claim is large on any grain.
     per_year = 12 / triangle.origin_months
     cells_per_year = per_year * 12 / (triangle.ages[1] - triangle.ages[0])
@@ -84,7 +84,25 @@ def expected_movements(
     *amounts, variance = _fit(moves / unit, spans, weights, level / unit, known, least_cv2, scales)
     found = Expected._make([*(each * unit for each in amounts), variance * unit**2])
     is_large = np.abs(found.residual) > found.threshold
-    return by_earlier_ages if _has_collapsed(moves, seen, is_large) else found
+    if _has_collapsed(moves, seen, is_large):
+        return _without_dispersion(residual, threshold, moves, seen, known)
+    return found
+
+
+def _without_dispersion(
+    residual: Floats, threshold: Floats, moves: Floats, seen: Flags, exposure: Floats
+) -> Expected:
+    """The test against earlier ages, and one for a movement that dwarfs all other origins."""
+    if seen.any(axis=1).sum() >= ORIGINS_FOR_PATTERN:
+        own = np.abs(moves).sum(axis=1)
+        # Growth is no large claim, so an origin with most of the exposure is allowed more.
+        growth = np.fmax(exposure / np.maximum(np.nansum(exposure) - exposure, TINY), 1)
+        others = (own.sum() - own)[:, None]
+        limit = np.where(others > 0, DWARFING_MULTIPLE * others * growth[:, None], np.inf)
+        dwarfs = moves / limit > np.maximum(np.abs(residual) / threshold, 1)
+        residual, threshold = np.where(dwarfs, moves, residual), np.where(dwarfs, limit, threshold)
+    error, origins = threshold / SMALL_TRIANGLE_DEVIATIONS, len(moves)
+    return Expected(residual, error, threshold, np.full(origins, np.nan), np.zeros(origins))
 
 
 def _freedom(moves: Floats, counted: Flags) -> int:

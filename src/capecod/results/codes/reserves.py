@@ -60,6 +60,16 @@ CODES = {
             "Losses move far more in one year of development than in earlier ones.",
             "If it is one claim, enter it as an `[[event]]` or `[[exclude]]` its link ratios.",
         ),
+        "late_start": Code(
+            "Losses start later than the pattern",
+            "No origin has had losses at the first ages, where the pattern expects many.",
+            "Supply a benchmark that starts as late, or judge the youngest `[[ultimate]]`.",
+        ),
+        "reserve_out_of_scale": Code(
+            "A reserve out of scale with the business",
+            "The losses still to emerge exceed all the premium, or far exceed those to date.",
+            "Check the premium's unit. Pool a sparse segment, or supply a benchmark.",
+        ),
         "origins_end_early": Code(
             "Origins end early",
             "The segment's origins end before the as-of date, so later ones have no reserve.",

@@ -14,10 +14,12 @@ from capecod.assumptions.review import (
     DISAGREEMENT_ERRORS,
     FLAGGED_TAIL_FACTOR,
     FLAGGED_TAIL_SHARE,
+    LATE_START_CHANCE,
     MATERIAL_SHARE,
     ODD_GROWTH,
     ODD_SHARE,
     ROUNDING_SHARE,
+    UNPRICED_MULTIPLE,
 )
 from capecod.book import Basis, Segment
 from capecod.methods import MAIN_METHOD, METHODS
@@ -39,6 +41,8 @@ def check_selection(
     yield from _large(
         segment, MATERIAL_SHARE * min(reserve, year * 12 / segment.grid.origin_months)
     )
+    yield from _out_of_scale(segment, list(balances.values())[-1], found.ultimate)
+    yield from _late_start(segment, found, patterns)
     yield from _odd_factor(segment, found, patterns, reserve)
     yield from _disagreement(segment, found, patterns, reserve)
 
@@ -66,6 +70,44 @@ def _below_reported(
             'be released, or set selection.floor = "reported".'
         )
         yield Finding("warning", "below_reported", message, None, *segment.at_stake(short))
+
+
+def _out_of_scale(segment: Segment, to_date: Floats, ultimate: Floats) -> Iterator[Finding]:
+    """A few claims can give any factor, with errors so wide that no other test is failed."""
+    to_come = np.nan_to_num(ultimate - to_date - segment.events)
+    is_priced = (segment.premium > 0) & (not segment.is_exposure)
+    scale = known_sum(np.where(is_priced, segment.premium, UNPRICED_MULTIPLE * np.abs(to_date)))
+    if to_come.sum() > scale > 0:
+        beside = f"losses of {money(known_sum(to_date))} to date"
+        if is_priced.any():
+            beside += f" and premium of {money(segment.premium[is_priced].sum())}"
+        message = (
+            f"The reserve expects {money(to_come.sum())} more losses, beside {beside}. Check the "
+            "premium's unit. If the factors rest on a few claims, put the segment in a line with "
+            "others, supply a benchmark or judge the [[a_priori]]."
+        )
+        yield Finding("warning", "reserve_out_of_scale", message, None, *segment.at_stake(to_come))
+
+
+def _late_start(
+    segment: Segment, found: Selected, patterns: Mapping[Basis, Pattern]
+) -> Iterator[Finding]:
+    """No link starts from nothing, so links cannot show that nothing comes at the first ages."""
+    for basis, pattern in patterns.items():
+        triangle = segment.triangles[basis]
+        moved = np.nan_to_num(triangle.cumulative) != 0
+        column = int(moved.any(axis=0).argmax()) - 1
+        if column < 0:
+            continue
+        origins = (moved.any(axis=1) & triangle.known[:, column]).sum()
+        share, is_young = min(pattern.selected[column], 1), pattern.starts <= column
+        if (1 - share) ** origins < LATE_START_CHANCE and (found.weights[basis] * is_young).any():
+            message = (
+                f"No origin has had {basis} losses by age {triangle.ages[column]}, yet the pattern "
+                f"expects {share:.0%} by then. So the youngest origins look better than they are. "
+                "Supply a benchmark that starts as late, or judge their [[ultimate]]."
+            )
+            yield Finding("warning", "late_start", message, basis)
 
 
 def _large(segment: Segment, material: float) -> Iterator[Finding]:
