@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from capecod.flows.watch import Watch
 
 FIRST_RUN = (
-    "This first run compiles the numerical methods for your machine, which adds about half a "
+    "This first run compiles the numerical methods for your machine, which can add half a "
     "minute. Later runs reuse them."
 )
 
