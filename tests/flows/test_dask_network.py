@@ -69,6 +69,7 @@ def test_a_close_outlasts_a_worker_that_is_cut_off(tmp_path, hosts):
         "PREFECT_HOME": str(tmp_path / "prefect"),
         "PREFECT_API_URL": f"http://{NEAR}:4200/api",
         "no_proxy": NEAR,
+        "DASK_LOGGING__DISTRIBUTED": "info",  # the log says when the workers have joined
     }
     there = {"127.0.0.1:8786": f"{NEAR}:8786", "--host 127.0.0.1": f"--host {NEAR}"}
     worker = [*documented("dask worker", there), "--no-nanny"]
