@@ -12,6 +12,7 @@ from capecod.backtest.tables import DECLARED
 from capecod.config.model import Config
 from capecod.config.sources import places_in
 from capecod.errors import ConfigError
+from capecod.store.layout import move
 
 MARK = {b"capecod": b"backtest"}
 PAGE = "backtest.html"
@@ -40,7 +41,7 @@ def write_backtest(folder: Path, backtest: Backtest) -> None:
                 with Path(staging, f"{name}.parquet").open("wb") as file:
                     pq.write_table(table.replace_schema_metadata(MARK), file, compression="zstd")
             for path in sorted(Path(staging).iterdir()):
-                path.replace(folder / path.name)
+                move(path, folder / path.name)
     except OSError as error:
         raise ConfigError(
             f"Cannot write to {folder}: {error.strerror}. Check its space and permissions, or "

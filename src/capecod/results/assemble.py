@@ -41,7 +41,7 @@ class Results:
         for name, columns in rows.blocks:
             self._blocks[name].append(whose | columns)
             if len(self._blocks[name]) == BLOCKS_AT_ONCE:
-                self._parts[name].append(_table(name, self._blocks.pop(name)))
+                self._pack(name)
         if key.segment is not None:
             rows.blocks = []
 
@@ -56,7 +56,7 @@ class Results:
     def extend(self, packed: Mapping[str, pa.Table]) -> None:
         for name, table in packed.items():
             if name in self._blocks:
-                self._parts[name].append(_table(name, self._blocks.pop(name)))
+                self._pack(name)
             self._parts[name].append(pa.table(_declared_columns(name, table)))
 
     def drop(self, keys: Collection[Key]) -> None:
@@ -65,8 +65,11 @@ class Results:
 
     def tables(self) -> dict[str, pa.Table]:
         for name in list(self._blocks):
-            self._parts[name].append(_table(name, self._blocks.pop(name)))
+            self._pack(name)
         return {name: pa.concat_tables(parts) for name, parts in self._parts.items()}
+
+    def _pack(self, name: str) -> None:
+        self._parts[name].append(_table(name, self._blocks.pop(name)))
 
 
 def assemble(contributions: Iterable[tuple[Key, str, Rows]]) -> dict[str, pa.Table]:
